@@ -1,0 +1,41 @@
+PYTHON ?= python3
+CORES ?= all
+# Through `python -m`, because a launcher script breaks under a path with spaces.
+VENV := .venv/bin/python -m
+
+.PHONY: all quick test lint benchmark baselines config lock test-cluster
+
+all: .venv/installed
+	$(VENV) snakemake --cores $(CORES) $(ARGS)
+
+quick: .venv/installed
+	$(VENV) snakemake --cores $(CORES) $(ARGS) --configfile config/quick.yaml
+
+test: .venv/installed-dev
+	$(VENV) pytest --numprocesses auto --dist loadgroup $(ARGS)
+
+lint: .venv/installed-dev
+	$(VENV) ruff check .
+	$(VENV) ruff format --check .
+	$(VENV) mypy
+	PATH="$$PWD/.venv/bin:$$PATH" $(VENV) snakefmt --check Snakefile rules
+
+config: .venv/installed
+	$(VENV) epireach.config.defaults > config/config.yaml.new && mv config/config.yaml.new config/config.yaml
+
+# Needs uv. Its own lock file would hold download addresses; these hold only versions and hashes.
+LOCK := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
+lock:
+	$(LOCK) --group build -o requirements.txt
+	$(LOCK) --group build --group dev --extra slurm --constraint requirements.txt -o requirements-dev.txt
+
+.venv/installed: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "epireach needs Python 3.11 or later: make PYTHON=python3.11")'
+	test -x .venv/bin/python || $(PYTHON) -m venv .venv
+	$(VENV) pip install --quiet --require-hashes --requirement requirements.txt
+	$(VENV) pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+.venv/installed-dev: requirements-dev.txt .venv/installed
+	$(VENV) pip install --quiet --require-hashes --requirement requirements-dev.txt
+	touch $@

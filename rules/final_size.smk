@@ -1,0 +1,1 @@
+FIGURES["final_size"] = {}

@@ -1,0 +1,1 @@
+"""The config: one typed model, and the reading of YAML into it."""

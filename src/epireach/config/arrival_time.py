@@ -1,0 +1,7 @@
+"""The config of the study `arrival_time`."""
+
+from epireach.config.base import Section
+
+
+class ArrivalTime(Section):
+    pass

@@ -1,0 +1,80 @@
+"""What every section of the config is made of."""
+
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic_core import PydanticCustomError
+
+from epireach.config.yaml_text import Text
+from epireach.errors import suggestion
+
+
+def problem(key: str | tuple[str | int, ...], message: str) -> PydanticCustomError:
+    """For a section's validator to raise: an error about one of the section's keys."""
+    path = (key,) if isinstance(key, str) else key
+    return PydanticCustomError("problem", "{message}", {"message": message, "path": path})
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in given if isinstance(given, dict) else ():
+            if key not in known:
+                hint = suggestion(str(key), known) or f" The keys here are: {', '.join(known)}."
+                raise problem(str(key), f"unknown key.{hint}")
+        return given
+
+
+def setting(default: Any, description: str, **constraints: Any) -> Any:
+    """A config key. The description gives its unit, and becomes its comment in config/config.yaml."""
+    return Field(default, description=description, **constraints)
+
+
+def _whole_number(value: Any) -> Any:
+    """Let 1e5 stand for 100000."""
+    try:
+        return float(value) if isinstance(value, str) and "e" in value.lower() else value
+    except ValueError:
+        return value
+
+
+def _beside_its_config(value: Any) -> Any:
+    if not isinstance(value, str | Path):
+        return value
+    folder = value.file.parent if isinstance(value, Text) else Path()
+    return (folder / Path(value).expanduser()).absolute()
+
+
+def _existing_file(path: Path) -> Path:
+    if not path.is_file():
+        names = [file.name for file in path.parent.iterdir()] if path.parent.is_dir() else []
+        raise ValueError(
+            f"there is no file {path}. A path is relative to the config file that names it."
+            f"{suggestion(path.name, names)}"
+        )
+    return path
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    for position, value in enumerate(values):
+        if value in values[:position]:
+            raise ValueError(f"{value!r} is listed twice. Remove one.")
+    return values
+
+
+T = TypeVar("T")
+Probability = Annotated[float, Field(ge=0, le=1)]
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Whole = Annotated[int, BeforeValidator(_whole_number), Field(ge=0, lt=2**62)]
+Count = Annotated[Whole, Field(ge=1)]
+SampleSize = Annotated[Whole, Field(ge=2)]  # an interval needs two
+Distinct = Annotated[list[T], Field(min_length=1), AfterValidator(_distinct)]
+Ascending = Annotated[Distinct[T], AfterValidator(sorted)]
+ConfigPath = Annotated[Path, BeforeValidator(_beside_its_config)]
+ExistingFile = Annotated[ConfigPath, AfterValidator(_existing_file)]

@@ -1,0 +1,91 @@
+"""From layers of YAML to a checked config, or to one error that names the file, the line and the key."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from epireach.config.root import Config
+from epireach.config.yaml_text import Text, read_yaml
+from epireach.errors import InputError, suggestion
+from epireach.locations import WORKFLOW
+
+DEFAULTS = WORKFLOW / "config" / "config.yaml"
+Model = TypeVar("Model", bound=BaseModel)
+KeyPath = Sequence[str | int]
+
+
+def merge(base: Mapping[str, Any], overlay: Mapping[str, Any]) -> dict[str, Any]:
+    """Mappings merge deeply and anything else replaces. The overlay's keys are kept, for their lines."""
+    merged = {key: value for key, value in base.items() if key not in overlay}
+    for key, value in overlay.items():
+        # A section whose keys are all commented out reads as None.
+        is_section = isinstance(base.get(key), Mapping) and (value is None or isinstance(value, Mapping))
+        merged[key] = merge(base[key], value or {}) if is_section else value
+    return merged
+
+
+def locate(raw: Any, path: KeyPath) -> str:
+    """'FILE, line N: a.b[0].c' for a key of the raw config, as far as its origin is known."""
+    origin, name = "", ""
+    for step in path:
+        found = None
+        if isinstance(raw, Mapping):
+            found = next((key for key in raw if key == step), None)
+            raw = raw.get(step)
+        elif isinstance(raw, list) and isinstance(step, int):
+            raw = raw[step]
+            found = next(iter(raw), None) if isinstance(raw, Mapping) else raw
+        if isinstance(found, Text):
+            origin = f"{found.file}, line {found.line}: "
+        name += f"[{step}]" if isinstance(step, int) else f".{step}"
+    return f"{origin or 'config: '}{name.removeprefix('.')}"
+
+
+def _complaint(error: ErrorDetails) -> str:
+    kind, given, context = error["type"], error["input"], error.get("ctx", {})
+    if kind == "problem":
+        return error["msg"]
+    if kind == "value_error":
+        return str(context["error"])
+    if kind == "missing":
+        return "this key is required. Add it."
+    if kind in ("model_type", "dict_type"):
+        return "must hold keys and values, as in {key: value}."
+    if kind == "too_short":
+        return f"must have at least {context['min_length']} item(s)."
+    shown = "nothing" if given is None else repr(str(given)[:60])
+    if kind == "list_type":
+        return f"must be a list, as in [a, b], not {shown}."
+    message = error["msg"].replace("Input should", "must").split(", unable to")[0]
+    if kind == "literal_error":
+        return f"{message}, not {shown}.{suggestion(str(given), context['expected'].split(chr(39))[1::2])}"
+    if kind == "string_type" and isinstance(given, bool | int | float):
+        return f"must be text, but was read as {given!r}. Put it in quotes."
+    if kind in ("float_parsing", "int_parsing"):
+        return f"{message}, not {shown}. Write it with a decimal point, and no separators or unit."
+    return f"{message}, not {shown}."
+
+
+def validate(model: type[Model], raw: Mapping[str, Any]) -> Model:
+    try:
+        return model.model_validate(raw)
+    except ValidationError as errors:
+        error = errors.errors()[0]
+        # Steps in square brackets are pydantic's own, such as "[key]", or the tags of our unions.
+        path = [step for step in error["loc"] if not str(step).startswith("[")]
+        path += error.get("ctx", {}).get("path", ())
+        raise InputError(f"{locate(raw, path)}: {_complaint(error)}") from None
+
+
+def read_layers(layers: Iterable[Path | Mapping[str, Any]]) -> dict[str, Any]:
+    """The defaults under each file or mapping in turn, not yet checked."""
+    contents = [read_yaml(layer) if isinstance(layer, Path) else layer for layer in (DEFAULTS, *layers)]
+    return reduce(merge, contents, {})
+
+
+def load_config(*layers: Path | Mapping[str, Any]) -> Config:
+    return validate(Config, read_layers(layers))

@@ -1,0 +1,1 @@
+"""Places, flows and graphs, and their generators."""

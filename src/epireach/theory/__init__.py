@@ -1,0 +1,1 @@
+"""Formulas. They take and return arrays, and know nothing of files or the config."""

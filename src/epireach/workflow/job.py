@@ -1,0 +1,105 @@
+"""A script's side of a rule: its files, its settings and its log.
+
+A script runs alone as `python SCRIPT --input NAME=PATH… --output NAME=PATH… < settings.json`.
+"""
+
+import argparse
+import hashlib
+import json
+import logging
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from epireach.errors import InputError, explain_os_error
+from epireach.files.parquet import Provenance, file_digest, read_provenance, read_result, write_parts
+
+USER_FILE = "user_"  # begins the name of an input that is the user's own file, and so has no provenance
+
+
+@dataclass
+class Job:
+    inputs: dict[str, list[Path]]
+    outputs: dict[str, Path] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
+    mirror: Path | None = None
+
+    def path(self, name: str) -> Path:
+        """The one file of an input."""
+        (path,) = self.inputs[name]
+        return path
+
+    def read(self, name: str) -> pd.DataFrame:
+        """An input table, with its chunks joined in order."""
+        frame = pd.concat([read_result(path) for path in self.inputs[name]], ignore_index=True)
+        frame.attrs = {}
+        return frame
+
+    def parameters(self, name: str) -> dict[str, Any]:
+        """The settings that an input table was made with."""
+        return read_provenance(self.inputs[name][0]).parameters
+
+    def write(self, name: str, frame: pd.DataFrame, **notes: Any) -> None:
+        """Write an output table. `notes` are stored among its parameters."""
+        self.write_parts(name, [frame], **notes)
+
+    def write_parts(self, name: str, parts: Iterable[pd.DataFrame | pa.Table], **notes: Any) -> None:
+        write_parts(self.outputs[name], parts, self._provenance(notes))
+
+    def _provenance(self, notes: dict[str, Any]) -> Provenance:
+        """A chunk stands for its own settings and inputs, so that no result shows how work was divided."""
+        parameters: dict[str, Any] = {}
+        digests, seeds = {}, [self.settings.get("seed")]
+        for name, paths in self.inputs.items():
+            is_result = paths[0].suffix == ".parquet" and not name.startswith(USER_FILE)
+            source = read_provenance(paths[0]) if is_result else Provenance()
+            seeds.append(source.seed)
+            if "chunk" in source.parameters:
+                parameters |= {key: value for key, value in source.parameters.items() if key != "chunk"}
+                digests |= source.inputs
+            elif len(paths) == 1:
+                digests[name] = file_digest(paths[0])
+            else:
+                digests[name] = hashlib.sha256("".join(map(file_digest, paths)).encode()).hexdigest()
+        parameters |= self.settings | notes
+        parameters.pop("seed", None)
+        digests |= parameters.pop("downloads", {})
+        return Provenance(next((seed for seed in seeds if seed is not None), None), parameters, digests)
+
+
+def _start_log(path: Path | None) -> None:
+    """Everything goes to the rule's log; warnings and errors go to the terminal too."""
+    terminal = logging.StreamHandler()
+    terminal.setLevel(logging.WARNING)
+    handlers = [terminal, logging.FileHandler(path, "w", encoding="utf-8")] if path else [terminal]
+    logging.basicConfig(format="%(message)s", handlers=handlers)
+    logging.raiseExceptions = False  # on a full disk the log cannot be written either
+    for name in ("epireach", "__main__"):
+        logging.getLogger(name).setLevel(logging.INFO)
+
+
+def run(main: Callable[[Job], None]) -> None:
+    """Call `main` with the job that the command line describes."""
+    parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
+    parser.add_argument("--input", nargs="*", default=[], metavar="NAME=PATH")
+    parser.add_argument("--output", nargs="+", required=True, metavar="NAME=PATH")
+    parser.add_argument("--mirror", type=Path)
+    parser.add_argument("--log", type=Path)
+    arguments = parser.parse_args()
+    inputs: dict[str, list[Path]] = {}
+    for name, _, path in (item.partition("=") for item in arguments.input):
+        inputs.setdefault(name, []).append(Path(path))
+    outputs = {name: Path(path) for name, _, path in (item.partition("=") for item in arguments.output)}
+    settings = {} if sys.stdin.isatty() else json.loads(sys.stdin.read() or "{}")
+    try:
+        _start_log(arguments.log)
+        main(Job(inputs, outputs, settings, arguments.mirror))
+    except (InputError, OSError) as error:
+        message = explain_os_error(error) if isinstance(error, OSError) else error
+        logging.getLogger(__name__).error("Error: %s", message)
+        sys.exit(1)

@@ -1,0 +1,52 @@
+"""What the Snakefile does before any job: find the config and check it."""
+
+import os
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from epireach.config.loading import load_config, merge
+from epireach.config.root import Config
+from epireach.errors import InputError, explain_os_error
+
+# `epireach run` names the config here, so that Snakemake's own YAML reader never sees it.
+CONFIG_VARIABLE = "EPIREACH_CONFIG"
+
+
+@contextmanager
+def one_clear_message() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+    except OSError as error:
+        sys.exit(f"Error: {explain_os_error(error)}")
+
+
+def _nulls(value: Any) -> Any:
+    """`--config key=null` arrives as text."""
+    if isinstance(value, Mapping):
+        return {key: _nulls(item) for key, item in value.items()}
+    return None if value in ("null", "~") else value
+
+
+def workflow_config(workflow: Any, given: Mapping[str, Any]) -> Config:
+    """The config of this run, where `given` is Snakemake's reading of it.
+
+    That reading has lost the lines, the folders that paths are relative to, and ids such as NO and 010. So
+    the files are read again, unless a parent workflow has handed this one, as a module, something else.
+    """
+    files = list(dict.fromkeys(Path(file).absolute() for file in workflow.configfiles))
+    # Files from the command line override those that a parent's Snakefile names.
+    files.sort(key=lambda file: file in workflow.overwrite_configfiles)
+    from_flags = workflow.config_settings.config or {}
+    as_snakemake_read = [yaml.safe_load(file.read_bytes()) or {} for file in files]
+    is_from_files = reduce(merge, [*as_snakemake_read, from_flags], {}) == given
+    from_cli = [Path(os.environ[CONFIG_VARIABLE])] if os.environ.get(CONFIG_VARIABLE) else []
+    with one_clear_message():
+        return load_config(*from_cli, *([*files, _nulls(from_flags)] if is_from_files else [given]))

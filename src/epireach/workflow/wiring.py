@@ -1,0 +1,79 @@
+"""A rule's side of a script: the params and the shell command that every rule uses."""
+
+import json
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from epireach.files.datasets import dataset
+from epireach.source_digest import source_digest
+
+RUN = "{params.command:q} --log {log:q} <<< {params.settings:q}"
+
+# Resources of a job: memory in MB and time in minutes, with room for a slow node that must compile first.
+SMALL = {"mem_mb": 1000, "runtime": 10}
+LARGE = {"mem_mb": 2000, "runtime": 60}
+
+
+def _named_files(files: Any) -> list[str]:
+    """NAME=PATH for each of a rule's files. One without a name takes that of its file."""
+    names = {}
+    for name, value in files.items():
+        names |= dict.fromkeys([value] if isinstance(value, str) else value, name)
+    return [f"{names.get(path, Path(path).stem)}={path}" for path in files]
+
+
+def _as_json(value: Any) -> Any:
+    if isinstance(value, BaseModel):
+        return value.model_dump()
+    raise TypeError(f"{value!r} cannot be a setting: pass a file as an input.")
+
+
+@dataclass(frozen=True)
+class Stages:
+    scripts: Path
+    mirror: Path | None
+
+    def __call__(
+        self, script: str, /, *, downloads: Sequence[str] = (), **settings: Any
+    ) -> dict[str, Callable[..., Any]]:
+        """The params of a rule that runs scripts/`script`.py.
+
+        A setting is a plain value, a config section or a function of the wildcards. The rule reruns when a
+        setting, a checksum in `downloads` or the source that the script imports changes, and not otherwise:
+        Snakemake does not track `command`, which holds this machine's paths, because it derives from files.
+        """
+
+        def file(wildcards: Any) -> Path:
+            return self.scripts / f"{script.format_map(wildcards)}.py"
+
+        def command(wildcards: Any, input: Any, output: Any) -> list[str]:
+            mirror = ["--mirror", str(self.mirror)] if self.mirror and downloads else []
+            files = ["--input", *_named_files(input), "--output", *_named_files(output)]
+            return [sys.executable, str(file(wildcards)), *files, *mirror]
+
+        def encoded(wildcards: Any) -> str:
+            values = {key: value(wildcards) if callable(value) else value for key, value in settings.items()}
+            if downloads:
+                values["downloads"] = {name: dataset(name).sha256 for name in downloads}
+            return json.dumps(values, default=_as_json)
+
+        return {
+            "command": command,
+            "settings": encoded,
+            "source": lambda wildcards: source_digest(file(wildcards)),
+        }
+
+
+def spans(total: int, size: int) -> list[str]:
+    """Chunk names such as '0-250', for realisations from the first number up to but not the second."""
+    return [f"{start}-{min(start + size, total)}" for start in range(0, total, size)]
+
+
+def span(wildcards: Any) -> list[int]:
+    """The `chunk` setting of a rule with the wildcard `span`."""
+    return [int(bound) for bound in wildcards.span.split("-")]
