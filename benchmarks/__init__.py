@@ -1,0 +1,1 @@
+"""`make benchmark`: CPU times as ratios within one run."""
