@@ -1,0 +1,1 @@
+"""Analysis that belongs to one study, shared by its scripts."""
