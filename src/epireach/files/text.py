@@ -2,6 +2,7 @@
 
 import codecs
 import logging
+import re
 
 from epireach.errors import InputError
 
@@ -27,28 +28,31 @@ def _evident_encoding(raw: bytes) -> str | None:
     return None
 
 
+# Three high bytes in a row are another script's code page, and a UTF-8 pair is a file in two encodings.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xc5][\x80-\xbf]")
+
+
 def decode(raw: bytes, name: str, encoding: str | None = None) -> str:
-    """Text with \\n line ends. What is neither marked nor UTF-8 is read as Windows-1252, with a warning."""
+    """Text with \\n line ends. Unmarked Western text that is not UTF-8 is Windows-1252, with a warning."""
     encoding = _evident_encoding(raw) or encoding
     try:
-        try:
-            text = raw.decode(encoding or "utf-8")
-        except UnicodeDecodeError as error:
-            if encoding:
-                raise
-            text = raw.decode("cp1252")
-            log.warning(
-                "Warning: %s, line %d is not UTF-8, so the file was read as Windows-1252 (Western European). "
-                "If names look wrong, save it as UTF-8.",
-                name,
-                raw.count(b"\n", 0, error.start) + 1,
-            )
+        text = raw.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{name}, line {line}: this is not {encoding or 'UTF-8 or Windows-1252'} text. Save it as UTF-8."
-        ) from error
+        text = raw.decode("cp1252", errors="replace")
+        if encoding or _NOT_WESTERN.search(raw) or "\ufffd" in text:
+            raise InputError(
+                f"{name}, line {line}: the encoding is not {encoding or 'UTF-8'}, and the file does not say "
+                "which code page it is in. Save it as UTF-8, or give a table's `encoding`, such as cp1251."
+            ) from error
+        log.warning(
+            "Warning: %s, line %d is not UTF-8, so the file was read in the encoding Windows-1252 (Western "
+            "European). If names look wrong, save it as UTF-8.",
+            name,
+            line,
+        )
     if "\0" in text:
-        raise InputError(f"{name} is not a text file. Save it as UTF-8 text.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{name}, line {line} holds a NUL byte, so it is not text. Save it as UTF-8 text.")
     # Old Windows tools end a file with Ctrl-Z.
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

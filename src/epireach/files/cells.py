@@ -1,0 +1,114 @@
+"""Numbers and dates from a table's text, as people write them. What is ambiguous is refused, not guessed."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from epireach.files.tables import Table
+
+
+def _number_pattern(decimal: str) -> str:
+    group = ",' ’" if decimal == "." else ".' ’"
+    whole = rf"(?:[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+|\d+)"
+    return rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?"
+
+
+def _decimal_mark(table: Table, column: str, text: pd.Series, whole: bool, is_small: bool) -> str:
+    """The decimal mark that the column's own values prove, or else the only one that makes sense."""
+    if table.decimal:
+        return table.decimal
+    has_comma = text.str.contains(",", regex=False)
+    if not has_comma.any() and table.separator != ";" and not (whole and table.separator):
+        return "."
+    fits_point, fits_comma = (text.str.fullmatch(_number_pattern(mark)) for mark in ".,")
+    for_point, for_comma = (fits_point & ~fits_comma).sum(), (fits_comma & ~fits_point).sum()
+    # Such as 1,234 and 1.234.
+    either = fits_point & fits_comma & (has_comma | text.str.contains(".", regex=False))
+    if for_point or for_comma or not either.any():
+        return "," if for_comma > for_point else "."
+    marks = {"," if comma else "." for comma in has_comma[either].unique()}
+    if len(marks) == 1 and is_small:
+        return marks.pop()
+    if marks == {","} and (whole or table.separator == ","):
+        return "."
+    if marks == {"."} and whole and table.separator == ";":
+        return ","
+    table.refuse(
+        either,
+        lambda i: (
+            f"`{column}` is {text.iloc[i]!r}, which is ambiguous: the mark could be a decimal or a thousands "
+            'separator. Write numbers without thousands separators, or set `decimal` to "." or ",".'
+        ),
+    )
+    raise AssertionError("unreachable")
+
+
+def numbers(
+    table: Table,
+    column: str,
+    *,
+    minimum: float = -np.inf,
+    maximum: float = np.inf,
+    whole: bool = False,
+    optional: bool = False,
+) -> NDArray[np.float64]:
+    """A column of finite numbers within the bounds. Where it is `optional`, an empty cell gives NaN."""
+    written = table.cells[column]
+    text = written if written.str.isascii().all() else written.str.normalize("NFKC").str.replace("−", "-")
+    empty = text == ""
+    table.refuse(empty & (not optional), lambda _: f"`{column}` is missing. Fill it in or remove the row.")
+    decimal = _decimal_mark(table, column, text, whole, max(-minimum, maximum) < 1000)
+    table.refuse(
+        ~(empty | text.str.fullmatch(_number_pattern(decimal))),
+        lambda i: (
+            f"`{column}` is {written.iloc[i][:60]!r}, which is not a number. Write one such as "
+            f"1234{'' if whole else decimal + '5'}, with no unit, and with the same decimal mark in every row."
+        ),
+    )
+    plain = text.str.replace("[,' ’]" if decimal == "." else "[.' ’]", "", regex=True).str.replace(",", ".")
+    values = pa.array(plain.mask(empty, "nan")).cast(pa.float64()).to_numpy(zero_copy_only=False)
+
+    def refuse(wrong: NDArray[np.bool_], rule: str) -> None:
+        table.refuse(wrong, lambda i: f"`{column}` is {written.iloc[i][:60]}, but {rule}. Correct it.")
+
+    refuse(values < minimum, "cannot be negative" if minimum == 0 else f"must be at least {minimum:g}")
+    refuse(values > maximum, f"must be at most {maximum:g}")
+    refuse(np.isinf(values), "must be finite")
+    refuse(whole & (np.floor(values) < values), "must be a whole number")
+    return values
+
+
+_NAMED_MONTHS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
+
+
+def dates(table: Table, column: str) -> pd.Series:
+    """A column of days. Day and month in either order are read only if some row shows which is first."""
+    written = table.ids(column)
+    text = written.str.replace(r"[T ]\d\d?:\d\d.*$", "", regex=True).str.replace(r"[-/., ]+", " ", regex=True)
+
+    def parsed(*formats: str) -> pd.Series:
+        days = pd.Series(pd.NaT, index=text.index, dtype="datetime64[s]")
+        for form in formats:
+            days = days.fillna(pd.to_datetime(text, format=form, errors="coerce"))
+        return days
+
+    certain = parsed("%Y %m %d", *_NAMED_MONTHS)
+    day_first, month_first = parsed("%d %m %Y", "%d %m %y"), parsed("%m %d %Y", "%m %d %y")
+    mend = "Write dates as year-month-day, such as 2020-04-03."
+    table.refuse(
+        certain.isna() & day_first.isna() & month_first.isna(),
+        lambda i: f"`{column}` is {written.iloc[i][:60]!r}, which is not a date. {mend}",
+    )
+    for order, other in ((day_first, month_first), (month_first, day_first)):
+        is_proven = (order.notna() & other.isna()).any() or order.equals(other)
+        if (is_proven and certain.fillna(order).notna().all()) or certain.notna().all():
+            return certain.fillna(order)
+    table.refuse(
+        certain.isna() & (day_first != month_first),
+        lambda i: (
+            f"`{column}` is {written.iloc[i]!r}, and the dates are ambiguous: the column does not show "
+            f"whether the day or the month comes first. {mend}"
+        ),
+    )
+    raise AssertionError("unreachable")

@@ -1,0 +1,248 @@
+"""The one reader of users' tables. It finds the header, and gives every cell as text with its row's number.
+
+table = read_table(path, [named({"id": ["code"], "population": []}, ["id", "population"])], "id, population")
+ids, people = table.ids("id"), numbers(table, "population", whole=True)  # see cells.py
+"""
+
+import logging
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from epireach.errors import InputError
+from epireach.files.containers import MAX_CELLS, Reading, Rows, open_container
+
+log = logging.getLogger(__name__)
+
+_HEADER_WITHIN = 50  # rows
+_BATCH_ROWS = 20_000
+_COMMENT = ("#", "%")
+
+# A table is a file, or a DataFrame with a name for its errors.
+Source = Path | tuple[str, pd.DataFrame]
+
+
+class Header(NamedTuple):
+    names: list[str | None]  # for each position; None for a column that is not wanted
+    is_data: bool = False  # the file has no header, and this row is its first
+
+
+# Given a row's cells, and whether it is the first row that is not a comment: the header, if it is one.
+HeaderRule = Callable[[list[str], bool], Header | None]
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    cells: pd.DataFrame  # trimmed text, "" where empty; only the columns that were found
+    rows: NDArray[np.int64]  # the number of each row in the file
+    separator: str = ""  # "" where the source has numbers of its own: xlsx, Parquet, a DataFrame
+    decimal: str | None = None  # the decimal mark, if the user has named it
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.cells
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def where(self, position: int) -> str:
+        return f"{self.name}, row {self.rows[position]}"
+
+    def refuse(self, wrong: NDArray[np.bool_] | pd.Series, message: Callable[[int], str]) -> None:
+        """Raise an error about the first wrong row, if there is one. `message` is given its position."""
+        positions = np.flatnonzero(wrong)
+        if positions.size:
+            others = f" ({positions.size - 1:,} more like it follow.)" if positions.size > 1 else ""
+            raise InputError(f"{self.where(positions[0])}: {message(int(positions[0]))}{others}")
+
+    def ids(self, column: str) -> pd.Series:
+        """A column of text in which no cell may be empty."""
+        self.refuse(
+            self.cells[column] == "", lambda _: f"`{column}` is missing. Fill it in or remove the row."
+        )
+        return self.cells[column]
+
+
+def clean_text(text: str) -> str:
+    """Text as the reader gives it, so that an id from the config can be matched with a table's."""
+    return unicodedata.normalize("NFC", text.replace("\xa0", " ")).strip()
+
+
+def _folded(name: str) -> str:
+    return re.sub(r"[\s_.-]+", "", name).casefold()
+
+
+def named(columns: Mapping[str, Sequence[str]], required: Sequence[str]) -> HeaderRule:
+    """A header that names the required columns in any order and case. `columns` gives each one's aliases."""
+
+    def rule(cells: list[str], is_first: bool) -> Header | None:
+        folded = [_folded(cell.lstrip("#% ")) for cell in cells]
+        names: list[str | None] = [None] * len(cells)
+        taken = {_folded(alias) for aliases in columns.values() for alias in aliases}
+        for column, aliases in columns.items():
+            own = [] if _folded(column) in taken else [column]
+            for accepted in ({*map(_folded, own)}, {*map(_folded, aliases)}):
+                matches = [i for i, cell in enumerate(folded) if cell in accepted and names[i] is None]
+                if matches:
+                    names = [column if i in matches else name for i, name in enumerate(names)]
+                    break
+        return Header(names) if set(required) <= set(names) else None
+
+    return rule
+
+
+def positional(*layouts: Sequence[str]) -> HeaderRule:
+    """No header: the columns are those of the layout that is as wide as the first row."""
+
+    def rule(cells: list[str], is_first: bool) -> Header | None:
+        fitting = [list(layout) for layout in layouts if is_first and len(layout) == len(cells)]
+        return Header([*fitting[0]], is_data=True) if fitting else None
+
+    return rule
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    cells = [clean_text(cell) for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _find_header(reading: Reading, rule: HeaderRule) -> tuple[int, Header, list[str]] | None:
+    is_first = True
+    try:
+        for number, raw in islice(reading.rows(), _HEADER_WITHIN):
+            if cells := _trimmed(raw):
+                is_comment = cells[0].startswith(_COMMENT)
+                if header := rule(cells, is_first and not is_comment):
+                    return number, header, cells
+                is_first &= is_comment
+    except InputError:
+        pass  # with the wrong separator, quotation marks do not pair up
+    return None
+
+
+def _check_distinct(where: str, header: Header, cells: list[str]) -> None:
+    seen: dict[str, str] = {}
+    for name, cell in zip(header.names, cells, strict=False):
+        if name in seen:
+            raise InputError(f"{where}: the columns {seen[name]!r} and {cell!r} mean the same. Remove one.")
+        if name is not None:
+            seen[name] = cell
+
+
+def _body(name: str, rows: Rows, header_row: int, header: Header) -> Iterator[tuple[int, list[str]]]:
+    width = len(header.names)
+    for number, cells in rows:
+        if number < header_row + (not header.is_data) or not "".join(cells).strip():
+            continue
+        if header.is_data and cells[0].startswith(_COMMENT):
+            continue
+        if len(cells) > width and "".join(cells[width:]).strip():
+            raise InputError(
+                f"{name}, row {number} has {len(_trimmed(cells))} values, but row {header_row} has {width}. "
+                'Put quotation marks around a value that holds the separator, such as "1,200".'
+            )
+        yield number, cells
+
+
+def _text_column(values: pa.ChunkedArray) -> pd.Series:
+    column = values.cast(pa.string()).fill_null("").to_pandas().astype("str")
+    if not column.str.isascii().all():
+        column = column.str.replace("\xa0", " ", regex=False).str.normalize("NFC")
+    return column.str.strip()
+
+
+def _from_rows(name: str, body: Rows, header: Header) -> tuple[pd.DataFrame, NDArray[np.int64]]:
+    pieces: dict[str, list[pa.Array]] = {column: [] for column in header.names if column is not None}
+    numbers, count = [np.empty(0, np.int64)], 0
+    while batch := list(islice(body, max(1, min(_BATCH_ROWS, 1_000_000 // len(header.names))))):
+        if (count := count + len(batch) * len(pieces)) > MAX_CELLS:
+            raise InputError(
+                f"{name} holds over {MAX_CELLS:,} cells, which is the limit. List only links in use."
+            )
+        numbers.append(np.array([number for number, _ in batch]))
+        by_column = zip_longest(header.names, *(cells for _, cells in batch))
+        for column, *values in by_column:
+            if column is not None:
+                pieces[column].append(pa.array(values, pa.string()))
+    columns = {column: _text_column(pa.chunked_array(parts, pa.string())) for column, parts in pieces.items()}
+    return pd.DataFrame(columns), np.concatenate(numbers)
+
+
+def _no_header(name: str, expected: str, first: Sequence[str]) -> InputError:
+    if not first:
+        return InputError(f"{name} is empty. It needs a header row with {expected}.")
+    return InputError(
+        f"{name}: found no header with {expected}. Its first row is: {', '.join(first)[:200]!r}. "
+        "Rename the columns, or add a header row."
+    )
+
+
+def _from_columns(name: str, table: pa.Table, rules: Sequence[HeaderRule], expected: str) -> Table:
+    if "__index_level_0__" in table.column_names:  # pandas stores a matrix's row labels last
+        others = [column for column in table.column_names if column != "__index_level_0__"]
+        table = table.select(["__index_level_0__", *others])
+    cells = [clean_text(column) for column in table.column_names]
+    header = next((found for rule in rules if (found := rule(cells, False))), None)
+    if header is None:
+        raise _no_header(name, expected, cells)
+    _check_distinct(name, header, cells)
+    try:
+        columns = {
+            new: _text_column(table.column(i)) for i, new in enumerate(header.names) if new is not None
+        }
+    except pa.ArrowException as error:
+        raise InputError(f"{name} has a column that is neither text nor numbers. Convert it.") from error
+    frame = pd.DataFrame(columns)
+    filled = (frame != "").any(axis=1).to_numpy()
+    return Table(name, frame[filled].reset_index(drop=True), np.flatnonzero(filled) + 1)
+
+
+def _frame_as_text(frame: pd.DataFrame) -> pa.Table:
+    if not pd.api.types.is_integer_dtype(frame.index) or frame.index.name:
+        frame = frame.reset_index(allow_duplicates=True)
+    columns = [
+        pa.array(column.astype("str") if column.dtype == object else column, from_pandas=True)
+        for _, column in frame.items()
+    ]
+    return pa.table(columns, names=[str(name) for name in frame.columns])
+
+
+def read_table(
+    source: Source,
+    rules: Sequence[HeaderRule],
+    expected: str,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Table:
+    """Read by the first rule that finds a header. `expected` words the columns for the error if none does."""
+    name = source[0] if isinstance(source, tuple) else str(source)
+    content = _frame_as_text(source[1]) if isinstance(source, tuple) else open_container(source, encoding)
+    if isinstance(content, pa.Table):
+        return _from_columns(name, content, rules, expected)
+    for rule in rules:
+        matches = [(reading, found) for reading in content if (found := _find_header(reading, rule))]
+        if not matches:
+            continue
+        reading, (header_row, header, cells) = matches[0]
+        if reading.sheet and len(matches) > 1:
+            sheets = " and ".join(repr(match.sheet) for match, _ in matches)
+            raise InputError(f"{name}: the sheets {sheets} both hold {expected}. Keep one, or save it alone.")
+        _check_distinct(f"{name}, row {header_row}", header, cells)
+        if header_row > 1:
+            log.info("%s: the table starts in row %d; what is above it was passed over.", name, header_row)
+        frame, numbers = _from_rows(name, _body(name, reading.rows(), header_row, header), header)
+        return Table(name, frame, numbers, reading.separator, decimal)
+    first = (cells for _, raw in islice(content[-1].rows(), _HEADER_WITHIN) if (cells := _trimmed(raw)))
+    raise _no_header(name, expected, next(first, []))
