@@ -37,7 +37,7 @@ def _decimal_mark(table: Table, column: str, text: pd.Series, whole: bool, is_sm
     table.refuse(
         either,
         lambda i: (
-            f"`{column}` is {text.iloc[i]!r}, which is ambiguous: the mark could be a decimal or a thousands "
+            f"`{column}` is {text.iloc[i]!r}, which is ambiguous: it has a decimal or a thousands "
             'separator. Write numbers without thousands separators, or set `decimal` to "." or ",".'
         ),
     )

@@ -1,0 +1,106 @@
+"""Places and the flows of people between them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from epireach.errors import InputError, suggestion
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Places are sorted by id and links by their ends, so the order of an input's rows changes no result."""
+
+    places: pd.DataFrame  # id and population; perhaps name, country, latitude and longitude
+    origin: NDArray[np.int32]  # of each link, as a position in `places`
+    destination: NDArray[np.int32]
+    travellers: NDArray[np.float64]  # people per day
+
+    @classmethod
+    def from_links(
+        cls, places: pd.DataFrame, origin: ArrayLike, destination: ArrayLike, travellers: ArrayLike
+    ) -> "Network":
+        """From links whose ends are positions in `places`. Repeated links are added up."""
+        order = np.argsort(places["id"].to_numpy(dtype=object), kind="stable")
+        position = np.argsort(order)
+        pair = (
+            position[np.asarray(origin, np.int32)] * len(places) + position[np.asarray(destination, np.int32)]
+        )
+        flow = np.asarray(travellers, dtype=float)
+        # Sorted by size too: a sum of floats depends on its order.
+        by_pair = np.lexsort((flow, pair)) if (np.diff(pair) <= 0).any() else slice(None)
+        pair, flow = pair[by_pair], flow[by_pair]
+        firsts = np.flatnonzero(np.diff(pair, prepend=-1))
+        start, end = (side.astype(np.int32) for side in np.divmod(pair[firsts], len(places)))
+        return cls(places.iloc[order].reset_index(drop=True), start, end, np.add.reduceat(flow, firsts))
+
+    @classmethod
+    def from_frames(cls, places: pd.DataFrame, flows: pd.DataFrame) -> "Network":
+        """From tables that are known to be sound."""
+        ids = pd.Index(places["id"])
+        ends = (ids.get_indexer(flows["origin"]), ids.get_indexer(flows["destination"]))
+        return cls.from_links(places, *ends, flows["travellers"])
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    @cached_property
+    def ids(self) -> pd.Index:
+        return pd.Index(self.places["id"])
+
+    @cached_property
+    def population(self) -> NDArray[np.int64]:
+        return self.places["population"].to_numpy(np.int64)
+
+    @property
+    def travel_rate(self) -> NDArray[np.float64]:
+        """For each link, the rate per day at which one person in its origin takes it."""
+        return self.travellers / np.maximum(self.population[self.origin], 1)
+
+    @property
+    def outflow(self) -> NDArray[np.float64]:
+        """People who leave each place per day."""
+        return np.bincount(self.origin, self.travellers, len(self)).astype(float)
+
+    @property
+    def flows(self) -> pd.DataFrame:
+        origin, destination = (
+            pd.Categorical.from_codes(end, self.ids) for end in (self.origin, self.destination)
+        )
+        return pd.DataFrame({"origin": origin, "destination": destination, "travellers": self.travellers})
+
+    def with_travellers(self, travellers: NDArray[np.float64]) -> "Network":
+        return replace(self, travellers=travellers)
+
+    def label(self, place: int) -> str:
+        """'Lagos (LOS)', or the id alone where there is no other name."""
+        row = self.places.iloc[place]
+        name = row.get("name", "")
+        return f"{name} ({row['id']})" if name and name != row["id"] else str(row["id"])
+
+    def find(self, text: str) -> int:
+        """The position of the place with this id or, where only one has it, this name."""
+        if text in self.ids:
+            return int(self.ids.get_loc(text))
+        names = self.places.get("name", self.places["id"])
+        matches = (
+            np.flatnonzero(fold_names(names) == fold_names(pd.Series([text]))[0])
+            if text
+            else np.empty(0, int)
+        )
+        if matches.size == 1 and "name" in self.places:
+            return int(matches[0])
+        if matches.size > 1:
+            countries = self.places.get("country", pd.Series("", self.places.index))
+            choices = ", ".join(f"{self.ids[i]} {countries[i]}".strip() for i in matches[:8])
+            raise InputError(f"{matches.size} places are called {text!r}: {choices}. Give the id of one.")
+        hint = suggestion(text, [*self.ids, *names]) or " Give a place's id or name."
+        raise InputError(f"there is no place {text!r} in the network.{hint}")
+
+
+def fold_names(names: pd.Series) -> pd.Series:
+    """Without case and accents, so that 'sao paulo' finds São Paulo."""
+    return names.str.normalize("NFKD").str.replace("[\u0300-\u036f]", "", regex=True).str.casefold()
