@@ -1,6 +1,8 @@
 from pathlib import Path
 
+from epireach.config.networks import NETWORKS
 from epireach.config.root import STUDIES
+from epireach.files.datasets import DOWNLOADS, data_versions
 from epireach.workflow.startup import workflow_config
 from epireach.workflow.wiring import LARGE, RUN, SMALL, Stages, span, spans
 
@@ -16,6 +18,9 @@ wildcard_constraints:
     study="|".join(STUDIES),
     figure=r"[a-z0-9_]+",
     span=r"\d+-\d+",
+
+
+include: "rules/data.smk"
 
 
 for study in STUDIES:

@@ -16,6 +16,15 @@ def problem(key: str | tuple[str | int, ...], message: str) -> PydanticCustomErr
     return PydanticCustomError("problem", "{message}", {"message": message, "path": path})
 
 
+def check_probability(key: tuple[str, ...], rate: float, step_days: float) -> None:
+    if rate * step_days > 1:
+        raise problem(
+            key,
+            f"gives a probability of {rate * step_days:g} in one step, which is above 1. "
+            "Lower it or shorten `step_days`.",
+        )
+
+
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True)
 

@@ -9,6 +9,7 @@ from epireach.config.base import ConfigPath, Section, Whole, setting
 from epireach.config.contact_network import ContactNetwork
 from epireach.config.containment import Containment
 from epireach.config.final_size import FinalSize
+from epireach.config.networks import Networks
 from epireach.config.resurgence import Resurgence
 
 Study = Literal["final_size", "arrival_time", "resurgence", "containment", "contact_network"]
@@ -20,6 +21,7 @@ class Config(Section):
     studies: list[Study] | None = setting(None, "null: all five, or none where scenarios are given")
     observed: bool = setting(False, "true adds the analyses that need pinned downloads")
     mirror: ConfigPath | None = setting(None, "a folder that is searched for those files before any download")
+    networks: Networks = setting(Networks(), "The networks that a study or a scenario can name")
     final_size: FinalSize = setting(FinalSize(), "Kudo and Mizuno: final sizes as integers and as reals")
     arrival_time: ArrivalTime = setting(ArrivalTime(), "Gautreau, Barrat and Barthélemy: arrival times")
     resurgence: Resurgence = setting(Resurgence(), "Vazquez: outbreaks on structured populations")

@@ -18,6 +18,7 @@ import pyarrow as pa
 
 from epireach.errors import InputError, explain_os_error
 from epireach.files.parquet import Provenance, file_digest, read_provenance, read_result, write_parts
+from epireach.networks.network import Network
 
 USER_FILE = "user_"  # begins the name of an input that is the user's own file, and so has no provenance
 
@@ -40,6 +41,14 @@ class Job:
         frame.attrs = {}
         return frame
 
+    def network(self) -> Network:
+        """The network in the inputs `places` and `flows`."""
+        return Network.from_frames(self.read("places"), self.read("flows"))
+
+    def write_network(self, network: Network, **notes: Any) -> None:
+        self.write("places", network.places, **notes)
+        self.write("flows", network.flows, **notes)
+
     def parameters(self, name: str) -> dict[str, Any]:
         """The settings that an input table was made with."""
         return read_provenance(self.inputs[name][0]).parameters
@@ -60,7 +69,9 @@ class Job:
             source = read_provenance(paths[0]) if is_result else Provenance()
             seeds.append(source.seed)
             if "chunk" in source.parameters:
-                parameters |= {key: value for key, value in source.parameters.items() if key != "chunk"}
+                for key, value in source.parameters.items():
+                    parameters[key] = parameters.get(key, {}) | value if isinstance(value, dict) else value
+                del parameters["chunk"]
                 digests |= source.inputs
             elif len(paths) == 1:
                 digests[name] = file_digest(paths[0])

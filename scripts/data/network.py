@@ -1,0 +1,12 @@
+"""Ingest a built-in network."""
+
+from epireach.files.built_in_networks import build_network
+from epireach.workflow.job import Job, run
+
+
+def main(job: Job) -> None:
+    job.write_network(build_network(job.settings["network"], job.settings["rules"], job.mirror))
+
+
+if __name__ == "__main__":
+    run(main)
