@@ -1,7 +1,80 @@
 """The config of the study `arrival_time`."""
 
-from epireach.config.base import Section
+from typing import Self
+
+from pydantic import model_validator
+
+from epireach.config.base import (
+    Ascending,
+    Count,
+    Distinct,
+    Positive,
+    SampleSize,
+    Section,
+    Whole,
+    check_probability,
+    setting,
+)
+from epireach.config.networks import LargeCount, NetworkName
+
+
+class TwoCities(Section):
+    growth_rate: Positive = setting(0.1, "λ, per day")
+    population: Count = setting(10_000_000, "N, people in each city")
+    travel_ratios: Ascending[Positive] = setting(
+        [0.01, 0.1], "a = w/(Nλ): the main panel, then the inset", max_length=2
+    )
+
+
+class Line(Section):
+    growth_rate: Positive = setting(0.1, "λ, per day")
+    travellers: Ascending[Positive] = setting(
+        [10, 2000], "w is uniform between these, people per day", min_length=2, max_length=2
+    )
+    populations: Ascending[Count] = setting(
+        [100_000, 20_000_000], "N is uniform between these, people", min_length=2, max_length=2
+    )
+    seed: Whole = setting(1, "of the populations and flows")
+
+
+class World(Section):
+    network: NetworkName = setting("world-air", "world-air, openflights or synthetic")
+    origins: Distinct[str] = setting(["HKG", "CDG", "WUH", "FEZ"], "ids of the cities of the first case")
+    growth_rate: Positive = setting(0.5, "λ, per day")
+    large_count: LargeCount = setting(1000, "people; from this count on they travel in bulk; null is exact")
+
+
+class Pairs(Section):
+    gap: Positive = setting(2.0, "the Δχ beyond which the claims call two cities apart")
+    bin_width: Positive = setting(1.0, "of Δχ", ge=0.05)
+
+
+class Checks(Section):
+    recovery_rate: Positive = setting(0.25, "γ of the SIR check, per day")
+    realisations: SampleSize = setting(200, "for each check")
 
 
 class ArrivalTime(Section):
-    pass
+    realisations: SampleSize = setting(1000, "for each ensemble")
+    step_days: Positive = setting(1.0, "Δt, days")
+    max_days: Positive = setting(5000.0, "days; a city that is not reached by then has no day", le=1e7)
+    chunk_size: Count = setting(1000, "world realisations in one job; it changes no result")
+    two_cities: TwoCities = setting(TwoCities(), "Fig. 1")
+    line: Line = setting(Line(), "Figs. 2 and 3")
+    target_city: Count = setting(7, "Fig. 2: the city of the line whose arrival is shown")
+    line_cities: Whole = setting(5, "Fig. 3: cities on each line", ge=2)
+    line_sets: Count = setting(100, "Fig. 3: random sets of populations and flows")
+    world: World = setting(World(), "Figs. 4 and 5")
+    pairs: Pairs = setting(Pairs(), "Fig. 5")
+    checks: Checks = setting(Checks(), "The paper's unshown checks, from the first origin")
+
+    @model_validator(mode="after")
+    def _probabilities_are_at_most_one(self) -> Self:
+        rates = {
+            ("two_cities", "travel_ratios"): self.two_cities.travel_ratios[-1] * self.two_cities.growth_rate,
+            ("line", "travellers"): 2 * self.line.travellers[-1] / self.line.populations[0],
+            ("checks", "recovery_rate"): self.checks.recovery_rate,
+        }
+        for key, rate in rates.items():
+            check_probability(key, rate, self.step_days)
+        return self

@@ -1,0 +1,25 @@
+"""Arrival in a second city (Gautreau et al., Eq. 4), with time x = λt and the travel ratio a = w/(Nλ)."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import exp1
+
+GUMBEL_DEVIATION = np.pi / np.sqrt(6)
+
+
+def gumbel_density(x: NDArray[np.float64], ratio: float) -> NDArray[np.float64]:
+    """Eq. 4 as printed: a exp(x − a e^x), which gives some weight to negative times."""
+    return ratio * np.exp(x - ratio * np.exp(x))
+
+
+def gumbel_mean(ratio: float) -> float:
+    return float(-np.log(ratio) - np.euler_gamma)
+
+
+def normalised_density(x: NDArray[np.float64], ratio: float) -> NDArray[np.float64]:
+    """The same law on x ≥ 0 alone."""
+    return np.exp(ratio) * gumbel_density(x, ratio)
+
+
+def normalised_mean(ratio: float) -> float:
+    return float(np.exp(ratio) * exp1(ratio))
