@@ -1,0 +1,19 @@
+"""Check the paper's claims."""
+
+from epireach.claims import claims_table
+from epireach.studies.resurgence_claims import aids_claims, peak_claims, route_claims, threshold_claim
+from epireach.workflow.job import Job, run
+
+
+def main(job: Job) -> None:
+    claims = [
+        threshold_claim(job.read("threshold")),
+        *route_claims(job.read("route_summary"), job.read("routes")),
+        *peak_claims(job.read("progression")),
+        *aids_claims(job.read("states"), job.read("diagnoses"), job.parameters("states")["observed"]),
+    ]
+    job.write("claims", claims_table(claims))
+
+
+if __name__ == "__main__":
+    run(main)

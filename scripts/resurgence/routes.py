@@ -1,0 +1,13 @@
+"""Simulate the mean incidence of the branching process."""
+
+from epireach.config.resurgence import Routes
+from epireach.studies.resurgence_ensembles import route_table
+from epireach.workflow.job import Job, run
+
+
+def main(job: Job) -> None:
+    job.write("routes", route_table(Routes(**job.settings["routes"]), job.settings["seed"]))
+
+
+if __name__ == "__main__":
+    run(main)

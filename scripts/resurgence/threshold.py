@@ -1,0 +1,15 @@
+"""The chance of a global outbreak, simulated and exact."""
+
+from epireach.config.resurgence import Threshold
+from epireach.studies.resurgence_ensembles import threshold_curve, threshold_table
+from epireach.workflow.job import Job, run
+
+
+def main(job: Job) -> None:
+    settings = Threshold(**job.settings["threshold"])
+    job.write("threshold", threshold_table(settings, job.settings["seed"]))
+    job.write("threshold_curve", threshold_curve(settings))
+
+
+if __name__ == "__main__":
+    run(main)
