@@ -58,7 +58,7 @@ def age_vaccination_graph(age_mixing: ArrayLike, vaccinated: ArrayLike) -> TypeG
     largest eigenvalue of 1. `vaccinated` is one share for all groups, or one for each.
     """
     mixing = mixing_matrix("age_mixing", age_mixing)
-    shares = non_negative_list("vaccinated", vaccinated)
+    shares = np.ravel(np.asarray(vaccinated, dtype=float))
     if np.ndim(vaccinated) and len(shares) != len(mixing):
         raise InputError(
             f"vaccinated has {len(shares)} shares, but age_mixing has {len(mixing)} groups. Give one each."

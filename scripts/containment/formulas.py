@@ -1,0 +1,24 @@
+"""Evaluate the type graphs, Eq. 20 and Eq. 3."""
+
+from epireach.config.containment import Control, Masks, Regimes
+from epireach.studies.containment import (
+    control_table,
+    factor_table,
+    product_table,
+    regime_table,
+    type_graph_table,
+)
+from epireach.workflow.job import Job, run
+
+
+def main(job: Job) -> None:
+    mask = Masks(**job.settings["masks"])
+    job.write("type_graphs", type_graph_table(mask))
+    job.write("factors", factor_table(mask, job.settings["masks_with_app"]))
+    job.write("products", product_table(mask))
+    job.write("regimes", regime_table(Regimes(**job.settings["regimes"]), mask))
+    job.write("control", control_table(Control(**job.settings["control"]), mask))
+
+
+if __name__ == "__main__":
+    run(main)
