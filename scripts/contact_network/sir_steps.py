@@ -1,0 +1,20 @@
+"""SIR, step by step."""
+
+import numpy as np
+
+from epireach.figures.contact_graphs import read_pictures, step_by_step
+from epireach.figures.drawing import Drawing, run_figure
+from epireach.workflow.job import Job
+
+
+def draw(job: Job) -> Drawing:
+    picture = read_pictures(job)["sir"]
+    caption = (
+        f"A simulated run on a directed network of our own, from y and z, with p = {picture.probability:g} "
+        "and one infectious step. It is the first realisation that infects seven nodes and ends at step 5."
+    )
+    return Drawing(step_by_step(picture, 2, 3, 5, np.inf, "removed"), "The SIR model", caption)
+
+
+if __name__ == "__main__":
+    run_figure(draw)

@@ -1,0 +1,19 @@
+"""SIS, step by step."""
+
+from epireach.figures.contact_graphs import read_pictures, step_by_step
+from epireach.figures.drawing import Drawing, run_figure
+from epireach.workflow.job import Job
+
+
+def draw(job: Job) -> Drawing:
+    picture = read_pictures(job)["sis"]
+    caption = (
+        f"A simulated run on a directed network of our own, with p = {picture.probability:g} and one "
+        "infectious step. It is the first realisation with the slides' history: v, then u and w, then u, "
+        "then v. In step 1, u recovers and is at once infected again."
+    )
+    return Drawing(step_by_step(picture, 1, 5, 1.9, 0, size=16, margin=0.2), "The SIS model", caption)
+
+
+if __name__ == "__main__":
+    run_figure(draw)

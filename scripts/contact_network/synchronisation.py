@@ -1,0 +1,58 @@
+"""SIRS on small worlds: time series, and the order parameter against c."""
+
+from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.style import BLUE, VERMILION, panels, points
+from epireach.workflow.job import Job
+
+RULES = {
+    "share_of_neighbours": ("share of neighbours", BLUE, "o"),
+    "each_edge": ("each edge", VERMILION, "s"),
+}
+
+
+def draw(job: Job) -> Drawing:
+    order, prevalence = job.read("synchronisation"), job.read("prevalence")
+    settings = job.parameters("synchronisation")["synchronisation"]
+    shown = settings["shown_rewiring"]
+    figure, _ = panels(height=4.4)
+    figure.clear()
+    grid = figure.add_gridspec(len(shown), 2, width_ratios=(3, 2))
+    for row, share in enumerate(shown):
+        series = figure.add_subplot(grid[row, 0])
+        rows = prevalence[(prevalence["rewiring"] == share) & (prevalence["rule"] == "share_of_neighbours")]
+        series.plot(rows["step"], rows["prevalence"], color=BLUE, linewidth=0.9)
+        series.set(ylim=(0, max(1.05 * prevalence["prevalence"].max(), 0.01)), ylabel="Share infectious")
+        series.set_title(f"{'' if row else '(a) '}c = {share:g}")
+        series.tick_params(labelbottom=row == len(shown) - 1)
+    series.set_xlabel("Step")
+    panel = figure.add_subplot(grid[:, 1])
+    for rule, (name, colour, marker) in RULES.items():
+        rows = order[order["rule"] == rule]
+        points(
+            panel, rows["rewiring"], rows["order"], rows["order_se"], color=colour, marker=marker, label=name
+        )
+        panel.axhline(
+            rows["well_mixed_order"].iloc[0], color=colour, linewidth=1, label=f"{name}, well mixed"
+        )
+    panel.set(
+        title="(b) Synchronisation",
+        xlabel="Share of long-range links, c",
+        ylabel="Order parameter",
+        ylim=(0, None),
+    )
+    figure.legend(loc="outside lower center", ncols=4)
+    caption = (
+        f"Simulated SIRS on Watts-Strogatz networks of {settings['nodes']:,} nodes and degree "
+        f"{settings['degree']}, with {settings['infectious_steps']} infectious and "
+        f"{settings['immune_steps']} immune steps, after Kuperman and Abramson (2001). (a) One run each "
+        "under their rule: the chance of infection is the share of infectious neighbours. (b) Points: "
+        f"means of {settings['realisations']} networks with 95% intervals, also under the slides' rule with "
+        f"p = {settings['edge_probability']:g} for each edge. Lines: theory where all meet anew in each "
+        f"step. {order['died_out'].sum()} of {len(order) * settings['realisations']} runs died out, and "
+        "count as 0 from then on."
+    )
+    return Drawing(figure, "Synchronisation", caption)
+
+
+if __name__ == "__main__":
+    run_figure(draw)

@@ -1,0 +1,237 @@
+"""The slides' checkable statements, measured from the study's tables."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epireach.claims import Claim
+from epireach.estimates import Estimate, mean_estimate, normal_estimate, share_estimate, wilson_interval
+from epireach.theory.waves import ultimate_survival
+
+_ERRORS = 3  # a simulation agrees with an exact value within so many standard errors
+_NEEDS_DOWNLOADS = "Set observed: true to run it."
+Settings = dict[str, Any]
+
+
+def _claim(name: str, *, holds: Any = False, **fields: Any) -> Claim:
+    return Claim(id=f"contact_network.{name}", holds=bool(holds), **fields)
+
+
+def _estimate(row: pd.Series, column: str) -> Estimate:
+    return normal_estimate(row[column], row[f"{column}_se"])
+
+
+def _agrees(row: pd.Series, column: str, exact: float) -> bool:
+    return bool(abs(row[column] - exact) <= _ERRORS * row[f"{column}_se"] + 1e-9 * exact)
+
+
+def _ratio(above: pd.Series, below: pd.Series, column: str) -> Estimate:
+    """Of two independent means, by the delta method."""
+    ratio = above[column] / below[column]
+    return normal_estimate(
+        ratio, ratio * np.hypot(*(row[f"{column}_se"] / row[column] for row in (above, below)))
+    )
+
+
+def branching_claims(waves: pd.DataFrame, settings: Settings) -> list[Claim]:
+    k, runs, last = settings["contacts"], settings["realisations"], settings["waves"]
+    p, low_p = settings["high_probability"], settings["low_probability"]
+    high, low = (waves[waves["probability"] == value].set_index("wave") for value in (p, low_p))
+    exact, wave = ultimate_survival(k, p), min(last, 10, int(np.log(1e8) / np.log(k)))
+    survival, cases = high.loc[last], high.loc[wave]
+    return [
+        _claim(
+            "survival",
+            statement="Where R0 > 1 the disease persists with a chance q* > 0 that solves q = 1 − (1 − "
+            "pq)^k.",
+            published=f"q* = {exact:.4f} at k = {k}, p = {p:g}",
+            criterion=f"The share of processes alive in wave {last} is within {_ERRORS} standard errors of "
+            "q*.",
+            measured=share_estimate(int(survival["alive"]), runs),
+            holds=_agrees(survival, "survival", exact),
+            note=f"The recursion gives {survival['survival_theory']:.4f} for that wave.",
+        ),
+        _claim(
+            "dies_below_one",
+            statement="Where R0 < 1 the disease dies out after a finite number of waves.",
+            published="q* = 0",
+            criterion=f"The share of processes alive in wave {last}, at R0 = {k * low_p:g}, is 0.",
+            measured=share_estimate(int(low.loc[last, "alive"]), runs),
+            holds=low.loc[last, "alive"] == 0,
+            note=f"The recursion gives {low.loc[last, 'survival_theory']:.2g} for that wave.",
+        ),
+        _claim(
+            "expected_cases",
+            statement="The expected number of cases in wave n is R0^n.",
+            published=f"{(k * p) ** wave:.4g} at R0 = {k * p:g}, n = {wave}",
+            criterion=f"The mean number is within {_ERRORS} standard errors of that.",
+            measured=_estimate(cases, "cases"),
+            holds=_agrees(cases, "cases", (k * p) ** wave),
+        ),
+    ]
+
+
+def channel_claim(channel: pd.DataFrame, settings: Settings) -> Claim:
+    alive = channel["alive"].to_numpy()
+    layers = np.repeat(channel["layer"], alive - np.append(alive[1:], 0))
+    exact = channel["survival_theory"].iloc[1:].sum()
+    error = layers.std() / np.sqrt(len(layers))
+    return _claim(
+        "channel_layers",
+        statement=f"On the channel the disease dies out, though R0 = {2 * settings['probability']:.3g}.",
+        published="after a finite number of layers",
+        criterion="No outbreak reaches the last layer, and the mean number of layers after the first is "
+        f"within {_ERRORS} standard errors of the Markov chain's {exact:.3f}.",
+        measured=mean_estimate(layers),
+        holds=alive[-1] == 0 and abs(layers.mean() - exact) <= _ERRORS * error,
+        note=f"{alive[-1]} of {alive[0]:,} outbreaks reached the last layer, {settings['layers']}.",
+    )
+
+
+def same_coins_claims(same_coins: pd.DataFrame) -> list[Claim]:
+    statements = {
+        "percolation": "A node is infected if and only if a path of open edges leads to it from a first case.",
+        "time_expansion": "SIS is SIR on the time-expanded network.",
+    }
+    claims = []
+    for view, statement in statements.items():
+        runs = same_coins[same_coins["view"] == view]
+        claims.append(
+            _claim(
+                view,
+                statement=statement,
+                published="the same outcome",
+                criterion="The share of realisations in which both give the very same cases on the same "
+                "coins is 1.",
+                measured=float((runs["in_one_only"] == 0).mean()),
+                holds=not runs["in_one_only"].any(),
+                note=f"{len(runs):,} realisations, with {runs['engine_cases'].sum():,} cases in all.",
+            )
+        )
+    return claims
+
+
+def sis_claim(lifetimes: pd.DataFrame, settings: Settings) -> Claim:
+    runs, size, margin = settings["realisations"], lifetimes["nodes"].max(), 0.05
+    p, capped = lifetimes.loc[lifetimes["nodes"] == size, ["probability", "capped"]].to_numpy().T
+    low, high = wilson_interval(np.round(capped * runs), runs)
+
+    def half_way(shares: np.ndarray) -> float:
+        after = int(np.argmax(shares >= 0.5)) if shares.max() >= 0.5 else len(p) - 1
+        pair = [max(after - 1, 0), after]
+        return float(np.interp(0.5, shares[pair], p[pair]))
+
+    critical = Estimate(half_way(capped), half_way(high), half_way(low))
+    below, above = capped[p <= critical.value - margin], capped[p >= critical.value + margin]
+    is_covered = below.size and above.size
+    return _claim(
+        "sis_transition",
+        statement="At a critical p, SIS shifts from dying out quickly to persisting for a very long time.",
+        published="a critical p that depends on the network",
+        criterion=f"The p at which half of the runs on {size:,} nodes last {settings['max_steps']:,} steps. "
+        f"At most 5% do so from {margin} below it, and at least 95% from {margin} above it.",
+        measured=critical if is_covered else None,
+        holds=is_covered and below.max() <= 0.05 and above.min() >= 0.95,
+        note=f"It cannot persist below 1/degree = {1 / settings['degree']:.3g}."
+        if is_covered
+        else "The probabilities do not reach to both sides of the transition.",
+    )
+
+
+def synchronisation_claim(order: pd.DataFrame) -> Claim:
+    def ends(rule: str) -> tuple[pd.Series, pd.Series]:
+        rows = order[order["rule"] == rule].sort_values("rewiring")
+        return rows.iloc[0], rows.iloc[-1]
+
+    (local, mixed), (edge_local, edge_mixed) = ends("share_of_neighbours"), ends("each_edge")
+    return _claim(
+        "synchronisation",
+        statement="SIRS oscillates across a small world only where many links are long-range.",
+        published="oscillations at large c, and none at small c",
+        criterion=f"The order parameter at c = {mixed['rewiring']:g} under Kuperman and Abramson's rule is "
+        f"above 0.2, and over 5 times that at c = {local['rewiring']:g}.",
+        measured=_estimate(mixed, "order"),
+        holds=mixed["order"] > max(0.2, 5 * local["order"]),
+        note=f"It is {local['order']:.3f} at the lower c. Under the slides' rule for each edge it goes from "
+        f"{edge_local['order']:.3f} to {edge_mixed['order']:.3f}.",
+    )
+
+
+def concurrency_claim(concurrency: pd.DataFrame) -> Claim:
+    rows = concurrency[concurrency["probability"] == concurrency["probability"].max()].sort_values("at_once")
+    serial, concurrent = rows.iloc[0], rows.iloc[-1]
+    ratio = _ratio(concurrent, serial, "infected")
+    return _claim(
+        "concurrency",
+        statement="Concurrent partnerships spread a disease further than serial ones.",
+        published="further",
+        criterion=f"The mean outbreak with {concurrent['at_once']:g} partners at once over that with the "
+        f"same partners in series, at p = {serial['probability']:g}, has its 95% interval above 1.",
+        measured=ratio,
+        holds=ratio.low > 1,
+        note=f"Without loops, theory gives {concurrent['infected_theory'] / serial['infected_theory']:.3g}.",
+    )
+
+
+def ancestor_claim(times: pd.DataFrame, settings: Settings) -> Claim:
+    row = times.set_index("sample").loc[settings["sample"]]
+    return _claim(
+        "common_ancestor",
+        statement=f"The lineages of {settings['sample']} among {settings['population']} individuals merge "
+        "into a common ancestor.",
+        published=f"no figure; coalescent theory has about 2N(1 − 1/k) = {row['approximate']:.4g} "
+        "generations",
+        criterion=f"The mean number of generations is within {_ERRORS} standard errors of the exact "
+        f"{row['exact']:.3f}.",
+        measured=_estimate(row, "backward"),
+        holds=_agrees(row, "backward", row["exact"]),
+        note=f"Simulated forwards in time it is {row['forward']:.2f}.",
+    )
+
+
+def surveillance_claims(weeks: pd.DataFrame | None) -> list[Claim]:
+    week_9 = week_10 = season = None
+    if weeks is not None:
+        counts = weeks[weeks["year"] == 2019].set_index("week")["outbreaks"]
+        week_9, week_10, season = counts[9], counts[10], counts.loc[1:10].sum(skipna=False)
+    return [
+        _claim(
+            "surveillance",
+            statement="Hong Kong recorded 34 outbreaks of influenza-like illness in week 10 of 2019, after "
+            "72.",
+            published="34, after 72",
+            criterion="The count of week 10 is 34, and that of week 9 is 72.",
+            measured=week_10,
+            holds=(week_9, week_10) == (72, 34),
+            note=_NEEDS_DOWNLOADS if weeks is None else f"Week 9 has {week_9:g}.",
+        ),
+        _claim(
+            "season_outbreaks",
+            statement="From week 1 of 2019 there were 774 outbreaks, 15 of them in week 11.",
+            published="759 in weeks 1 to 10",
+            criterion="The counts of weeks 1 to 10 add up to 759.",
+            measured=season,
+            holds=season == 774 - 15,
+            note=_NEEDS_DOWNLOADS if weeks is None else "",
+        ),
+    ]
+
+
+def timing_claim(recorded: pd.DataFrame | None) -> Claim:
+    ratios = {}
+    for name, rows in () if recorded is None else recorded.groupby("network"):
+        grid = np.sort(rows["probability"].unique())
+        middle = rows[rows["probability"] == grid[len(grid) // 2]].set_index("timing")
+        where = f"{name} at p = {grid[len(grid) // 2]:g}"
+        ratios[where] = _ratio(middle.loc["ignored"], middle.loc["recorded"], "attack_ratio")
+    return _claim(
+        "timing",
+        statement="The timing of transient contacts closes paths that the static network leaves open.",
+        published="fewer are reached",
+        criterion="On each recorded network, at the middle p, the mean outbreak with timing ignored over "
+        "that with timing kept has its 95% interval above 1. The lesser ratio is given.",
+        measured=min(ratios.values(), default=None),
+        holds=all(ratio.low > 1 for ratio in ratios.values()),
+        note=" ".join(f"{where}: {ratio.value:.2f}." for where, ratio in ratios.items()) or _NEEDS_DOWNLOADS,
+    )

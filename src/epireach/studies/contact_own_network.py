@@ -1,0 +1,24 @@
+"""Outbreaks on the user's network, from the config's section own_network."""
+
+from typing import Any
+
+from epireach.contact_disease import ContactDisease, InfectiousStage
+from epireach.engines.contact import ContactEngine
+from epireach.errors import InputError
+from epireach.files.tables import clean_text
+from epireach.networks.contacts import ContactGraph
+
+_SECTION = "contact_network.own_network.outbreak"
+
+
+def own_engine(graph: ContactGraph, outbreak: dict[str, Any]) -> ContactEngine:
+    stages = tuple(InfectiousStage(**stage) for stage in outbreak["stages"])
+    disease = ContactDisease(
+        stages, outbreak["immune_steps"], outbreak["immediate_reinfection"], outbreak["rule"]
+    )
+    first_cases = outbreak["random_first_cases"] or 1
+    if first_cases > graph.size:
+        raise InputError(f"{_SECTION}.random_first_cases: must be at most {graph.size}, the number of nodes.")
+    if outbreak["first_cases"]:
+        first_cases = graph.find(map(clean_text, outbreak["first_cases"]), f"{_SECTION}.first_cases")
+    return ContactEngine(graph, disease, first_cases, outbreak["max_steps"])
