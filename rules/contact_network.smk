@@ -94,9 +94,7 @@ rule contact_network_infectious_periods:
     resources:
         **SMALL,
     params:
-        **stage(
-            "contact_network/sir_outbreaks", seed=CONFIG.seed, infectious_periods=CONTACT.infectious_periods
-        ),
+        **stage("contact_network/sir_outbreaks", seed=CONFIG.seed, infectious_periods=CONTACT.infectious_periods),
     shell:
         RUN
 
@@ -324,9 +322,7 @@ if CONTACT_OWN.edges or CONTACT_OWN.contacts:
     rule contact_network_own_summary:
         input:
             "results/contact_network/networks/own/nodes.parquet",
-            outbreaks=expand(
-                "results/contact_network/chunks/own_outbreaks_{span}.parquet", span=CONTACT_SPANS
-            ),
+            outbreaks=expand("results/contact_network/chunks/own_outbreaks_{span}.parquet", span=CONTACT_SPANS),
             reached=expand("results/contact_network/chunks/own_reached_{span}.parquet", span=CONTACT_SPANS),
         output:
             "results/contact_network/own_outbreaks.parquet",

@@ -16,6 +16,12 @@ for name in NETWORKS:
         resources:
             **SMALL,
         params:
-            **stage("data/network", network=name, rules=CONFIG.networks.section(name), downloads=DOWNLOADS[name], packages=data_versions(name)),
+            **stage(
+                "data/network",
+                network=name,
+                rules=CONFIG.networks.section(name),
+                downloads=DOWNLOADS[name],
+                packages=data_versions(name),
+            ),
         shell:
             RUN

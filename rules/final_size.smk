@@ -54,7 +54,15 @@ rule final_size_monte_carlo:
     resources:
         **LARGE,
     params:
-        **stage("final_size/monte_carlo", seed=CONFIG.seed, chunk=span, models=lambda w: {w.model: FINAL_SIZE_MODELS[w.model]}, grid=final_size_grid, step_days=FINAL_SIZE.step_days, max_days=FINAL_SIZE.max_days),
+        **stage(
+            "final_size/monte_carlo",
+            seed=CONFIG.seed,
+            chunk=span,
+            models=lambda w: {w.model: FINAL_SIZE_MODELS[w.model]},
+            grid=final_size_grid,
+            step_days=FINAL_SIZE.step_days,
+            max_days=FINAL_SIZE.max_days,
+        ),
     shell:
         RUN
 
@@ -88,7 +96,14 @@ rule final_size_reaction_diffusion:
     resources:
         **LARGE,
     params:
-        **stage("final_size/reaction_diffusion", models=FINAL_SIZE_MODELS, thresholds=[FINAL_SIZE.condition_1], mean_population=FINAL_SIZE.mean_population, max_days=FINAL_SIZE.max_days, **FINAL_SIZE.reaction_diffusion.model_dump()),
+        **stage(
+            "final_size/reaction_diffusion",
+            models=FINAL_SIZE_MODELS,
+            thresholds=[FINAL_SIZE.condition_1],
+            mean_population=FINAL_SIZE.mean_population,
+            max_days=FINAL_SIZE.max_days,
+            **FINAL_SIZE.reaction_diffusion.model_dump(),
+        ),
     shell:
         RUN
 
@@ -104,7 +119,15 @@ rule final_size_mean_field:
     resources:
         **SMALL,
     params:
-        **stage("final_size/reaction_diffusion", models=FINAL_SIZE_MODELS, thresholds=[FINAL_SIZE.condition_1], mean_population=FINAL_SIZE.mean_population, max_days=FINAL_SIZE.max_days, transmission_rates=[FINAL_SIZE.scaling.transmission_rate], mobility_rates=[people / FINAL_SIZE.mean_population for people in FINAL_SIZE.scaling.travellers]),
+        **stage(
+            "final_size/reaction_diffusion",
+            models=FINAL_SIZE_MODELS,
+            thresholds=[FINAL_SIZE.condition_1],
+            mean_population=FINAL_SIZE.mean_population,
+            max_days=FINAL_SIZE.max_days,
+            transmission_rates=[FINAL_SIZE.scaling.transmission_rate],
+            mobility_rates=[people / FINAL_SIZE.mean_population for people in FINAL_SIZE.scaling.travellers],
+        ),
     shell:
         RUN
 
@@ -120,7 +143,18 @@ rule final_size_termination:
     resources:
         **LARGE,
     params:
-        **stage("final_size/reaction_diffusion", models={"SHIR": FINAL_SIZE.shir}, compared_starts=["I", "H"], condition_1=FINAL_SIZE.condition_1, condition_2=FINAL_SIZE.condition_2, thresholds=sorted({FINAL_SIZE.condition_1, FINAL_SIZE.condition_2, *FINAL_SIZE.termination.thresholds}), mean_population=FINAL_SIZE.mean_population, max_days=FINAL_SIZE.max_days, transmission_rates=FINAL_SIZE.termination.transmission_rates, mobility_rates=[FINAL_SIZE.termination.mobility_rate]),
+        **stage(
+            "final_size/reaction_diffusion",
+            models={"SHIR": FINAL_SIZE.shir},
+            compared_starts=["I", "H"],
+            condition_1=FINAL_SIZE.condition_1,
+            condition_2=FINAL_SIZE.condition_2,
+            thresholds=sorted({FINAL_SIZE.condition_1, FINAL_SIZE.condition_2, *FINAL_SIZE.termination.thresholds}),
+            mean_population=FINAL_SIZE.mean_population,
+            max_days=FINAL_SIZE.max_days,
+            transmission_rates=FINAL_SIZE.termination.transmission_rates,
+            mobility_rates=[FINAL_SIZE.termination.mobility_rate],
+        ),
     shell:
         RUN
 
@@ -136,7 +170,13 @@ rule final_size_time_course:
     resources:
         **SMALL,
     params:
-        **stage("final_size/time_course", shir=FINAL_SIZE.shir, time_course=FINAL_SIZE.time_course, mean_population=FINAL_SIZE.mean_population, mobility_rate=FINAL_SIZE.termination.mobility_rate),
+        **stage(
+            "final_size/time_course",
+            shir=FINAL_SIZE.shir,
+            time_course=FINAL_SIZE.time_course,
+            mean_population=FINAL_SIZE.mean_population,
+            mobility_rate=FINAL_SIZE.termination.mobility_rate,
+        ),
     shell:
         RUN
 
@@ -160,5 +200,3 @@ rule final_size_claims:
         **stage("final_size/claims"),
     shell:
         RUN
-
-

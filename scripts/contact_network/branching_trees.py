@@ -21,9 +21,7 @@ def draw(job: Job) -> Drawing:
             labels=False,
             margin=0.06,
         )
-        panel.set_title(
-            f"{title} contagion probability: p = {tree.probability:g}, $R_0$ = {k * tree.probability:g}"
-        )
+        panel.set_title(f"{title} contagion probability: p = {tree.probability:g}, $R_0$ = {k * tree.probability:g}")
         for height in tree.nodes["y"].unique()[1:]:
             panel.text(-0.015, height, f"wave {-height:.0f}", ha="right", va="center", fontsize=8)
         panel.set_xlim(-0.08, 1.01)

@@ -14,16 +14,12 @@ def draw(job: Job) -> Drawing:
     channel, settings = job.read("channel"), job.parameters("channel")["channel"]
     picture, p = read_pictures(job)["channel"], settings["probability"]
     figure, (network, survival) = panels(2, height=4.9, height_ratios=(1, 3))
-    draw_network(
-        network, picture, picture.ever_infected(), picture.passed_on(), size=12, labels=False, margin=0.02
-    )
+    draw_network(network, picture, picture.ever_infected(), picture.passed_on(), size=12, labels=False, margin=0.02)
     network.set(title=f"(a) An outbreak at p = {picture.probability:.3g}", ylim=(-0.25, 1.25))
     shown = channel[channel["survival_theory"] >= 10 / max(settings["realisations"], 100)]
     some = shown.iloc[:: max(len(shown) // 40, 1)].query("alive > 0")
     factor = np.abs(np.linalg.eigvals(channel_chain(p))).max()
-    survival.plot(
-        shown["layer"], shown["survival_theory"], color=BLUE, label=f"Markov chain: × {factor:.5f} a layer"
-    )
+    survival.plot(shown["layer"], shown["survival_theory"], color=BLUE, label=f"Markov chain: × {factor:.5f} a layer")
     points(survival, some["layer"], some["survival"], some["survival_se"], color=BLUE, label="simulated")
     survival.axhline(
         ultimate_survival(2, p),

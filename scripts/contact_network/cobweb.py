@@ -16,9 +16,7 @@ def draw(job: Job) -> Drawing:
         corners, limit = np.repeat(rows["survival_theory"].to_numpy(), 2), ultimate_survival(k, p)
         panel.plot(x, x, color=GREY, linewidth=0.8, label="y = x")
         panel.plot(x, next_survival(x, k, p), color=BLUE, label="y = f(x) = $1 - (1 - px)^k$")
-        panel.plot(
-            corners[:-1], corners[1:], color=VERMILION, linewidth=0.9, label="$q_0 = 1,\\ q_1,\\ q_2$, …"
-        )
+        panel.plot(corners[:-1], corners[1:], color=VERMILION, linewidth=0.9, label="$q_0 = 1,\\ q_1,\\ q_2$, …")
         panel.plot(limit, limit, "o", color=INK, clip_on=False, zorder=4, label=f"q* = {limit:.3g}")
         panel.set(xlim=(0, 1.02), ylim=(0, 1.02), aspect="equal", xlabel="x = $q_{n-1}$", ylabel="y = $q_n$")
         panel.set_title(f"({letter}) p = {p:g}, $R_0$ = {k * p:g}")

@@ -11,20 +11,14 @@ def draw(job: Job) -> Drawing:
     figure, (means, spread) = panels(1, 2)
     means.plot(times["sample"], times["exact"], color=INK, linewidth=1, label="exact")
     means.plot(times["sample"], times["approximate"], "--", color=GREY, label="2N(1 − 1/k)")
-    points(
-        means, times["sample"], times["backward"], times["backward_se"], color=VERMILION, label="backwards"
-    )
+    points(means, times["sample"], times["backward"], times["backward_se"], color=VERMILION, label="backwards")
     look = {"color": BLUE, "marker": "s", "markerfacecolor": "none", "markersize": 6}
     points(means, times["sample"], times["forward"], times["forward_se"], label="forwards", **look)
     means.set(title="(a) The mean", xlabel="Sample size k", ylabel="Generations to the common ancestor")
     middle, width = (bins["first"] + bins["last"]) / 2, bins["last"] - bins["first"] + 1
     spread.plot(middle, bins["exact"] / width, color=INK, linewidth=1, label="exact")
-    points(
-        spread, middle, bins["share"] / width, bins["share_se"] / width, color=VERMILION, label="backwards"
-    )
-    spread.set(
-        xlabel="Generations to the common ancestor", ylabel="Probability for each generation", ylim=(0, None)
-    )
+    points(spread, middle, bins["share"] / width, bins["share_se"] / width, color=VERMILION, label="backwards")
+    spread.set(xlabel="Generations to the common ancestor", ylabel="Probability for each generation", ylim=(0, None))
     spread.set_title(f"(b) The distribution for k = {settings['sample']}")
     means.legend(loc="lower right")
     spread.legend()

@@ -15,9 +15,7 @@ def draw(job: Job) -> Drawing:
     figure, axes = panels(1, 2, height=3.9, sharey=True)
     names = diseases["disease"] + " (" + diseases["transmission"].str.lower() + ")"
     names = names.str.replace(") (", "; ", regex=False)
-    for panel, column, form, colour in zip(
-        axes, ("r0", "survival"), ("g", ".3f"), (BLUE, VERMILION), strict=True
-    ):
+    for panel, column, form, colour in zip(axes, ("r0", "survival"), ("g", ".3f"), (BLUE, VERMILION), strict=True):
         for row, ends in enumerate(diseases[[f"{column}_low", f"{column}_high"]].to_numpy()):
             panel.plot(ends, [row, row], "o-", color=colour, linewidth=2.5, markersize=3.5, clip_on=False)
             place = {"xy": (1.04, row), "xycoords": ("axes fraction", "data")}

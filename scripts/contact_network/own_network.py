@@ -18,15 +18,11 @@ def draw(job: Job) -> Drawing:
     counts = np.bincount((outbreaks["infected"] - 1) // width)
     shares, (low, high) = counts / len(outbreaks), wilson_interval(counts, len(outbreaks))
     middles = np.arange(len(counts)) * width + (width + 1) / 2
-    sizes.bar(
-        middles, shares, 0.9 * width, color=SKY, yerr=[shares - low, high - shares], error_kw={"lw": 0.6}
-    )
+    sizes.bar(middles, shares, 0.9 * width, color=SKY, yerr=[shares - low, high - shares], error_kw={"lw": 0.6})
     sizes.set(title="(a) Outbreak sizes", xlabel="Nodes ever infected", ylabel="Share of outbreaks")
     some = risk.iloc[:: -(-len(risk) // 20_000)]
     spread.plot(some["neighbours"], some["risk"], "o", markersize=2.5, alpha=0.5, mew=0, rasterized=True)
-    spread.set(
-        title="(b) Each node's risk", xlabel="Neighbours who can infect it", ylabel="Risk of infection"
-    )
+    spread.set(title="(b) Each node's risk", xlabel="Neighbours who can infect it", ylabel="Risk of infection")
     spread.set_ylim(bottom=0)
     for panel in (sizes, spread):
         panel.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
@@ -44,9 +40,7 @@ def draw(job: Job) -> Drawing:
     if len(some) < len(risk):
         caption += f" Panel (b) shows {len(some):,} of the nodes."
     if capped := outbreaks["capped"].sum():
-        caption += (
-            f" {capped:,} outbreaks were still going when stopped at step {outbreaks['end_step'].max():,}."
-        )
+        caption += f" {capped:,} outbreaks were still going when stopped at step {outbreaks['end_step'].max():,}."
     return Drawing(figure, "Outbreaks on your network", caption)
 
 

@@ -16,9 +16,7 @@ def draw(job: Job) -> Drawing:
     dynamic.set_title("(a) The epidemic")
     static.set_title("(b) Open and blocked edges")
     agreement.set(title="(c) On the same coins", xlabel="Nodes infected by SIR", ylabel="Nodes on open paths")
-    add_key(
-        figure, {"infectious": "(a) infected; (b) on an open path"}, "(a) passed it on; (b) open", "blocked"
-    )
+    add_key(figure, {"infectious": "(a) infected; (b) on an open path"}, "(a) passed it on; (b) open", "blocked")
     caption = (
         f"(a) The simulated SIR run from y and z, at p = {run.probability:g}. (b) Its coins, all tossed in "
         f"advance. (c) Both on a random graph of {settings['nodes']:,} nodes and mean degree "

@@ -24,9 +24,7 @@ def draw(job: Job) -> Drawing:
                 markerfacecolor=fill,
                 **look,
             )
-        points(
-            capped, rows["probability"], rows["capped"], rows["capped_se"], label=f"{size:,} nodes", **look
-        )
+        points(capped, rows["probability"], rows["capped"], rows["capped_se"], label=f"{size:,} nodes", **look)
         r0 = np.linspace(min(degree * rows["probability"].min(), 0.5), 0.999, 200).clip(1e-3)
         certain = np.floor(np.log(size) / -np.log(r0)) + 1  # Σ min(1, N R0^t) has so many terms of 1
         bound = np.minimum(certain + size * r0**certain / (1 - r0), cap)

@@ -10,9 +10,7 @@ from epireach.workflow.job import Job
 
 
 def draw(job: Job) -> Drawing:
-    worlds = {
-        name: picture for name, picture in read_pictures(job).items() if name.startswith("small_world/")
-    }
+    worlds = {name: picture for name, picture in read_pictures(job).items() if name.startswith("small_world/")}
     figure, axes = panels(1, len(worlds), height=2.8)
     for panel, (name, world) in zip(axes, worlds.items(), strict=True):
         places = world.nodes[["x", "y"]].to_numpy()

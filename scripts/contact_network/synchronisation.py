@@ -28,12 +28,8 @@ def draw(job: Job) -> Drawing:
     panel = figure.add_subplot(grid[:, 1])
     for rule, (name, colour, marker) in RULES.items():
         rows = order[order["rule"] == rule]
-        points(
-            panel, rows["rewiring"], rows["order"], rows["order_se"], color=colour, marker=marker, label=name
-        )
-        panel.axhline(
-            rows["well_mixed_order"].iloc[0], color=colour, linewidth=1, label=f"{name}, well mixed"
-        )
+        points(panel, rows["rewiring"], rows["order"], rows["order_se"], color=colour, marker=marker, label=name)
+        panel.axhline(rows["well_mixed_order"].iloc[0], color=colour, linewidth=1, label=f"{name}, well mixed")
     panel.set(
         title="(b) Synchronisation",
         xlabel="Share of long-range links, c",

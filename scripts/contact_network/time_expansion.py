@@ -13,9 +13,7 @@ def draw(job: Job) -> Drawing:
     copies = pictures["time_expansion"]
     copies.nodes["label"] = np.resize(pictures["sis"].nodes["label"], len(copies.nodes))
     figure, (network, agreement) = panels(1, 2, height=3.1, width_ratios=(2, 1))
-    draw_network(
-        network, copies, copies.ever_infected(), copies.arcs["is_open"], size=16, dashed=True, margin=0.08
-    )
+    draw_network(network, copies, copies.ever_infected(), copies.arcs["is_open"], size=16, dashed=True, margin=0.08)
     for step in copies.nodes["x"].unique():
         network.text(step, -2.4, f"step {step:g}", ha="center", va="center")
     network.set(title="(a) SIR on the time-expanded network", ylim=(-2.5, 0.25))

@@ -30,9 +30,7 @@ def draw(job: Job) -> Drawing:
         reach.set_xticks(range(len(labels)), labels)
         reach.set_yticks(range(len(labels)), labels)
         reach.set(xlim=(-0.6, len(labels) - 0.4), ylim=(len(labels) - 0.4, -0.6), aspect="equal")
-        reach.set(
-            ylabel="First case", xlabel=f"Can reach: {reached.sum()} of {reached.size - len(labels)} pairs"
-        )
+        reach.set(ylabel="First case", xlabel=f"Can reach: {reached.sum()} of {reached.size - len(labels)} pairs")
     caption = (
         "An example of our own: the same four partnerships, each of four steps, in three orders. Top: whom "
         "u can infect. Middle: the windows. Bottom: all time-respecting paths, from the engine at p = 1 "

@@ -8,9 +8,7 @@ from epireach.workflow.job import Job, run
 
 def main(job: Job) -> None:
     city, windows, products = job.read("city"), job.read("city_windows"), job.read("products")
-    rho = fit_windows(
-        windows[windows.city == "structured"], job.parameters("city")["outbreak"]["recovery_rate"]
-    )
+    rho = fit_windows(windows[windows.city == "structured"], job.parameters("city")["outbreak"]["recovery_rate"])
     claims = [
         *formula_claims(job.read("factors"), products),
         *half_uptake_claims(products),

@@ -14,9 +14,7 @@ def draw(job: Job) -> Drawing:
     rows = math.ceil(by_r0.ngroups / 3)
     figure, axes = panels(rows, min(by_r0.ngroups, 3), height=2.6 * rows, sharey=True)
     for panel, (r0, table) in zip(axes, by_r0, strict=False):
-        needed, rho = (
-            table.pivot(index="app", columns="masks", values=name) for name in ("vaccinated", "rho")
-        )
+        needed, rho = (table.pivot(index="app", columns="masks", values=name) for name in ("vaccinated", "rho"))
         grid = rho.columns, rho.index
         bands = panel.contourf(*grid, needed, np.linspace(0, 1, 11), cmap="YlOrBr")
         panel.contourf(*grid, rho, [-1, 1], colors="white")

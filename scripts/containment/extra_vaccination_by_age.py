@@ -27,9 +27,7 @@ def draw(job: Job) -> Drawing:
     left.legend()
     shares = table.vaccinated.to_numpy().reshape(len(budgets), len(groups)).T
     rows = np.arange(len(groups))
-    mesh = right.pcolormesh(
-        budgets.doses_per_person, rows, shares, shading="nearest", cmap="Blues", vmin=0, vmax=1
-    )
+    mesh = right.pcolormesh(budgets.doses_per_person, rows, shares, shading="nearest", cmap="Blues", vmin=0, vmax=1)
     right.set_yticks(rows, groups, parse_math=False, fontsize=8)
     right.set(title="b  Optimal allocation", xlabel="Doses per person, $v$", ylabel="Age group")
     figure.colorbar(mesh, label="Share vaccinated, $v_i$")

@@ -18,12 +18,8 @@ def main(job: Job) -> None:
     else:
         name, city = "well_mixed", well_mixed_city(agents)
     rows, realisations = design(Uptake(**job.settings["uptake"])), range(*job.settings["chunk"])
-    measures = [
-        Measures._make([*shares, mask["inward"], mask["outward"]]) for shares in rows[SHARES].to_numpy()
-    ]
-    outbreaks = simulate_city(
-        city, measures, realisations, **outbreak, seed=seed, stage=f"containment/{name}"
-    )
+    measures = [Measures._make([*shares, mask["inward"], mask["outward"]]) for shares in rows[SHARES].to_numpy()]
+    outbreaks = simulate_city(city, measures, realisations, **outbreak, seed=seed, stage=f"containment/{name}")
     results = growth_windows(outbreaks, from_day, from_cases)._asdict() | {"capped": outbreaks.capped}
     table = pd.DataFrame({"city": name, "realisation": realisations}).merge(rows, how="cross")
     job.write("windows", table.assign(**{column: values.ravel() for column, values in results.items()}))

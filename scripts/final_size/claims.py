@@ -53,7 +53,8 @@ def saturation_claims(job: Job) -> Iterator[Claim]:
             criterion=f"The mean attack ratio at wN̄ ≥ {LARGE_TRAVELLERS:g} is within 0.05 of that range.",
             measured=mean_estimate(sample) if len(sample) else None,
             holds=0.65 <= sample.mean() <= 0.85,
-            note=f"Theory: a major outbreak has chance {chance:.3f} and size {size:.3f}, so the mean is {chance * size:.3f}.",
+            note=f"Theory: a major outbreak has chance {chance:.3f} and size {size:.3f}, so the mean is "
+            f"{chance * size:.3f}.",
         )
     lowest = job.read("mean_field").groupby("model").attack_ratio.last().min()
     yield Claim(
@@ -124,8 +125,7 @@ def monte_carlo_claims(runs: pd.DataFrame) -> Iterator[Claim]:
         holds=found is not None and abs(found.value - 0.25) <= 0.05,
     )
     corner = runs[
-        (runs.mobility_rate == runs.mobility_rate.min())
-        & (runs.transmission_rate == runs.transmission_rate.max())
+        (runs.mobility_rate == runs.mobility_rate.min()) & (runs.transmission_rate == runs.transmission_rate.max())
     ]
     yield Claim(
         id="final_size.little_travel",
@@ -193,9 +193,9 @@ def mobility_claim(sizes: pd.DataFrame) -> Claim:
         agreeing = next(w for w in grid if np.ptp(grid.loc[:, w:].to_numpy(), axis=1).max() < 0.02)
         note = (
             f"It holds from w = {agreeing:g} up. At {(spans >= 0.02).sum()} of {len(spans)} values of β it fails below "
-            f"that, most for {name} at β = {rate:g}: {worst.min():.3f} at w = {worst.idxmin():g}, against {worst.max():.3f}. "
-            "With little travel, the outbreak in the first patch falls below one person before the others take "
-            "over, and Condition 1 stops the run: the paper's own artifact."
+            f"that, most for {name} at β = {rate:g}: {worst.min():.3f} at w = {worst.idxmin():g}, against "
+            f"{worst.max():.3f}. With little travel, the outbreak in the first patch falls below one person before "
+            "the others take over, and Condition 1 stops the run: the paper's own artifact."
         )
     return Claim(
         id="final_size.mobility_independence",

@@ -41,8 +41,9 @@ def draw(job: Job) -> Drawing:
     return Drawing(
         figure,
         "Almost no run has the mean size",
-        f"The realisations of Fig. 1 at w = {mobility:g}, spread sideways. An outbreak either dies out early or reaches "
-        "the size that well-mixed theory gives; the mean is that size times the chance of taking off. Simulated data.",
+        f"The realisations of Fig. 1 at w = {mobility:g}, spread sideways. An outbreak either dies out early or "
+        "reaches the size that well-mixed theory gives; the mean is that size times the chance of taking off. "
+        "Simulated data.",
     )
 
 

@@ -30,8 +30,8 @@ def draw(job: Job) -> Drawing:
     return Drawing(
         figure,
         "Which termination thresholds make a jump",
-        f"Reaction-diffusion SHIR at w = {sizes.mobility_rate[0]:g} on the simulated network of Fig. 1; the rows are not "
-        "to scale. A jump needs a seriously ill first case and a threshold within the first dip. From a latent "
+        f"Reaction-diffusion SHIR at w = {sizes.mobility_rate[0]:g} on the simulated network of Fig. 1; the rows are "
+        "not to scale. A jump needs a seriously ill first case and a threshold within the first dip. From a latent "
         f"first case there is no dip.{cut_off_note(sizes)}",
     )
 

@@ -17,9 +17,7 @@ def draw(job: Job) -> Drawing:
         panel.plot(line.mobility_rate * people, line.attack_ratio, color=INK, label="Mean field")
         curves = table[table.model == name].groupby("mean_population")
         for i, ((size, curve), colour, marker) in enumerate(zip(curves, cycle(COLOURS), cycle(MARKERS))):
-            x = curve.travellers * 1.03 ** (
-                i - (len(curves) - 1) / 2
-            )  # side by side, so that none hides another
+            x = curve.travellers * 1.03 ** (i - (len(curves) - 1) / 2)  # side by side, so that none hides another
             points(
                 panel,
                 x,

@@ -51,9 +51,10 @@ def draw(job: Job) -> Drawing:
     return Drawing(
         figure,
         "Fig. 4. The jump is made by the termination condition",
-        f"Reaction-diffusion SHIR at w = {sizes.mobility_rate.iloc[0]:g}, with the first case in {shir['first_cases_in']}, "
-        "on the simulated network of Fig. 1. In regime (ii), R0 is above 1 but the number infected first dips "
-        f"below one person (inset: the first days), and Condition 1 stops the run there.{cut_off_note(sizes)}",
+        f"Reaction-diffusion SHIR at w = {sizes.mobility_rate.iloc[0]:g}, with the first case in "
+        f"{shir['first_cases_in']}, on the simulated network of Fig. 1. In regime (ii), R0 is above 1 but the number "
+        "infected first dips below one person (inset: the first days), and Condition 1 stops the run "
+        f"there.{cut_off_note(sizes)}",
     )
 
 

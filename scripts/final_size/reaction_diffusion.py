@@ -25,9 +25,7 @@ def main(job: Job) -> None:
                 "mobility_rate": mobility,
             }
             ends = endings(model, network, cases, thresholds, settings["max_days"])
-            rows += [
-                point | {"threshold": low} | end._asdict() for low, end in zip(thresholds, ends, strict=True)
-            ]
+            rows += [point | {"threshold": low} | end._asdict() for low, end in zip(thresholds, ends, strict=True)]
     table = pd.DataFrame(rows)
     job.write("sizes", table.assign(cut_off=table.stopped_by == "days"))
 

@@ -18,9 +18,7 @@ def main(job: Job) -> None:
     steps = math.ceil(shown["days"] / shown["step_days"])
     for transmission in shown["transmission_rates"]:
         model = preset("SHIR", transmission, **settings["shir"])
-        history = solve(
-            model, network, graph.places.first_cases.to_numpy(), steps, shown["step_days"]
-        ).history[0]
+        history = solve(model, network, graph.places.first_cases.to_numpy(), steps, shown["step_days"]).history[0]
         infected = history[:, [model.index(name) for name in model.infected]].sum(axis=1)
         days = np.arange(steps + 1) * shown["step_days"]
         courses.append(pd.DataFrame({"transmission_rate": transmission, "day": days, "infected": infected}))

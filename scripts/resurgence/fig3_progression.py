@@ -17,9 +17,7 @@ def draw(job: Job) -> Drawing:
         for (reproduction, curve), (colour, line) in zip(
             curves.groupby("community_reproduction"), styles, strict=False
         ):
-            panel.plot(
-                curve.time, curve.incidence, color=colour, linestyle=line, label=f"$R_C$ = {reproduction:g}"
-            )
+            panel.plot(curve.time, curve.incidence, color=colour, linestyle=line, label=f"$R_C$ = {reproduction:g}")
         panel.set(title=f"$D$ = {generations}", ylabel=r"Incidence, $I/(N_C\lambda)$")
         panel.set(xlim=(0, curves.time.max()), ylim=(0, None))
     axes[-1].set_xlabel(r"Time, $\lambda t$ (mean generation times)")

@@ -15,9 +15,7 @@ def main(job: Job) -> None:
         job.settings["duration"],
     )
     job.write("route_curves", pd.concat(route_curves(route, duration).assign(panel=n) for n, route in routes))
-    job.write(
-        "route_summary", pd.DataFrame({"panel": n} | route_summary(route, duration) for n, route in routes)
-    )
+    job.write("route_summary", pd.DataFrame({"panel": n} | route_summary(route, duration) for n, route in routes))
 
 
 if __name__ == "__main__":

@@ -38,9 +38,7 @@ class Model:
             if name not in self.infected:
                 raise InputError(f"nobody in {name!r} is or becomes infectious, so no case can start there.")
         if self.susceptible in self.infectious:
-            raise InputError(
-                f"the first compartment, {self.susceptible!r}, is the susceptible one: it cannot infect."
-            )
+            raise InputError(f"the first compartment, {self.susceptible!r}, is the susceptible one: it cannot infect.")
         for source, target, rate in self.transitions:
             if source == target or not 0 <= rate < math.inf:
                 raise InputError(f"the transition {source} → {target} needs two compartments and a rate ≥ 0.")
@@ -56,9 +54,7 @@ class Model:
         """The compartments whose people are infectious, or can become so without a new infection."""
         found = set(self.infectious)
         for _ in self.compartments:
-            found |= {
-                t.source for t in self.transitions if t.target in found and t.source != self.susceptible
-            }
+            found |= {t.source for t in self.transitions if t.target in found and t.source != self.susceptible}
         return tuple(name for name in self.compartments[1:] if name in found)
 
     def index(self, compartment: str) -> int:

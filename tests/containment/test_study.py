@@ -51,9 +51,7 @@ def test_control_gives_the_least_vaccination():
 )
 def test_city_claims_read_the_gap_and_its_side(shift, expected):
     rows = design(Uptake(shares=[0.2, 0.5]))
-    rows["rho"] = [
-        3 * (factor(*shares, Masks()) + shift * shares.any()) for shares in rows[SHARES].to_numpy()
-    ]
+    rows["rho"] = [3 * (factor(*shares, Masks()) + shift * shares.any()) for shares in rows[SHARES].to_numpy()]
     windows = pd.DataFrame({"realisation": range(50)}).merge(rows, how="cross")
     new_cases = np.random.default_rng(1).poisson(1e5 * windows.rho)
     windows = windows.assign(new_cases=new_cases, infectious_days=5e5, capped=False)

@@ -36,9 +36,7 @@ def test_reference_values_at_half_uptake():
 @given(SHARE, SHARE, SHARE, SHARE, SHARE)
 def test_eq_20_is_the_eigenvalue_of_the_product(vaccinated, masks, app, inward, outward):
     product = graph_product(vaccination_graph(vaccinated), mask_graph(masks, inward, outward), app_graph(app))
-    rho = reproductive_number(
-        2, vaccinated=vaccinated, masks=masks, app=app, mask_inward=inward, mask_outward=outward
-    )
+    rho = reproductive_number(2, vaccinated=vaccinated, masks=masks, app=app, mask_inward=inward, mask_outward=outward)
     assert rho == pytest.approx(2 * largest_eigenvalue(product), abs=1e-9)
 
 
@@ -85,9 +83,7 @@ def test_incidence_is_the_sum_of_eq_3():
         * stats.gamma.pdf(days, d, scale=5)
         for d in range(1, 7)
     )
-    curves = multitype_incidence(
-        days, graph, index_cases, r0=4, index_r0=1.5, generations=6, recovery_rate=0.2
-    )
+    curves = multitype_incidence(days, graph, index_cases, r0=4, index_r0=1.5, generations=6, recovery_rate=0.2)
     assert curves.incidence == pytest.approx(plain)
     assert curves.theta == pytest.approx(5 / (4 * mask_factor(0.3, 0.4, 0.9)))
 

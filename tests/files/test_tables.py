@@ -88,9 +88,7 @@ def test_errors_name_the_file_and_the_row(tmp_path, content, message):
 
 def test_options_settle_what_is_ambiguous(tmp_path):
     assert values(table_of(tmp_path, "id;size\nA;1.200\n", decimal=","))[1] == [1200]
-    assert values(table_of(tmp_path, "id,size\nМосква,1\n".encode("cp1251"), encoding="cp1251"))[0] == [
-        "Москва"
-    ]
+    assert values(table_of(tmp_path, "id,size\nМосква,1\n".encode("cp1251"), encoding="cp1251"))[0] == ["Москва"]
 
 
 def test_a_count_has_no_decimals_and_a_latitude_no_thousands(tmp_path):

@@ -30,9 +30,7 @@ def outbreak(rng, city, measures, *, transmission_rate, recovery_rate, days, ste
             source = infectious[chosen]
             present = np.flatnonzero((place == place[source]) & (np.arange(agents) != source))
             target = present[rng.integers(len(present))]
-            through = [[1, measures.mask_inward], [measures.mask_outward, 0]][int(mask[source])][
-                int(mask[target])
-            ]
+            through = [[1, measures.mask_inward], [measures.mask_outward, 0]][int(mask[source])][int(mask[target])]
             blocked = vaccinated[target] or (app[source] and app[target]) or rng.random() >= through
             if susceptible[target] and not blocked:
                 susceptible[target] = False

@@ -44,9 +44,7 @@ def test_three_routes_agree_where_the_last_generation_dominates():
     series = series_incidence(fine, 2, community.community_reproduction, community.size)
     renewal = np.diff(solve_renewal(community, edges).cases)
     assert series.reshape(6, -1).mean(axis=1) == pytest.approx(renewal, rel=0.025)
-    assert_mean(
-        np.diff(simulate_bridges(community, 5000, times=edges, max_cases=10**5).cases_by_time), renewal
-    )
+    assert_mean(np.diff(simulate_bridges(community, 5000, times=edges, max_cases=10**5).cases_by_time), renewal)
 
 
 def test_local_outbreaks_end_at_the_final_size():

@@ -76,9 +76,7 @@ def test_community_size_is_eq_3():
     times = np.array([0.5, 3, 8])
     exact = sum(1.5 * 1.14 ** (d - 1) * stats.gamma.cdf(times, 6 * d, scale=1 / 3) for d in range(1, 5))
     # The grid's error is on the scale of the whole curve, so it is not small beside the first few cases.
-    assert solve_renewal(LOCAL, times, GammaTime(2, 6)).community_size == pytest.approx(
-        exact, rel=1e-3, abs=1e-4
-    )
+    assert solve_renewal(LOCAL, times, GammaTime(2, 6)).community_size == pytest.approx(exact, rel=1e-3, abs=1e-4)
 
 
 def test_solver_is_second_order():

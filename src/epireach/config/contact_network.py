@@ -184,8 +184,7 @@ class Stage(Section):
 class OwnOutbreaks(Section):
     stages: list[Stage] = setting(
         [{"probability": 0.1, "steps": 4}],
-        "the infectious period: each stage's probability for an edge and step, and its (mean, if "
-        "geometric) steps",
+        "the infectious period: each stage's probability for an edge and step, and its (mean, if geometric) steps",
         min_length=1,
     )
     immune_steps: Annotated[Whole, Field(le=10**9)] | None = setting(None, "null: SIR; 0: SIS; more: SIRS")
@@ -205,9 +204,7 @@ class OwnOutbreaks(Section):
 
 
 class OwnNetwork(Section):
-    edges: ExistingFile | None = setting(
-        None, "a table of source, target and perhaps probability, start, end"
-    )
+    edges: ExistingFile | None = setting(None, "a table of source, target and perhaps probability, start, end")
     contacts: ExistingFile | None = setting(None, "or a table of timed contacts: t i j")
     step_length: Positive = setting(20, "for contacts: the length of a step, in the unit of t")
     directed: bool = setting(False, "true: infection passes only from the first node of a row to the second")

@@ -86,9 +86,7 @@ class AgeGroups(Section):
     def _has_one_size(self) -> Self:
         for number, row in enumerate(self.mixing):
             if len(row) != len(self.mixing):
-                raise problem(
-                    ("mixing", number), f"must have {len(self.mixing)} entries: the matrix must be square."
-                )
+                raise problem(("mixing", number), f"must have {len(self.mixing)} entries: the matrix must be square.")
         if not any(map(any, self.mixing)):
             raise problem("mixing", "needs at least one entry above 0.")
         for key in ("names", "populations"):
@@ -98,18 +96,14 @@ class AgeGroups(Section):
 
 
 class Control(Section):
-    r0: Ascending[Positive] = setting(
-        [1.5, 3.0, 6.0], "ρ₀cT of each panel: ρ without vaccines, masks or the app"
-    )
+    r0: Ascending[Positive] = setting([1.5, 3.0, 6.0], "ρ₀cT of each panel: ρ without vaccines, masks or the app")
     points: Annotated[Count, Field(ge=2)] = setting(51, "shares of mask wearers, and of app users")
 
 
 class Containment(Section):
     masks: Masks = setting(Masks(), "What a mask lets through; the paper gives no values")
     uptake: Uptake = setting(Uptake(), "The points of Fig. 2")
-    outbreak: Outbreak = setting(
-        Outbreak(), "The outbreaks in both virtual cities, and the fit of their growth"
-    )
+    outbreak: Outbreak = setting(Outbreak(), "The outbreaks in both virtual cities, and the fit of their growth")
     layout: Layout = setting(Layout(), "The structured city")
     structured_realisations: SampleSize = setting(200, "outbreaks for each point in the structured city")
     well_mixed_realisations: SampleSize = setting(800, "the same in the city that is one place")

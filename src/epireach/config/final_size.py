@@ -39,9 +39,7 @@ class ScaleFree(Section):
     @model_validator(mode="after")
     def _degrees_are_possible(self) -> Self:
         if not self.min_degree <= self.largest_degree < self.patches:
-            raise problem(
-                "max_degree", f"is {self.largest_degree}: set it from `min_degree` to `patches` − 1."
-            )
+            raise problem("max_degree", f"is {self.largest_degree}: set it from `min_degree` to `patches` − 1.")
         return self
 
 

@@ -94,9 +94,7 @@ class Routes(Section):
     )
     duration: Positive = setting(16.0, "of each outbreak, in mean generation times")
     bins: Count = setting(32, "bins in which simulated cases are counted")
-    max_cases: Cap = setting(
-        1_000_000, "an outbreak stops at so many cases, and its panel's points end there"
-    )
+    max_cases: Cap = setting(1_000_000, "an outbreak stops at so many cases, and its panel's points end there")
 
 
 class SeriesError(Section):

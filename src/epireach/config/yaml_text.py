@@ -46,9 +46,7 @@ class _Reader:
     def value(self, node: yaml.Node, depth: int = 0) -> Any:
         self.values += 1
         if depth > MAX_DEPTH or self.values > MAX_VALUES:
-            raise self.fail(
-                node, f"over {MAX_DEPTH} levels or {MAX_VALUES:,} values, counting aliases. Use fewer."
-            )
+            raise self.fail(node, f"over {MAX_DEPTH} levels or {MAX_VALUES:,} values, counting aliases. Use fewer.")
         if isinstance(node, yaml.SequenceNode):
             return [self.value(item, depth + 1) for item in node.value]
         if isinstance(node, yaml.MappingNode):
@@ -79,9 +77,7 @@ class _Reader:
 def read_yaml(file: Path) -> dict[str, Any]:
     try:
         if file.stat().st_size > MAX_BYTES:
-            raise InputError(
-                f"{file} is over {MAX_BYTES:,} bytes, too large for a config. Is it the right file?"
-            )
+            raise InputError(f"{file} is over {MAX_BYTES:,} bytes, too large for a config. Is it the right file?")
         text = decode(file.read_bytes(), str(file))
         node = yaml.compose(text, _ShallowLoader)
     except (FileNotFoundError, IsADirectoryError) as error:

@@ -54,11 +54,7 @@ def expm1(x: float) -> float:
         + y
         * (
             1 / 2
-            + y
-            * (
-                1 / 6
-                + y * (1 / 24 + y * (1 / 120 + y * (1 / 720 + y * (1 / 5040 + y * (1 / 40320 + y / 362880)))))
-            )
+            + y * (1 / 6 + y * (1 / 24 + y * (1 / 120 + y * (1 / 720 + y * (1 / 5040 + y * (1 / 40320 + y / 362880))))))
         )
     )
     for _ in range(9):
@@ -74,9 +70,7 @@ def to_hazards(values: NDArray[np.float64]) -> None:
         p = values[i]
         z = p / (2 - p)
         s = z * z
-        series = (
-            2 * z * (1 + s * (1 / 3 + s * (1 / 5 + s * (1 / 7 + s * (1 / 9 + s * (1 / 11 + s * (1 / 13)))))))
-        )
+        series = 2 * z * (1 + s * (1 / 3 + s * (1 / 5 + s * (1 / 7 + s * (1 / 9 + s * (1 / 11 + s * (1 / 13)))))))
         values[i] = -p if p > _SERIES_LIMIT else series
         beyond_series |= p > _SERIES_LIMIT
     for i in range(values.size if beyond_series else 0):

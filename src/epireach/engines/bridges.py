@@ -120,9 +120,7 @@ class _Grower:
     def __call__(self, key: np.uint64, horizon: float) -> tuple[CausalTree, float]:
         cases, next_due = _grow(np.array([key]), *self._model, horizon, *self._arrays)
         if cases < 0:
-            raise InputError(
-                f"Over {_MOST_WAITING:,} cases were due at once. Lower max_cases or reproduction."
-            )
+            raise InputError(f"Over {_MOST_WAITING:,} cases were due at once. Lower max_cases or reproduction.")
         time, infector, generation = self._arrays
         return CausalTree(time[:cases], infector[:cases], generation[:cases], next_due < math.inf), next_due
 

@@ -45,9 +45,7 @@ class Measures(NamedTuple):
 class City:
     """Make one with `well_mixed_city` or `random_city`."""
 
-    first_link: Integers = field(
-        repr=False
-    )  # place p's neighbours are neighbours[first_link[p] : first_link[p + 1]]
+    first_link: Integers = field(repr=False)  # place p's neighbours are neighbours[first_link[p] : first_link[p + 1]]
     neighbours: Integers = field(repr=False)
     move_rates: Floats = field(repr=False)  # of each agent, per day
 
@@ -114,9 +112,7 @@ class _Disease(NamedTuple):
 
 
 @inner
-def _move(
-    stream: Stream, first_link: Integers, neighbours: Integers, rates: Floats, crowd: _Crowd, day: float
-) -> None:
+def _move(stream: Stream, first_link: Integers, neighbours: Integers, rates: Floats, crowd: _Crowd, day: float) -> None:
     for agent in range(len(rates)):
         while crowd.next_move[agent] < day:
             first, end = first_link[crowd.place[agent]], first_link[crowd.place[agent] + 1]
@@ -295,6 +291,4 @@ def simulate_city(
     for run, key in enumerate(stream_keys(seed, stage, realisations)):
         infected[:] = False
         _realise(key, *model, crowd, streams, infected, infectious, active, cases[run], infectious_days[run])
-    return CityOutbreaks(
-        np.arange(steps + 1.0) * step_days, cases, infectious_days, cases[..., -1] >= max_cases
-    )
+    return CityOutbreaks(np.arange(steps + 1.0) * step_days, cases, infectious_days, cases[..., -1] >= max_cases)

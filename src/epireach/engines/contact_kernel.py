@@ -59,9 +59,7 @@ def scratch_for(arcs: Arcs) -> Scratch:
     room = max(nodes, len(arcs.targets)) + LANES
     hits, fresh, batch = (np.empty(room, np.uint32) for _ in range(3))
     infectious, reached = np.empty((nodes, COLUMNS), np.int32), np.empty(nodes, np.uint32)
-    return Scratch(
-        np.zeros(nodes, np.int32), infectious, hits, fresh, reached, batch, np.empty(room, np.uint8)
-    )
+    return Scratch(np.zeros(nodes, np.int32), infectious, hits, fresh, reached, batch, np.empty(room, np.uint8))
 
 
 @inline

@@ -81,9 +81,7 @@ class Outcome:
         start = np.column_stack([counts.sum(axis=2), first_cases.sum(axis=1)])
         history = np.repeat(start[:, None], 0 if recorded_steps is None else recorded_steps + 1, axis=1)
         arrival = np.ascontiguousarray(np.where(first_cases > 0, 0, NEVER), np.int32)
-        return cls(
-            counts, first_cases.copy(), arrival, history, np.zeros(runs), np.full(runs, "days", object)
-        )
+        return cls(counts, first_cases.copy(), arrival, history, np.zeros(runs), np.full(runs, "days", object))
 
     def stop(self, run: int, reason: str) -> None:
         """End a realisation at its `end_step`: its history stays as it is from then on."""

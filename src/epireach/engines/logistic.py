@@ -32,9 +32,7 @@ def _spread(
             travel(routes, counts, mobile, substream(keys[run], step), scratch)
             unreached = 0
             for place in range(cases.size):
-                reached[place] = (
-                    step + 1 if (reached[place] == NEVER) & (cases[place] > 0) else reached[place]
-                )
+                reached[place] = step + 1 if (reached[place] == NEVER) & (cases[place] > 0) else reached[place]
                 unreached += reached[place] == NEVER
             if unreached == 0:
                 break

@@ -28,9 +28,7 @@ class _Rates(NamedTuple):
 
 
 @inner
-def _derivative(
-    model: Structure, rates: _Rates, state: NDArray[np.float64], slope: NDArray[np.float64]
-) -> None:
+def _derivative(model: Structure, rates: _Rates, state: NDArray[np.float64], slope: NDArray[np.float64]) -> None:
     """The last row of `state` counts infections."""
     compartments, places = len(state) - 1, state.shape[1]
     people, new = slope[0], slope[compartments]
@@ -102,9 +100,7 @@ def _rates(model: Model, network: Network, phase: Phase) -> tuple[_Rates, float]
     rate = network.travel_rate * phase.travel
     leaving = np.bincount(network.origin, rate, len(network)).astype(float)
     transmission = each_place(network, model.transmission_rate * phase.transmission)
-    reaction = max(
-        transmission.max() * max(model.infectious.values()), *map(model.exit_rate, model.compartments)
-    )
+    reaction = max(transmission.max() * max(model.infectious.values()), *map(model.exit_rate, model.compartments))
     fastest = max(leaving.max() + reaction, reaction / _REACTION_PER_STEP, 1e-9)
     order = np.argsort(network.destination, kind="stable")
     starts = np.searchsorted(network.destination[order], np.arange(len(network) + 1)).astype(np.uint64)

@@ -22,9 +22,7 @@ def hazard_of(probability: float) -> float:
     """−ln(1 − p), by its series where that is exact to rounding."""
     p = probability
     if p < 0.015:
-        return p * (
-            1 + p * (1 / 2 + p * (1 / 3 + p * (1 / 4 + p * (1 / 5 + p * (1 / 6 + p * (1 / 7 + p / 8))))))
-        )
+        return p * (1 + p * (1 / 2 + p * (1 / 3 + p * (1 / 4 + p * (1 / 5 + p * (1 / 6 + p * (1 / 7 + p / 8)))))))
     return -math.log1p(-p)
 
 

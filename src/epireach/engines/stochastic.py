@@ -110,9 +110,7 @@ def _progress(
 
 
 @inner
-def _vaccinate(
-    shares: NDArray[np.float64], counts: NDArray[np.int64], key: np.uint64, stream: Stream
-) -> None:
+def _vaccinate(shares: NDArray[np.float64], counts: NDArray[np.int64], key: np.uint64, stream: Stream) -> None:
     for place in range(shares.size):
         stream[0] = substream(key, place)
         vaccinated = binomial(stream, counts[0, place], shares[place])

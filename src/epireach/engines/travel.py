@@ -101,15 +101,11 @@ def _draw_leavers(routes: Routes, counts: NDArray[Any], key: np.uint64, scratch:
         words[place], batch.place[place] = substream(key, place), place
         beyond_table |= counts[place] >= TABLE_SIZE
     for place in range(counts.size):
-        batch.drawn[place] = look_up(
-            routes.leaving_table, 0, min(int(counts[place]), TABLE_SIZE - 1), words[place]
-        )
+        batch.drawn[place] = look_up(routes.leaving_table, 0, min(int(counts[place]), TABLE_SIZE - 1), words[place])
     for place in range(counts.size if beyond_table else 0):
         if counts[place] >= TABLE_SIZE:
             batch.stream[0], rest = words[place], int(counts[place]) - TABLE_SIZE + 1
-            batch.drawn[place] += tabled_binomial(
-                batch.stream, routes.leaving_table, 0, rest, routes.leaving[place]
-            )
+            batch.drawn[place] += tabled_binomial(batch.stream, routes.leaving_table, 0, rest, routes.leaving[place])
     return counts.size
 
 
@@ -165,9 +161,7 @@ def _move_in_bulk(routes: Routes, lane: int, key: np.uint64, scratch: Scratch) -
 
 
 @inner
-def travel(
-    routes: Routes, counts: NDArray[Any], mobile: NDArray[np.int64], key: np.uint64, scratch: Scratch
-) -> None:
+def travel(routes: Routes, counts: NDArray[Any], mobile: NDArray[np.int64], key: np.uint64, scratch: Scratch) -> None:
     """Move the people in the `mobile` rows of counts[compartment, place]."""
     places, change, bulk, expected = counts.shape[1], scratch.change, scratch.bulk, scratch.expected
     for first in range(0, mobile.size, LANES):

@@ -26,9 +26,7 @@ def cut_off_note(table: pd.DataFrame) -> str:
 
 def cell_edges(values: np.ndarray) -> np.ndarray:
     gaps = np.diff(values) if len(values) > 1 else np.array([0.1])
-    return np.concatenate(
-        [[values[0] - gaps[0] / 2], (values[1:] + values[:-1]) / 2, [values[-1] + gaps[-1] / 2]]
-    )
+    return np.concatenate([[values[0] - gaps[0] / 2], (values[1:] + values[:-1]) / 2, [values[-1] + gaps[-1] / 2]])
 
 
 def attack_surfaces(table: pd.DataFrame, models: Mapping[str, Any]) -> Figure:
@@ -45,9 +43,7 @@ def attack_surfaces(table: pd.DataFrame, models: Mapping[str, Any]) -> Figure:
             cut = rows[rows.mobility_rate == rate]
             style = {"color": COLOURS[i], "marker": MARKERS[i], "label": f"w = {rate:g}"}
             if "attack_ratio_se" in cut:
-                points(
-                    below, cut.transmission_rate, cut.attack_ratio, cut.attack_ratio_se, markersize=3, **style
-                )
+                points(below, cut.transmission_rate, cut.attack_ratio, cut.attack_ratio_se, markersize=3, **style)
             else:
                 below.plot(
                     cut.transmission_rate,

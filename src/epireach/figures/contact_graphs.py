@@ -31,9 +31,7 @@ class Picture:
         """The arcs that brought an infection: in `step`, or ever."""
         cases = self.infections if step is None else self.infections[self.infections["step"] == step]
         pairs = set(zip(cases["infector"], cases["node"], strict=True))
-        return np.array(
-            [pair in pairs for pair in zip(self.arcs["source"], self.arcs["target"], strict=True)]
-        )
+        return np.array([pair in pairs for pair in zip(self.arcs["source"], self.arcs["target"], strict=True)])
 
     def ever_infected(self) -> list[str]:
         infected = set(self.infections["node"])
@@ -73,9 +71,7 @@ def draw_network(
     places = picture.nodes[["x", "y"]].to_numpy()
     pairs = list(zip(picture.arcs["source"], picture.arcs["target"], strict=True))
     for (source, target), is_bold in zip(pairs, np.broadcast_to(bold, len(pairs)), strict=True):
-        look: dict[str, Any] = (
-            {"color": VERMILION, "linewidth": 1.5, "zorder": 2} if is_bold else {"color": GREY}
-        )
+        look: dict[str, Any] = {"color": VERMILION, "linewidth": 1.5, "zorder": 2} if is_bold else {"color": GREY}
         if dashed and not is_bold:
             look["linestyle"] = (0, (2, 2))
         if arrows or is_bold:
@@ -85,9 +81,7 @@ def draw_network(
         elif source < target:
             axes.plot(*places[[source, target]].T, linewidth=0.8, zorder=1, **look)
     fills = [FILLS[state] for state in states]
-    axes.scatter(
-        *places.T, size**2, fills, edgecolors=INK, linewidths=min(size / 15, 0.8), zorder=3, clip_on=False
-    )
+    axes.scatter(*places.T, size**2, fills, edgecolors=INK, linewidths=min(size / 15, 0.8), zorder=3, clip_on=False)
     for place, label, state in zip(places, picture.nodes["label"], states, strict=True) if labels else ():
         colour = "white" if state == "infectious" else INK
         axes.annotate(label, place, ha="center", va="center_baseline", color=colour, fontsize=8, zorder=4)
@@ -98,9 +92,7 @@ def draw_network(
 def add_key(figure: Figure, states: dict[str, str], bold: str, blocked: str = "") -> None:
     """A legend below the figure. `states` gives each one's wording."""
     node: dict[str, Any] = {"marker": "o", "linestyle": "none", "color": INK, "markersize": 8, "mew": 0.8}
-    handles = [
-        Line2D([], [], markerfacecolor=FILLS[state], label=text, **node) for state, text in states.items()
-    ]
+    handles = [Line2D([], [], markerfacecolor=FILLS[state], label=text, **node) for state, text in states.items()]
     handles.append(Line2D([], [], color=VERMILION, label=bold))
     if blocked:
         handles.append(Line2D([], [], color=GREY, linewidth=0.8, linestyle=(0, (2, 2)), label=blocked))
@@ -121,9 +113,7 @@ def step_by_step(
         draw_network(panel, picture, picture.states(step, immune_steps), picture.passed_on(step), **look)
         panel.set_title(f"Step {step}", loc="center")
         panel.set_aspect("equal")
-    states = {"susceptible": "susceptible", "infectious": "infectious"} | (
-        {"removed": removed} if removed else {}
-    )
+    states = {"susceptible": "susceptible", "infectious": "infectious"} | ({"removed": removed} if removed else {})
     add_key(figure, states, "has just passed the disease on")
     return figure
 
@@ -134,6 +124,4 @@ def draw_agreement(axes: Axes, same_coins: pd.DataFrame, view: str) -> str:
     axes.axline((0, 0), slope=1, color=INK, linewidth=0.8, label="equal")
     points(axes, runs["engine_cases"], runs["view_cases"], 0, markersize=3, alpha=0.6, label="a realisation")
     axes.legend()
-    return (
-        f"The cases are the very same in {(runs['in_one_only'] == 0).sum():,} of {len(runs):,} realisations."
-    )
+    return f"The cases are the very same in {(runs['in_one_only'] == 0).sum():,} of {len(runs):,} realisations."

@@ -35,9 +35,7 @@ def _aeroscope(load_factor: float, mirror: Path | None) -> tuple[pd.DataFrame, p
         "departure_country": "country",
     }
     file = fetch(dataset("flights_df.zip"), mirror)
-    flights = pd.read_csv(file, usecols=list(names), keep_default_na=False).rename(
-        columns=names
-    )  # NA is Namibia
+    flights = pd.read_csv(file, usecols=list(names), keep_default_na=False).rename(columns=names)  # NA is Namibia
     airports = flights.groupby("origin")[["country", "latitude", "longitude"]].first()
     served = {code: airport["city"] for code, airport in airportsdata.load("IATA").items()}
     airports["name"] = [served.get(code, "") for code in airports.index]
@@ -47,18 +45,14 @@ def _aeroscope(load_factor: float, mirror: Path | None) -> tuple[pd.DataFrame, p
 def _openflights(route_passengers: float, mirror: Path | None) -> tuple[pd.DataFrame, pd.DataFrame]:
     def read(name: str, columns: dict[int, str]) -> pd.DataFrame:
         file = fetch(dataset(name), mirror)
-        return pd.read_csv(file, header=None, usecols=list(columns), keep_default_na=False).rename(
-            columns=columns
-        )
+        return pd.read_csv(file, header=None, usecols=list(columns), keep_default_na=False).rename(columns=columns)
 
     codes = read("countries.dat", {0: "name", 1: "code"}).drop_duplicates("name").set_index("name").code
     airports = read("airports.dat", {2: "name", 3: "country", 4: "code", 6: "latitude", 7: "longitude"})
     airports = airports[airports.code.str.len() == 3].drop_duplicates("code").set_index("code")
     routes = read("routes.dat", {2: "origin", 4: "destination", 6: "codeshare", 7: "stops"})
     flown = routes[(routes.codeshare != "Y") & (routes.stops == 0)]
-    return airports.assign(country=airports.country.map(codes)).dropna(), flown.assign(
-        travellers=route_passengers
-    )
+    return airports.assign(country=airports.country.map(codes)).dropna(), flown.assign(travellers=route_passengers)
 
 
 def air_network(name: str, settings: Mapping[str, Any], mirror: Path | None) -> Network:

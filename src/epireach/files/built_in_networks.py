@@ -35,14 +35,10 @@ def build_network(name: str, settings: Mapping[str, Any], mirror: Path | None) -
 
 def cached_network(name: str, settings: Mapping[str, Any], mirror: Path | None) -> Network:
     sources = [dataset(file).sha256 for file in DOWNLOADS[name]]
-    recipe = json.dumps(
-        [settings, sources, data_versions(name), source_digest(Path(__file__))], sort_keys=True
-    )
+    recipe = json.dumps([settings, sources, data_versions(name), source_digest(Path(__file__))], sort_keys=True)
     folder = download_cache() / "networks" / f"{name}-{hashlib.sha256(recipe.encode()).hexdigest()[:16]}"
     try:
-        return Network.from_frames(
-            read_result(folder / "places.parquet"), read_result(folder / "flows.parquet")
-        )
+        return Network.from_frames(read_result(folder / "places.parquet"), read_result(folder / "flows.parquet"))
     except (FileNotFoundError, InputError):  # not built yet, or damaged
         network = build_network(name, settings, mirror)
     write_parts(folder / "places.parquet", [network.places], Provenance())

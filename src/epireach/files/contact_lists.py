@@ -42,9 +42,7 @@ def _read(path: Path, header: HeaderRule, layouts: list[list[str]], expected: st
     return table
 
 
-def _graph(
-    table: Table, directed: bool, probabilities: ArrayLike | None, windows: ArrayLike | None
-) -> ContactGraph:
+def _graph(table: Table, directed: bool, probabilities: ArrayLike | None, windows: ArrayLike | None) -> ContactGraph:
     ends, labels = pd.factorize(pd.concat([table.ids("source"), table.ids("target")]))
     _refuse_unknown_header(table, labels)
     sources, targets = ends.reshape(2, -1)
@@ -90,9 +88,7 @@ def read_contacts(path: Path, step_length: float, directed: bool = False) -> Con
     steps = np.floor((times - times.min()) / step_length + 1e-6)  # 0.3 / 0.1 is a little under 3
     table.refuse(
         steps >= MOST_STEPS,
-        lambda _: (
-            f"t is over {MOST_STEPS:,} steps after the first contact. Correct it, or raise step_length."
-        ),
+        lambda _: f"t is over {MOST_STEPS:,} steps after the first contact. Correct it, or raise step_length.",
     )
     log.info("%s: the contacts span %d steps of length %g.", path, steps.max() + 1, step_length)
     return _graph(table, directed, None, np.column_stack([steps, steps]))

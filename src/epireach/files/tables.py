@@ -66,9 +66,7 @@ class Table:
 
     def ids(self, column: str) -> pd.Series:
         """A column of text in which no cell may be empty."""
-        self.refuse(
-            self.cells[column] == "", lambda _: f"`{column}` is missing. Fill it in or remove the row."
-        )
+        self.refuse(self.cells[column] == "", lambda _: f"`{column}` is missing. Fill it in or remove the row.")
         return self.cells[column]
 
 
@@ -167,9 +165,7 @@ def _from_rows(name: str, body: Rows, header: Header) -> tuple[pd.DataFrame, NDA
     numbers, count = [np.empty(0, np.int64)], 0
     while batch := list(islice(body, max(1, min(_BATCH_ROWS, 1_000_000 // len(header.names))))):
         if (count := count + len(batch) * len(pieces)) > MAX_CELLS:
-            raise InputError(
-                f"{name} holds over {MAX_CELLS:,} cells, which is the limit. List only links in use."
-            )
+            raise InputError(f"{name} holds over {MAX_CELLS:,} cells, which is the limit. List only links in use.")
         numbers.append(np.array([number for number, _ in batch]))
         by_column = zip_longest(header.names, *(cells for _, cells in batch))
         for column, *values in by_column:
@@ -198,9 +194,7 @@ def _from_columns(name: str, table: pa.Table, rules: Sequence[HeaderRule], expec
         raise _no_header(name, expected, cells)
     _check_distinct(name, header, cells)
     try:
-        columns = {
-            new: _text_column(table.column(i)) for i, new in enumerate(header.names) if new is not None
-        }
+        columns = {new: _text_column(table.column(i)) for i, new in enumerate(header.names) if new is not None}
     except pa.ArrowException as error:
         raise InputError(f"{name} has a column that is neither text nor numbers. Convert it.") from error
     frame = pd.DataFrame(columns)

@@ -40,9 +40,7 @@ def _people(cities: pd.DataFrame, towns: Towns, within_km: float) -> pd.DataFram
         local = local.assign(city=group.index[distance.argmin(axis=1)])[distance.min(axis=1) <= within_km]
         # GeoNames lists a city's districts beside the city. A country cannot hold more than its population.
         ceiling = towns.country_population.get(country, 0) or np.inf
-        served.append(
-            local.assign(population=local.population * min(1, ceiling / max(local.population.sum(), 1)))
-        )
+        served.append(local.assign(population=local.population * min(1, ceiling / max(local.population.sum(), 1))))
     largest_first = pd.concat(served).sort_values(["population", "name"], ascending=False)
     return largest_first.groupby("city").agg(population=("population", "sum"), town=("name", "first"))
 
@@ -69,9 +67,7 @@ def city_network(
     cities = cities.join(_people(cities, towns, catchment_km), how="inner")
     cities = cities[cities.population > min_population]
 
-    origin, destination = (
-        cities.index.get_indexer(pairs[end].map(city)) for end in ("origin", "destination")
-    )
+    origin, destination = (cities.index.get_indexer(pairs[end].map(city)) for end in ("origin", "destination"))
     kept = (origin >= 0) & (destination >= 0) & (origin != destination)
     if not kept.any():
         raise InputError("No route is left in the air network. Lower `min_population` or `merge_km`.")
@@ -90,6 +86,4 @@ def city_network(
         }
     )
     position = np.cumsum(inside) - 1
-    return Network.from_links(
-        places, position[origin[kept]], position[destination[kept]], pairs.travellers[kept]
-    )
+    return Network.from_links(places, position[origin[kept]], position[destination[kept]], pairs.travellers[kept])

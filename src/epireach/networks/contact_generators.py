@@ -42,14 +42,10 @@ def tree(contacts: int, waves: int) -> ContactGraph:
 def channel(layers: int) -> ContactGraph:
     """Nodes 0 and 1, then `layers` more layers of two. Each node leads to both of the next layer."""
     sources = np.repeat(np.arange(2 * layers), 2)
-    return contact_graph(
-        2 * layers + 2, sources, sources // 2 * 2 + np.tile([2, 3], 2 * layers), directed=True
-    )
+    return contact_graph(2 * layers + 2, sources, sources // 2 * 2 + np.tile([2, 3], 2 * layers), directed=True)
 
 
-def partnerships(
-    people: int, partners: int, at_once: int, steps: int, rng: np.random.Generator
-) -> ContactGraph:
+def partnerships(people: int, partners: int, at_once: int, steps: int, rng: np.random.Generator) -> ContactGraph:
     """All are paired at random `partners` times, in rounds of `steps` that each hold `at_once` pairings."""
     couples = np.concatenate([rng.permutation(people).reshape(-1, 2) for _ in range(partners)])
     starts = np.repeat(np.arange(partners) // at_once * steps, people // 2)

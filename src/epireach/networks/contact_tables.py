@@ -15,9 +15,7 @@ def graph_tables(graph: ContactGraph) -> tuple[pd.DataFrame, pd.DataFrame]:
         arcs["start"], arcs["end"] = graph.windows.T
     pairs = np.unique(graph.targets.astype(np.int64) * graph.size + graph.sources)
     neighbours = np.bincount(pairs // graph.size, minlength=graph.size)
-    return pd.DataFrame(
-        {"node": graph.labels, "arcs": np.diff(graph.offsets), "neighbours": neighbours}
-    ), arcs
+    return pd.DataFrame({"node": graph.labels, "arcs": np.diff(graph.offsets), "neighbours": neighbours}), arcs
 
 
 def graph_from_tables(nodes: pd.DataFrame, arcs: pd.DataFrame) -> ContactGraph:

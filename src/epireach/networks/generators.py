@@ -34,9 +34,7 @@ def _simple_pairing(stubs: NDArray[np.int64], rng: np.random.Generator) -> NDArr
     return None
 
 
-def scale_free(
-    patches: int, exponent: float, min_degree: int, max_degree: int, rng: np.random.Generator
-) -> Network:
+def scale_free(patches: int, exponent: float, min_degree: int, max_degree: int, rng: np.random.Generator) -> Network:
     """A simple, connected configuration-model graph with P(k) ∝ k^−exponent. `with_mobility` peoples it."""
     from scipy.sparse import coo_array, csgraph  # slow to import, and the simulations do not need it
 
@@ -60,9 +58,7 @@ def with_mobility(graph: Network, mean_population: float, mobility_rate: float, 
     degree = np.bincount(graph.origin)
     population = np.maximum(np.rint(mean_population * degree / degree.mean()), 1).astype(np.int64)
     per_place = mobility_rate * population / (1 if per_link else degree)
-    return Network(
-        graph.places.assign(population=population), graph.origin, graph.destination, per_place[graph.origin]
-    )
+    return Network(graph.places.assign(population=population), graph.origin, graph.destination, per_place[graph.origin])
 
 
 def line(populations: ArrayLike, travellers: ArrayLike) -> Network:
@@ -96,7 +92,5 @@ def synthetic_world(cities: int, rng: np.random.Generator) -> Network:
         routes = min(city, 1 + rng.poisson(np.sqrt(population[city] / 5e4)))
         hubs = rng.choice(city, routes, replace=False, p=pull / pull.sum())
         edges += [(city, hub) for hub in hubs]
-        travellers.append(
-            1e-3 * population[city] * rng.lognormal(0, 0.5) * rng.dirichlet(np.full(routes, 2.0))
-        )
+        travellers.append(1e-3 * population[city] * rng.lognormal(0, 0.5) * rng.dirichlet(np.full(routes, 2.0)))
     return _both_ways(places, np.array(edges), np.concatenate(travellers))

@@ -26,9 +26,7 @@ class Network:
         """From links whose ends are positions in `places`. Repeated links are added up."""
         order = np.argsort(places["id"].to_numpy(dtype=object), kind="stable")
         position = np.argsort(order)
-        pair = (
-            position[np.asarray(origin, np.int32)] * len(places) + position[np.asarray(destination, np.int32)]
-        )
+        pair = position[np.asarray(origin, np.int32)] * len(places) + position[np.asarray(destination, np.int32)]
         flow = np.asarray(travellers, dtype=float)
         # Sorted by size too: a sum of floats depends on its order.
         by_pair = np.lexsort((flow, pair)) if (np.diff(pair) <= 0).any() else slice(None)
@@ -67,9 +65,7 @@ class Network:
 
     @property
     def flows(self) -> pd.DataFrame:
-        origin, destination = (
-            pd.Categorical.from_codes(end, self.ids) for end in (self.origin, self.destination)
-        )
+        origin, destination = (pd.Categorical.from_codes(end, self.ids) for end in (self.origin, self.destination))
         return pd.DataFrame({"origin": origin, "destination": destination, "travellers": self.travellers})
 
     def with_travellers(self, travellers: NDArray[np.float64]) -> "Network":
@@ -86,11 +82,7 @@ class Network:
         if text in self.ids:
             return int(self.ids.get_loc(text))
         names = self.places.get("name", self.places["id"])
-        matches = (
-            np.flatnonzero(fold_names(names) == fold_names(pd.Series([text]))[0])
-            if text
-            else np.empty(0, int)
-        )
+        matches = np.flatnonzero(fold_names(names) == fold_names(pd.Series([text]))[0]) if text else np.empty(0, int)
         if matches.size == 1 and "name" in self.places:
             return int(matches[0])
         if matches.size > 1:

@@ -17,9 +17,7 @@ def read_age_groups(matrix: Path, distribution: Path) -> AgeGroups:
     populations = np.loadtxt(distribution, delimiter=",")[:, 1]
     starts = _YEARS * np.arange(len(populations))
     names = [f"{start}–{start + _YEARS - 1}" for start in starts[:-1]] + [f"{starts[-1]}+"]
-    return AgeGroups(
-        names=names, populations=populations.tolist(), mixing=np.loadtxt(matrix, delimiter=",").tolist()
-    )
+    return AgeGroups(names=names, populations=populations.tolist(), mixing=np.loadtxt(matrix, delimiter=",").tolist())
 
 
 def vaccination_table(groups: AgeGroups, doses_per_person: Sequence[float]) -> pd.DataFrame:

@@ -33,9 +33,7 @@ def _prevalence(atlas: Path) -> pd.DataFrame:
 def observed_states(moves: Path, populations: Path, atlas: Path) -> pd.DataFrame:
     """R_C = βN_C, where β is the share of a state's people who left it in one year."""
     flows = pd.read_csv(moves)
-    leavers = (
-        flows[flows.year == MIGRATION_YEAR].groupby(["state_from", "st_from"], as_index=False).flow.sum()
-    )
+    leavers = flows[flows.year == MIGRATION_YEAR].groupby(["state_from", "st_from"], as_index=False).flow.sum()
     people = pd.read_csv(populations)
     people = people[(people.year == MIGRATION_YEAR) & (people.ages == "total")].set_index("state/region")
     states = _prevalence(atlas)
@@ -48,7 +46,6 @@ def observed_states(moves: Path, populations: Path, atlas: Path) -> pd.DataFrame
 def diagnoses_table(files: dict[str, Path]) -> pd.DataFrame:
     """Each file has a year and a count, and becomes the series that its key names."""
     tables = [
-        pd.read_csv(path, header=0, names=["year", "diagnoses"]).assign(series=name)
-        for name, path in files.items()
+        pd.read_csv(path, header=0, names=["year", "diagnoses"]).assign(series=name) for name, path in files.items()
     ]
     return pd.concat(tables, ignore_index=True)[["series", "year", "diagnoses"]]

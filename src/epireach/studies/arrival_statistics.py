@@ -20,9 +20,7 @@ def day_histogram(days: NDArray[np.float64], edges: NDArray[np.float64]) -> pd.D
     """The probability density per day between the edges. Each arrival counts at the end of its step."""
     share = np.histogram(days, edges)[0] / len(days)
     width, error = np.diff(edges), np.sqrt(share * (1 - share) / len(days))
-    return pd.DataFrame(
-        {"day": edges[:-1] + width / 2, "density": share / width, "density_se": error / width}
-    )
+    return pd.DataFrame({"day": edges[:-1] + width / 2, "density": share / width, "density_se": error / width})
 
 
 def ranked_pairs(
@@ -40,9 +38,7 @@ def ranked_pairs(
     for run, run_days in enumerate(days[:, order]):
         distinct, rank = np.unique(run_days, return_inverse=True)
         # Twice the credit that each place gives a later-ranked one that is reached on each day.
-        credit = (np.sign(np.arange(len(distinct))[:, None] - np.arange(len(distinct))) + 1).T.astype(
-            np.int32
-        )
+        credit = (np.sign(np.arange(len(distinct))[:, None] - np.arange(len(distinct))) + 1).T.astype(np.int32)
         so_far = np.zeros((len(ranked) + 1, len(distinct)), np.int32)
         np.cumsum(credit[rank], axis=0, out=so_far[1:])
         correct[run] = so_far[well_before, rank].sum(axis=1) / 2

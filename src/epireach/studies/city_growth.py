@@ -45,9 +45,7 @@ class Fit(NamedTuple):
     def relative_to(self, row: int) -> "Fit":
         """Λ = ρ/ρ(`row`). Its error allows for the two sharing their realisations."""
         if self.value[row] == 0:
-            raise InputError(
-                "The baseline had no new cases in the window. Raise transmission_rate or realisations."
-            )
+            raise InputError("The baseline had no new cases in the window. Raise transmission_rate or realisations.")
         ratio = self.value / self.value[row]
         return Fit(ratio, (self.influence - ratio * self.influence[:, [row]]) / self.value[row])
 

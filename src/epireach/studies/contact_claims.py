@@ -29,9 +29,7 @@ def _agrees(row: pd.Series, column: str, exact: float) -> bool:
 def _ratio(above: pd.Series, below: pd.Series, column: str) -> Estimate:
     """Of two independent means, by the delta method."""
     ratio = above[column] / below[column]
-    return normal_estimate(
-        ratio, ratio * np.hypot(*(row[f"{column}_se"] / row[column] for row in (above, below)))
-    )
+    return normal_estimate(ratio, ratio * np.hypot(*(row[f"{column}_se"] / row[column] for row in (above, below))))
 
 
 def branching_claims(waves: pd.DataFrame, settings: Settings) -> list[Claim]:
@@ -43,11 +41,9 @@ def branching_claims(waves: pd.DataFrame, settings: Settings) -> list[Claim]:
     return [
         _claim(
             "survival",
-            statement="Where R0 > 1 the disease persists with a chance q* > 0 that solves q = 1 − (1 − "
-            "pq)^k.",
+            statement="Where R0 > 1 the disease persists with a chance q* > 0 that solves q = 1 − (1 − pq)^k.",
             published=f"q* = {exact:.4f} at k = {k}, p = {p:g}",
-            criterion=f"The share of processes alive in wave {last} is within {_ERRORS} standard errors of "
-            "q*.",
+            criterion=f"The share of processes alive in wave {last} is within {_ERRORS} standard errors of q*.",
             measured=share_estimate(int(survival["alive"]), runs),
             holds=_agrees(survival, "survival", exact),
             note=f"The recursion gives {survival['survival_theory']:.4f} for that wave.",
@@ -102,8 +98,7 @@ def same_coins_claims(same_coins: pd.DataFrame) -> list[Claim]:
                 view,
                 statement=statement,
                 published="the same outcome",
-                criterion="The share of realisations in which both give the very same cases on the same "
-                "coins is 1.",
+                criterion="The share of realisations in which both give the very same cases on the same coins is 1.",
                 measured=float((runs["in_one_only"] == 0).mean()),
                 holds=not runs["in_one_only"].any(),
                 note=f"{len(runs):,} realisations, with {runs['engine_cases'].sum():,} cases in all.",
@@ -180,8 +175,7 @@ def ancestor_claim(times: pd.DataFrame, settings: Settings) -> Claim:
         "common_ancestor",
         statement=f"The lineages of {settings['sample']} among {settings['population']} individuals merge "
         "into a common ancestor.",
-        published=f"no figure; coalescent theory has about 2N(1 − 1/k) = {row['approximate']:.4g} "
-        "generations",
+        published=f"no figure; coalescent theory has about 2N(1 − 1/k) = {row['approximate']:.4g} generations",
         criterion=f"The mean number of generations is within {_ERRORS} standard errors of the exact "
         f"{row['exact']:.3f}.",
         measured=_estimate(row, "backward"),
@@ -198,8 +192,7 @@ def surveillance_claims(weeks: pd.DataFrame | None) -> list[Claim]:
     return [
         _claim(
             "surveillance",
-            statement="Hong Kong recorded 34 outbreaks of influenza-like illness in week 10 of 2019, after "
-            "72.",
+            statement="Hong Kong recorded 34 outbreaks of influenza-like illness in week 10 of 2019, after 72.",
             published="34, after 72",
             criterion="The count of week 10 is 34, and that of week 9 is 72.",
             measured=week_10,

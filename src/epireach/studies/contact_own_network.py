@@ -13,9 +13,7 @@ _SECTION = "contact_network.own_network.outbreak"
 
 def own_engine(graph: ContactGraph, outbreak: dict[str, Any]) -> ContactEngine:
     stages = tuple(InfectiousStage(**stage) for stage in outbreak["stages"])
-    disease = ContactDisease(
-        stages, outbreak["immune_steps"], outbreak["immediate_reinfection"], outbreak["rule"]
-    )
+    disease = ContactDisease(stages, outbreak["immune_steps"], outbreak["immediate_reinfection"], outbreak["rule"])
     first_cases = outbreak["random_first_cases"] or 1
     if first_cases > graph.size:
         raise InputError(f"{_SECTION}.random_first_cases: must be at most {graph.size}, the number of nodes.")

@@ -85,9 +85,7 @@ def tree_pictures(seed: int, contacts: int, probabilities: dict[str, float]) -> 
             stream_keys(seed, f"contact_network/{name}", range(1000)),
         )
         sizes = engine.ensemble(keys).outbreaks["infected"]
-        yield Picture(
-            name, graph, places, engine.infections(keys[(sizes - sizes.mean()).abs().idxmin()]), True, p
-        )
+        yield Picture(name, graph, places, engine.infections(keys[(sizes - sizes.mean()).abs().idxmin()]), True, p)
 
 
 def _epidemic_pictures(keys: np.ndarray) -> Iterator[Picture]:
@@ -129,9 +127,7 @@ def example_pictures(seed: int) -> Iterator[Picture]:
     for name, windows in _PARTNER_WINDOWS.items():
         graph, places = _drawn(_PARTNER_PLACES, _PARTNERS, windows=windows)
         for number, label in enumerate(graph.labels):
-            yield Picture(
-                f"{name}/{label}", graph, places, lifelong(graph, 1, [number]).infections(np.uint64(0))
-            )
+            yield Picture(f"{name}/{label}", graph, places, lifelong(graph, 1, [number]).infections(np.uint64(0)))
     for share in (0, 0.2, 0.9):
         graph = small_world(24, 4, share, generator(seed, "contact_network/pictures"))
         yield Picture(f"small_world/{share}", graph, _ring(24))

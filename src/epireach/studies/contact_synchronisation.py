@@ -46,15 +46,11 @@ def synchronisation(
         stage = f"contact_network/synchronisation/{share}"
         graph = small_world(nodes, degree, share, generator(seed, stage, number))
         for rule, (probability, _) in rules.items():
-            disease = ContactDisease(
-                (InfectiousStage(probability, infectious_steps),), immune_steps, rule=rule
-            )
+            disease = ContactDisease((InfectiousStage(probability, infectious_steps),), immune_steps, rule=rule)
             (key,) = stream_keys(seed, f"{stage}/{rule}", range(number, number + 1))
             infections = ContactEngine(graph, disease, round(first_share * nodes), steps).infections(key)
             incidence = np.bincount(infections["step"], minlength=steps + 1) / nodes
-            prevalence = np.convolve(incidence, np.ones(infectious_steps))[
-                steps + 1 - measured_steps : steps + 1
-            ]
+            prevalence = np.convolve(incidence, np.ones(infectious_steps))[steps + 1 - measured_steps : steps + 1]
             runs.append((rule, share, mean_order(incidence), prevalence[-1] == 0))
             if number == 0 and share in shown_rewiring:
                 when = {"rule": rule, "rewiring": share, "step": np.arange(settling_steps, steps) + 1}
@@ -64,9 +60,7 @@ def synchronisation(
         rule: mean_order(well_mixed_sirs(*contact, infectious_steps, immune_steps, first_share, steps))
         for rule, contact in rules.items()
     }
-    points = pd.DataFrame(runs, columns=["rule", "rewiring", "order", "died_out"]).groupby(
-        ["rule", "rewiring"]
-    )
+    points = pd.DataFrame(runs, columns=["rule", "rewiring", "order", "died_out"]).groupby(["rule", "rewiring"])
     rows = [
         {"rule": rule, "rewiring": share, **mean_columns("order", group["order"])}
         | {"died_out": group["died_out"].sum(), "well_mixed_order": well_mixed[rule]}

@@ -31,9 +31,7 @@ def concurrency(
     """The mean outbreak among the same couples, together for equally long, in series or at once."""
     rows = []
     for number in at_once:
-        graph = partnerships(
-            people, partners, number, partnership_steps, generator(seed, "contact_network/couples")
-        )
+        graph = partnerships(people, partners, number, partnership_steps, generator(seed, "contact_network/couples"))
         for p in probabilities:
             keys = stream_keys(seed, f"contact_network/concurrency/{number}/{p}", range(realisations))
             rows.append(

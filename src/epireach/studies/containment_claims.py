@@ -19,8 +19,7 @@ def formula_claims(factors: pd.DataFrame, products: pd.DataFrame) -> list[Claim]
     return [
         Claim(
             id="containment.product_rule",
-            statement="The largest eigenvalue of independent measures together is the product of their own "
-            "(Eq. 10).",
+            statement="The largest eigenvalue of independent measures together is the product of their own (Eq. 10).",
             published="exact",
             criterion="The largest gap between Eq. 20 and the eigenvalue of the 8 × 8 product, over "
             f"{len(products):,} uptakes, is under {_ROUNDING:g}.",
@@ -34,9 +33,7 @@ def formula_claims(factors: pd.DataFrame, products: pd.DataFrame) -> list[Claim]
             criterion="The largest second derivative of the two curves is negative.",
             measured=bend,
             holds=bend < -_ROUNDING,
-            note=""
-            if bend < -_ROUNDING
-            else "A mask that stops all transmission one way makes Λ a straight line.",
+            note="" if bend < -_ROUNDING else "A mask that stops all transmission one way makes Λ a straight line.",
         ),
         Claim(
             id="containment.masks_beat_app",
@@ -45,8 +42,7 @@ def formula_claims(factors: pd.DataFrame, products: pd.DataFrame) -> list[Claim]
             criterion="The least of Λ(app) − Λ(masks), at equal shares between 0 and 1, is above 0.",
             measured=lead,
             holds=lead > 0,
-            note="It holds whenever a₀a₁ < 1: the app is a mask that lets everything through to and from "
-            "non-users.",
+            note="It holds whenever a₀a₁ < 1: the app is a mask that lets everything through to and from non-users.",
         ),
     ]
 
@@ -65,8 +61,7 @@ def half_uptake_claims(products: pd.DataFrame) -> list[Claim]:
             "Masks on 50% and the app with 50% reduce it by about a half.",
             (0.0, 0.5, 0.5),
             0.5,
-            "This depends on a₀ and a₁, which are ours. No values give both this and the 20% for masks "
-            "alone.",
+            "This depends on a₀ and a₁, which are ours. No values give both this and the 20% for masks alone.",
         ),
         "half_of_all_three": (
             "With 50% vaccinated as well, it is reduced by about a third (read: to a third).",
@@ -133,8 +128,7 @@ def city_claims(structured: pd.DataFrame, fitted: Fit, well_mixed: pd.DataFrame)
             "is under 5%.",
             measured=mixed_gap,
             holds=mixed_gap.value < 0.05,
-            note="What remains is sampling error, the loss of susceptibles, and the memory of the index "
-            "cases' types.",
+            note="What remains is sampling error, the loss of susceptibles, and the memory of the index cases' types.",
         ),
     ]
 
@@ -160,14 +154,11 @@ def regime_claims(regimes: pd.DataFrame) -> list[Claim]:
         ),
         Claim(
             id="containment.power_law_limit",
-            statement="For γt ≫ θ, the incidence is a power D − 1 of time with an exponential cutoff (Eq. "
-            "7).",
+            statement="For γt ≫ θ, the incidence is a power D − 1 of time with an exponential cutoff (Eq. 7).",
             published="ratio 1",
-            criterion="The power fitted to Eq. 3 × exp(γt) from γt = 20θ to 100θ, over D − 1, is within 2% "
-            "of 1.",
+            criterion="The power fitted to Eq. 3 × exp(γt) from γt = 20θ to 100θ, over D − 1, is within 2% of 1.",
             measured=power,
             holds=power is not None and abs(power - 1) <= 0.02,
-            note="The limit needs θ ≪ 1; here θ = "
-            f"{regimes.theta[regimes.regime == 'power_law'].iloc[0]:.3g}.",
+            note=f"The limit needs θ ≪ 1; here θ = {regimes.theta[regimes.regime == 'power_law'].iloc[0]:.3g}.",
         ),
     ]

@@ -34,7 +34,7 @@ def _link_shares(network: Network) -> NDArray[np.float64]:
 
 
 def effective_distance(network: Network, origin: int) -> NDArray[np.float64]:
-    """Brockmann and Helbing (2013): the shortest path with lengths 1 − ln P, P a link's share of its origin's travellers."""
+    """Brockmann and Helbing (2013): shortest paths over 1 − ln P, P being a link's share of its origin's outflow."""
     with np.errstate(divide="ignore"):
         return _shortest_paths(network, origin, 1 - np.log(_link_shares(network)))
 
@@ -44,9 +44,7 @@ def random_walk_distances(network: Network, growth_rate: float) -> NDArray[np.fl
 
     δ = ln(λ/α) − γ, where α is the share of all people who travel in a day. It inverts a dense matrix.
     """
-    discount = min(
-        network.travellers.sum() / network.population.sum() / growth_rate * np.exp(np.euler_gamma), 1 - 1e-6
-    )
+    discount = min(network.travellers.sum() / network.population.sum() / growth_rate * np.exp(np.euler_gamma), 1 - 1e-6)
     walk = np.eye(len(network))
     walk[network.origin, network.destination] -= discount * _link_shares(network)
     visits = np.linalg.inv(walk)

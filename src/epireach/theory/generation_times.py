@@ -85,9 +85,7 @@ GenerationTime = GammaTime | TabulatedTime
 EXPONENTIAL = GammaTime()
 
 
-def incidence_of_generations(
-    times: Array, generations: ArrayLike, log_sizes: ArrayLike, rate: float
-) -> Array:
+def incidence_of_generations(times: Array, generations: ArrayLike, log_sizes: ArrayLike, rate: float) -> Array:
     """Σ_d size_d λ(λt)^(d−1) e^(−λt)/(d − 1)!: new cases per unit time, for exponential generation times.
 
     It is summed in logarithms: single factors overflow long before the sum does.
@@ -102,7 +100,5 @@ def incidence_of_generations(
 
 def finite_cases(cases: Array) -> Array:
     if not np.isfinite(cases).all():
-        raise InputError(
-            "The expected number of cases passes 1e308 within these times. Ask for earlier ones."
-        )
+        raise InputError("The expected number of cases passes 1e308 within these times. Ask for earlier ones.")
     return cases

@@ -43,9 +43,7 @@ def multitype_incidence(
         require_positive(name, value)
     require_count("generations", generations)
     if len(cases) != len(graph.types):
-        raise InputError(
-            f"index_cases needs a number for each of {len(graph.types)} types, not {len(cases)}."
-        )
+        raise InputError(f"index_cases needs a number for each of {len(graph.types)} types, not {len(cases)}.")
 
     log_sizes, log_size = np.full(generations, -np.inf), math.log(index_r0 / r0)
     for generation in range(generations):

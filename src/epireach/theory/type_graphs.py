@@ -20,9 +20,7 @@ def mixing_matrix(name: str, given: ArrayLike) -> NDArray[np.float64]:
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be a square matrix: rows of numbers, all of one length.") from error
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
-        raise InputError(
-            f"{name} must be square, with a row and a column for each type, but has shape {matrix.shape}."
-        )
+        raise InputError(f"{name} must be square, with a row and a column for each type, but has shape {matrix.shape}.")
     for row, column in np.argwhere(~np.isfinite(matrix) | (matrix < 0))[:1]:
         raise InputError(f"{name}[{row}][{column}] is {matrix[row, column]}: it must be finite, 0 or more.")
     matrix.flags.writeable = False
