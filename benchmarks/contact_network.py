@@ -23,12 +23,12 @@ _LARGE_RUN = """
 import re, time
 from pathlib import Path
 import numpy as np, scipy.sparse
-from epireach.contact_outbreaks import contact_outbreaks
+from epireach.contact_outbreaks import simulate_contacts
 nodes, edges = 4_000_000, 5_000_000
 ends = np.random.default_rng(1).integers(nodes, size=(2, edges))
 matrix = scipy.sparse.coo_array((np.ones(edges, bool), tuple(ends)), shape=(nodes, nodes))
 start = time.process_time()
-result = contact_outbreaks(matrix + matrix.T, 0.8, random_first_cases=10, realisations=10)
+result = simulate_contacts(matrix + matrix.T, 0.8, random_first_cases=10, realisations=10)
 seconds = time.process_time() - start
 if Path("/proc/self/status").exists():  # on Linux, getrusage would count the parent's memory too
     peak = int(re.search(r"VmHWM:\\s*(\\d+)", Path("/proc/self/status").read_text())[1]) * 1024

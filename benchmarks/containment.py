@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from benchmarks.timing import Row, cpu_seconds
 from epireach.config.containment import Containment
 from epireach.engines.city import Measures, random_city, simulate_city
-from epireach.studies.containment import SHARES
-from epireach.studies.containment_city import design
+from epireach.studies.containment.city import design
+from epireach.studies.containment.formulas import SHARES
 from epireach.theory.containment import mask_graph
 from epireach.theory.type_graphs import graph_product, largest_eigenvalue
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from epireach.studies.contact_branching import threshold_table, waves_table
+from epireach.studies.contact_network.branching import threshold_table, waves_table
 from epireach.workflow.job import Job, run
 
 

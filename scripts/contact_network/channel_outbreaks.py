@@ -1,6 +1,6 @@
 """Simulate SIR on the channel."""
 
-from epireach.studies.contact_branching import channel_table
+from epireach.studies.contact_network.branching import channel_table
 from epireach.workflow.job import Job, run
 
 

@@ -1,7 +1,7 @@
 """Check the slides' statements."""
 
 from epireach.claims import claims_table
-from epireach.studies.contact_claims import (
+from epireach.studies.contact_network.claims import (
     ancestor_claim,
     branching_claims,
     channel_claim,

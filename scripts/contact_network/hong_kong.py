@@ -2,7 +2,7 @@
 
 from epireach.files.datasets import dataset
 from epireach.files.downloads import fetch
-from epireach.studies.contact_surveillance import weekly_outbreaks
+from epireach.studies.contact_network.surveillance import weekly_outbreaks
 from epireach.workflow.job import Job, run
 
 

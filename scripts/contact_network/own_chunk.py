@@ -4,7 +4,7 @@ import pandas as pd
 
 from epireach.contact_outbreaks import run_outbreaks
 from epireach.networks.contact_tables import graph_from_tables
-from epireach.studies.contact_own_network import own_engine
+from epireach.studies.contact_network.own_network import own_engine
 from epireach.workflow.job import Job, run
 
 

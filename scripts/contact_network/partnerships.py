@@ -1,6 +1,6 @@
 """Simulate serial and concurrent partnerships."""
 
-from epireach.studies.contact_timing import concurrency
+from epireach.studies.contact_network.timing import concurrency
 from epireach.workflow.job import Job, run
 
 

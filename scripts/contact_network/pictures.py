@@ -2,7 +2,7 @@
 
 from itertools import chain
 
-from epireach.studies.contact_pictures import example_pictures, picture_tables, tree_pictures
+from epireach.studies.contact_network.pictures import example_pictures, picture_tables, tree_pictures
 from epireach.workflow.job import Job, run
 
 

@@ -1,7 +1,7 @@
 """Simulate outbreaks on a recorded network, with and without its timing."""
 
 from epireach.networks.contact_tables import graph_from_tables
-from epireach.studies.contact_timing import timing_ignored
+from epireach.studies.contact_network.timing import timing_ignored
 from epireach.workflow.job import Job, run
 
 

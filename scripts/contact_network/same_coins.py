@@ -1,6 +1,6 @@
 """Compare the engine with percolation and with time expansion, on the same coins."""
 
-from epireach.studies.contact_static import same_coins
+from epireach.studies.contact_network.static import same_coins
 from epireach.workflow.job import Job, run
 
 

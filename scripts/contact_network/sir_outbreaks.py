@@ -1,6 +1,6 @@
 """Simulate SIR with fixed, geometric and staged infectious periods, and with uneven edges."""
 
-from epireach.studies.contact_static import infectious_periods
+from epireach.studies.contact_network.static import infectious_periods
 from epireach.workflow.job import Job, run
 
 

@@ -1,6 +1,6 @@
 """Simulate SIRS on small worlds."""
 
-from epireach.studies.contact_synchronisation import synchronisation
+from epireach.studies.contact_network.synchronisation import synchronisation
 from epireach.workflow.job import Job, run
 
 

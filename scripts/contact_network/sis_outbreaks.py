@@ -1,6 +1,6 @@
 """Measure how long SIS lasts on random regular graphs."""
 
-from epireach.studies.contact_static import sis_lifetimes
+from epireach.studies.contact_network.static import sis_lifetimes
 from epireach.workflow.job import Job, run
 
 

@@ -1,6 +1,6 @@
 """Simulate genealogies forwards and backwards."""
 
-from epireach.studies.contact_genealogy import ancestor_distribution, ancestor_times, pedigree_table
+from epireach.studies.contact_network.genealogy import ancestor_distribution, ancestor_times, pedigree_table
 from epireach.workflow.job import Job, run
 
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from epireach.config.containment import Masks
-from epireach.studies.containment_city import city_table
+from epireach.studies.containment.city import city_table
 from epireach.workflow.job import Job, run
 
 

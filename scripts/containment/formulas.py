@@ -1,7 +1,7 @@
 """Evaluate the type graphs, Eq. 20 and Eq. 3."""
 
 from epireach.config.containment import Control, Masks, Regimes
-from epireach.studies.containment import (
+from epireach.studies.containment.formulas import (
     control_table,
     factor_table,
     product_table,

@@ -3,7 +3,7 @@
 from epireach.config.containment import AgeGroups
 from epireach.files.datasets import dataset
 from epireach.files.downloads import fetch
-from epireach.studies.age_vaccination import read_age_groups, vaccination_table
+from epireach.studies.containment.vaccination import read_age_groups, vaccination_table
 from epireach.workflow.job import Job, run
 
 

@@ -2,7 +2,7 @@
 
 from epireach.files.datasets import dataset
 from epireach.files.downloads import fetch
-from epireach.studies.aids import bundled_states, diagnoses_table, observed_states
+from epireach.studies.resurgence.aids import bundled_states, diagnoses_table, observed_states
 from epireach.workflow.job import Job, run
 
 

@@ -1,7 +1,7 @@
 """Check the paper's claims."""
 
 from epireach.claims import claims_table
-from epireach.studies.resurgence_claims import aids_claims, peak_claims, route_claims, threshold_claim
+from epireach.studies.resurgence.claims import aids_claims, peak_claims, route_claims, threshold_claim
 from epireach.workflow.job import Job, run
 
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from epireach.config.resurgence import Progression, Route, SeriesError
-from epireach.studies.resurgence import progression_table, route_curves, route_summary, series_error_table
+from epireach.studies.resurgence.formulas import progression_table, route_curves, route_summary, series_error_table
 from epireach.workflow.job import Job, run
 
 

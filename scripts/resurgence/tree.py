@@ -1,7 +1,7 @@
 """Simulate the outbreak of Fig. 1 and lay it out."""
 
 from epireach.config.resurgence import Tree
-from epireach.studies.resurgence_tree import first_fitting_tree, tree_table
+from epireach.studies.resurgence.tree import first_fitting_tree, tree_table
 from epireach.workflow.job import Job, run
 
 

@@ -45,7 +45,7 @@ def _as_graph(network: Any, labels: Iterable[Hashable] | None) -> ContactGraph:
     return from_networkx(network)
 
 
-def contact_outbreaks(
+def simulate_contacts(
     network: Any,
     stages: float | InfectiousStage | Sequence[InfectiousStage],
     *,

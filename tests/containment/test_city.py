@@ -9,7 +9,7 @@ from epireach.engines import city as engine
 from epireach.engines.city import Measures, random_city, simulate_city, well_mixed_city
 from epireach.errors import InputError
 from epireach.source_digest import source_files
-from epireach.studies.city_growth import Windows, fit_reproduction, growth_windows
+from epireach.studies.containment.growth import Windows, fit_reproduction, growth_windows
 from epireach.theory.containment import reproductive_number
 from tests.reference.city import outbreak
 

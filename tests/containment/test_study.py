@@ -4,8 +4,9 @@ import pytest
 from pydantic import ValidationError
 
 from epireach.config.containment import AgeGroups, Containment, Control, Masks, Regimes, Uptake
-from epireach.studies.age_vaccination import read_age_groups, vaccination_table
-from epireach.studies.containment import (
+from epireach.studies.containment.city import city_table, design, fit_windows
+from epireach.studies.containment.claims import city_claims, formula_claims, half_uptake_claims, regime_claims
+from epireach.studies.containment.formulas import (
     SHARES,
     control_table,
     factor,
@@ -13,8 +14,7 @@ from epireach.studies.containment import (
     product_table,
     regime_table,
 )
-from epireach.studies.containment_city import city_table, design, fit_windows
-from epireach.studies.containment_claims import city_claims, formula_claims, half_uptake_claims, regime_claims
+from epireach.studies.containment.vaccination import read_age_groups, vaccination_table
 
 
 def verdicts(claims):

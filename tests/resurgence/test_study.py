@@ -6,9 +6,8 @@ from pydantic import ValidationError
 from epireach.config.resurgence import Progression, Resurgence, Route, Routes, Tree
 from epireach.errors import InputError
 from epireach.locations import WORKFLOW
-from epireach.studies.aids import bundled_states, observed_states
-from epireach.studies.resurgence import progression_table, route_summary
-from epireach.studies.resurgence_claims import (
+from epireach.studies.resurgence.aids import bundled_states, observed_states
+from epireach.studies.resurgence.claims import (
     onset,
     peak_claims,
     peak_times,
@@ -16,8 +15,9 @@ from epireach.studies.resurgence_claims import (
     route_claims,
     threshold_claim,
 )
-from epireach.studies.resurgence_ensembles import route_table
-from epireach.studies.resurgence_tree import first_fitting_tree, tree_table
+from epireach.studies.resurgence.ensembles import route_table
+from epireach.studies.resurgence.formulas import progression_table, route_summary
+from epireach.studies.resurgence.tree import first_fitting_tree, tree_table
 
 
 def test_peaks_match_the_reference():

@@ -6,7 +6,7 @@ from scipy import stats
 
 from epireach.config.resurgence import Route, SeriesError
 from epireach.errors import InputError
-from epireach.studies.resurgence import critical_community, route_model, route_summary, series_error_table
+from epireach.studies.resurgence.formulas import critical_community, route_model, route_summary, series_error_table
 from epireach.theory.communities import Community, series_incidence
 from epireach.theory.generation_times import GammaTime, TabulatedTime
 from epireach.theory.renewal import solve_renewal

@@ -5,7 +5,7 @@ import pandas as pd
 
 from epireach.engines.streams import generator, stream_keys
 from epireach.engines.wright_fisher import backward_times, forward_times, pedigree
-from epireach.studies.contact_summaries import mean_columns, share_columns
+from epireach.studies.contact_network.summaries import mean_columns, share_columns
 from epireach.theory.coalescent import ancestor_time_cdf, mean_ancestor_times
 
 _BINS = 40

@@ -8,7 +8,7 @@ from epireach.engines.contact import ContactEngine
 from epireach.engines.streams import generator, stream_keys
 from epireach.networks.contact_generators import partnerships
 from epireach.networks.contacts import ContactGraph, contact_graph, without_timing
-from epireach.studies.contact_summaries import mean_columns
+from epireach.studies.contact_network.summaries import mean_columns
 from epireach.theory.contact_epidemics import partnership_outbreak
 
 

@@ -8,7 +8,7 @@ from epireach.engines.contact import ContactEngine
 from epireach.engines.contact_views import open_arcs, percolate, sir_on_expansion, time_expanded
 from epireach.engines.streams import generator, stream_keys
 from epireach.networks.contact_generators import random_graph, regular_graph
-from epireach.studies.contact_summaries import mean_columns, share_columns
+from epireach.studies.contact_network.summaries import mean_columns, share_columns
 from epireach.theory.contact_epidemics import random_graph_outbreak
 
 _CURVE_POINTS = 80

@@ -7,7 +7,7 @@ import pandas as pd
 
 from epireach.config.resurgence import Routes, Threshold
 from epireach.engines.bridges import simulate_bridges
-from epireach.studies.resurgence import route_model
+from epireach.studies.resurgence.formulas import route_model
 from epireach.theory.communities import Community
 
 log = logging.getLogger(__name__)

@@ -8,7 +8,7 @@ from epireach.engines.contact import ContactEngine
 from epireach.engines.streams import stream_keys
 from epireach.engines.waves import simulate_waves
 from epireach.networks.contact_generators import channel
-from epireach.studies.contact_summaries import share_columns
+from epireach.studies.contact_network.summaries import share_columns
 from epireach.theory.contact_epidemics import channel_survival
 from epireach.theory.waves import survival_by_wave, ultimate_survival
 

@@ -9,7 +9,7 @@ from epireach.contact_disease import ContactDisease, InfectiousStage, Rule
 from epireach.engines.contact import ContactEngine
 from epireach.engines.streams import generator, stream_keys
 from epireach.networks.contact_generators import small_world
-from epireach.studies.contact_summaries import mean_columns
+from epireach.studies.contact_network.summaries import mean_columns
 from epireach.theory.contact_epidemics import order_parameter, well_mixed_sirs
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from epireach.claims import Claim
 from epireach.estimates import normal_estimate
-from epireach.studies.city_growth import Fit
+from epireach.studies.containment.growth import Fit
 
 _ABOUT = 0.05  # how near Λ must be to a round figure in the paper's prose
 _ROUNDING = 1e-9

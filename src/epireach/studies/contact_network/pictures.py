@@ -16,7 +16,7 @@ from epireach.engines.contact_views import open_arcs, percolate, sir_on_expansio
 from epireach.engines.streams import generator, stream_keys
 from epireach.networks.contact_generators import channel, small_world, tree
 from epireach.networks.contacts import ContactGraph, contact_graph
-from epireach.studies.contact_timing import lifelong
+from epireach.studies.contact_network.timing import lifelong
 
 _CANDIDATES = 50_000
 _MOST_LEAVES = 100

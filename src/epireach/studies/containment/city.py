@@ -3,8 +3,8 @@
 import pandas as pd
 
 from epireach.config.containment import Masks, Uptake
-from epireach.studies.city_growth import Fit, Windows, fit_reproduction
-from epireach.studies.containment import SHARES, factor, series_shares
+from epireach.studies.containment.formulas import SHARES, factor, series_shares
+from epireach.studies.containment.growth import Fit, Windows, fit_reproduction
 
 
 def design(uptake: Uptake) -> pd.DataFrame:

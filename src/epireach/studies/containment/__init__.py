@@ -1,0 +1,1 @@
+"""The tables and the claims of the study `containment`."""
