@@ -75,9 +75,9 @@ final_size:
   termination:
     mobility_rate: 1.0  # w, per day, on each link
     # β, per day
-    transmission_rates: [0.0, 0.05, 0.1, 0.15, 0.2, 0.22, 0.24, 0.25, 0.26, 0.28, 0.3, 0.32, 0.34, 0.35, 0.36,
-      0.38, 0.4, 0.42, 0.44, 0.45, 0.46, 0.47, 0.48, 0.49, 0.5, 0.51, 0.52, 0.53, 0.54, 0.55, 0.56, 0.58, 0.6,
-      0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 1.0]
+    transmission_rates: [0.0, 0.05, 0.1, 0.15, 0.2, 0.22, 0.24, 0.26, 0.28, 0.3, 0.32, 0.34, 0.36, 0.38, 0.4,
+      0.42, 0.44, 0.46, 0.47, 0.48, 0.49, 0.5, 0.51, 0.52, 0.53, 0.54, 0.56, 0.58, 0.6, 0.65, 0.7, 0.75, 0.8,
+      0.85, 0.9, 0.95, 1.0]
     # infected people; more thresholds to compare with the two conditions
     thresholds: [1.0e-10, 1.0e-06, 0.01, 0.5, 0.8, 0.85, 0.9, 0.95, 0.98]
   # Fig. 4b
@@ -253,7 +253,7 @@ contact_network:
     nodes: [20, 100, 1000]  # the sizes of the random regular graphs
     degree: 4  # contacts of each person
     # p, for each edge and step
-    probabilities: [0.1, 0.15, 0.2, 0.225, 0.25, 0.26, 0.27, 0.28, 0.29, 0.3, 0.32, 0.35, 0.4, 0.45, 0.5]
+    probabilities: [0.1, 0.15, 0.2, 0.225, 0.25, 0.26, 0.27, 0.28, 0.29, 0.3, 0.32, 0.35, 0.4]
     max_steps: 1000  # a run that lasts this long is stopped and marked
     realisations: 100  # for each point
   # The network on which R0 above 1 is not enough
@@ -273,7 +273,7 @@ contact_network:
     shown_rewiring: [0.01, 0.2, 0.9]  # those that get a time series
     settling_steps: 600  # steps before the measurement begins
     measured_steps: 400  # steps over which the order parameter is averaged
-    realisations: 8  # for each point, each on a network of its own
+    realisations: 6  # for each point, each on a network of its own
   # Serial against concurrent partnerships
   concurrency:
     people: 100000  # an even number
@@ -297,6 +297,8 @@ contact_network:
     contacts: null  # or a table of timed contacts: t i j
     step_length: 20.0  # for contacts: the length of a step, in the unit of t
     directed: false  # true: infection passes only from the first node of a row to the second
+    encoding: null  # of the file, such as cp1251, if it is not UTF-8 and does not say so
+    decimal: null  # its decimal mark, if its numbers do not show that
     # The disease, and how it starts
     outbreak:
       # the infectious period: each stage's probability for an edge and step, and its (mean, if geometric)

@@ -296,7 +296,7 @@ if CONTACT_OWN.edges or CONTACT_OWN.contacts:
         params:
             **stage(
                 "contact_network/own_ingest",
-                directed=CONTACT_OWN.directed,
+                reading=CONTACT_OWN.model_dump(include={"directed", "encoding", "decimal"}),
                 step_length=CONTACT_OWN.step_length if CONTACT_OWN.contacts else None,
             ),
         shell:

@@ -18,7 +18,7 @@ def draw(job: Job) -> Drawing:
     for panel, column, form, colour in zip(axes, ("r0", "survival"), ("g", ".3f"), (BLUE, VERMILION), strict=True):
         for row, ends in enumerate(diseases[[f"{column}_low", f"{column}_high"]].to_numpy()):
             panel.plot(ends, [row, row], "o-", color=colour, linewidth=2.5, markersize=3.5, clip_on=False)
-            place = {"xy": (1.04, row), "xycoords": ("axes fraction", "data")}
+            place = {"xy": (1.07, row), "xycoords": ("axes fraction", "data")}
             panel.annotate(span(ends[0], ends[1], form), **place, va="center", fontsize=8)
         panel.grid(axis="y", color="#EEEEEE")
     axes[0].axvline(1, color=GREY, linestyle="--", linewidth=0.8)

@@ -8,7 +8,9 @@ from epireach.workflow.job import Job
 def draw(job: Job) -> Drawing:
     simulated, theory = job.read("infectious_periods"), job.read("infectious_periods_theory")
     settings = job.parameters("infectious_periods")["infectious_periods"]
-    stages, edges = (", ".join(f"{x:g}p" for x in settings[f"{part}_factors"]) for part in ("stage", "edge"))
+    stages, edges = (
+        ", ".join("p" if x == 1 else f"{x:g}p" for x in settings[f"{part}_factors"]) for part in ("stage", "edge")
+    )
     names = {
         "fixed": f"fixed: {settings['steps']} steps",
         "geometric": f"geometric: q = 1/{settings['steps']}",
@@ -38,7 +40,8 @@ def draw(job: Job) -> Drawing:
         f"of {settings['nodes']:,} nodes and mean degree {settings['mean_degree']:g}, with 95% intervals; "
         f"major means over {100 * settings['major_share']:g}% infected. Lines: theory for an infinite "
         f"graph. Each stage lasts {settings['stage_steps']} steps; uneven edges go with the fixed period. A "
-        "random period lowers the chance of taking off more than the size."
+        "random period lowers the chance of taking off more than the size. Near the threshold, large minor outbreaks "
+        "count as major, which lifts the points of (b) above the lines."
     )
     return Drawing(figure, "Extensions of the SIR model", caption)
 

@@ -7,9 +7,9 @@ from epireach.workflow.job import Job, run
 
 def main(job: Job) -> None:
     if "user_edges" in job.inputs:
-        graph = read_edges(job.path("user_edges"), job.settings["directed"])
+        graph = read_edges(job.path("user_edges"), **job.settings["reading"])
     else:
-        graph = read_contacts(job.path("user_contacts"), job.settings["step_length"], job.settings["directed"])
+        graph = read_contacts(job.path("user_contacts"), job.settings["step_length"], **job.settings["reading"])
     nodes, arcs = graph_tables(graph)
     job.write("nodes", nodes)
     job.write("arcs", arcs)

@@ -3,9 +3,10 @@
 from itertools import cycle
 
 import numpy as np
+from matplotlib.lines import Line2D
 
 from epireach.figures.drawing import Drawing, run_figure
-from epireach.figures.style import COLOURS, GREY, MARKERS, panels, points
+from epireach.figures.style import COLOURS, GREY, INK, MARKERS, panels, points
 from epireach.workflow.job import Job
 
 
@@ -35,6 +36,9 @@ def draw(job: Job) -> Drawing:
     lifetime.set(title="(a) Lifetime", ylabel="Mean lifetime (steps)", yscale="log")
     capped.set(title="(b) Persistence", ylabel=f"Share still going at step {cap:,}")
     capped.legend(loc="upper left")
+    bound_key = Line2D([], [], color=INK, linewidth=1, label="upper bound")
+    capped_key = Line2D([], [], color=INK, marker="o", mfc="white", linestyle="none", label="some runs stopped")
+    lifetime.legend(handles=[bound_key, capped_key], loc="lower right")
     caption = (
         f"Points: {settings['realisations']:,} simulated runs from all infected on a random graph in which "
         f"each has {degree} neighbours, with 95% intervals. Open points include runs that were stopped at "

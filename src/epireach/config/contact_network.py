@@ -81,7 +81,7 @@ class SisLifetime(Section):
     nodes: Ascending[Count] = setting([20, 100, 1000], "the sizes of the random regular graphs")
     degree: Count = setting(4, "contacts of each person", ge=2)
     probabilities: Ascending[Probability] = setting(
-        [0.1, 0.15, 0.2, 0.225, 0.25, 0.26, 0.27, 0.28, 0.29, 0.3, 0.32, 0.35, 0.4, 0.45, 0.5],
+        [0.1, 0.15, 0.2, 0.225, 0.25, 0.26, 0.27, 0.28, 0.29, 0.3, 0.32, 0.35, 0.4],
         "p, for each edge and step",
     )
     max_steps: Steps = setting(1000, "a run that lasts this long is stopped and marked")
@@ -114,7 +114,7 @@ class Synchronisation(Section):
     shown_rewiring: Ascending[Probability] = setting([0.01, 0.2, 0.9], "those that get a time series")
     settling_steps: Whole = setting(600, "steps before the measurement begins", le=10**6)
     measured_steps: Horizon = setting(400, "steps over which the order parameter is averaged")
-    realisations: SampleSize = setting(8, "for each point, each on a network of its own")
+    realisations: SampleSize = setting(6, "for each point, each on a network of its own")
 
     @model_validator(mode="after")
     def _fits_the_ring(self) -> Self:
@@ -208,9 +208,19 @@ class OwnNetwork(Section):
     contacts: ExistingFile | None = setting(None, "or a table of timed contacts: t i j")
     step_length: Positive = setting(20, "for contacts: the length of a step, in the unit of t")
     directed: bool = setting(False, "true: infection passes only from the first node of a row to the second")
+    encoding: str | None = setting(None, "of the file, such as cp1251, if it is not UTF-8 and does not say so")
+    decimal: Literal[".", ","] | None = setting(None, "its decimal mark, if its numbers do not show that")
     outbreak: OwnOutbreaks = setting(OwnOutbreaks(), "The disease, and how it starts")
     realisations: SampleSize = setting(1000, "outbreaks")
     chunk_size: Count = setting(1000, "realisations in one job; it does not change the results")
+
+    @model_validator(mode="after")
+    def _knows_the_encoding(self) -> Self:
+        try:
+            "".encode(self.encoding or "utf-8")
+        except LookupError:
+            raise problem("encoding", f"{self.encoding!r} is unknown. Write one such as utf-8 or cp1251.") from None
+        return self
 
     @model_validator(mode="after")
     def _names_one_file(self) -> Self:

@@ -23,50 +23,68 @@ _EDGE_COLUMNS = _ENDS | {"probability": ["p", "prob"], "start": ["onset"], "end"
 _CONTACT_COLUMNS = {"t": ["time", "timestamp"]} | _ENDS
 
 
-def _logging_unused(rule: HeaderRule, unused: list[str]) -> HeaderRule:
+def _read(
+    path: Path, rule: HeaderRule, layouts: list[list[str]], expected: str, encoding: str | None, decimal: str | None
+) -> Table:
+    headers: list[list[str]] = []  # the unused columns of each that `rule` found
+
     def noting(cells: list[str], is_first: bool) -> Header | None:
         if header := rule(cells, is_first):
-            unused[:] = [cell for cell, name in zip(cells, header.names, strict=True) if cell and not name]
+            headers.append([cell for cell, name in zip(cells, header.names, strict=True) if cell and not name])
         return header
 
-    return noting
-
-
-def _read(path: Path, header: HeaderRule, layouts: list[list[str]], expected: str) -> Table:
-    unused: list[str] = []
-    table = read_table(path, [_logging_unused(header, unused), positional(*layouts)], expected)
+    table = read_table(path, [noting, positional(*layouts)], expected, encoding=encoding, decimal=decimal)
     if not len(table):
         raise InputError(f"{path} has no rows below its header. Add the contacts.")
-    if unused:  # such as `weight`, or a misspelt `probability`
-        log.warning("Warning: %s: not using the column(s) %s. It is read as %s.", path, unused, expected)
+    if not headers:
+        _question_first_row(table)
+        log.info("%s has no header, so its columns are read as %s.", path, ", ".join(table.cells.columns))
+    elif headers[0]:  # such as `weight`, or a misspelt `probability`
+        log.warning("Warning: %s: not using the column(s) %s. It is read as %s.", path, headers[0], expected)
     return table
+
+
+def _question_first_row(table: Table) -> None:
+    """Two words that occur nowhere else may be a header that we do not know, rather than an edge."""
+    ends = table.cells[list(_ENDS)]
+    words, others = ends.iloc[0].tolist(), ends[1:]
+    if others.empty or any(map(str.isdigit, words)) or others.isin(words).any(axis=None):
+        return
+    row = f"{table.where(0)}: {words[0]!r} and {words[1]!r}"
+    mend = "Name the columns source and target, or add such a header above."
+    if all(others[end].str.isdigit().all() for end in _ENDS):
+        raise InputError(f"{row} look like a header, as all other nodes are numbers. {mend}")
+    log.warning("Warning: %s are read as an edge, but occur nowhere else and may be a header. %s", row, mend)
+
+
+def _question_spellings(table: Table, labels: pd.Index) -> None:
+    """Bob and BOB, or 7, 07 and 7.0, are two nodes, but more often one that was typed in two ways."""
+    text = labels if labels.str.isascii().all() else labels.str.normalize("NFKC")
+    plain = text.str.lower().str.replace(r"^0+|\s|\.0*$", "", regex=True)
+    if (plain == labels).all() or not (again := np.flatnonzero(plain.duplicated())).size:
+        return
+    log.warning(
+        "Warning: %s: %r and %r are read as two nodes. If they are one, write it in one way. Such pairs: %d.",
+        *(table.name, *labels[plain == plain[again[0]]][:2], again.size),
+    )
 
 
 def _graph(table: Table, directed: bool, probabilities: ArrayLike | None, windows: ArrayLike | None) -> ContactGraph:
     ends, labels = pd.factorize(pd.concat([table.ids("source"), table.ids("target")]))
-    _refuse_unknown_header(table, labels)
+    _question_spellings(table, labels)
     sources, targets = ends.reshape(2, -1)
     options = {"probabilities": probabilities, "windows": windows}
     return contact_graph(labels, sources, targets, directed=directed, where=table.where, **options)
 
 
-def _refuse_unknown_header(table: Table, labels: pd.Index) -> None:
-    """Two words above columns of numbers are a header that we do not know, not an edge."""
-    first = table.cells.loc[0, ["source", "target"]]
-    words = labels[~labels.str.isdigit()]
-    if len(table) > 1 and set(words) == set(first) and not table.cells[1:].isin(list(words)).any(axis=None):
-        raise InputError(
-            f"{table.where(0)}: {first['source']!r} and {first['target']!r} look like a header, as all other "
-            "nodes are numbers. Name the columns source and target, or add such a header above."
-        )
-
-
-def read_edges(path: Path, directed: bool = False) -> ContactGraph:
+def read_edges(
+    path: Path, directed: bool = False, encoding: str | None = None, decimal: str | None = None
+) -> ContactGraph:
     """Columns source and target, perhaps probability, and perhaps a window of steps from start to end."""
     ends, window = ["source", "target"], ["start", "end"]
     layouts = [ends, [*ends, "probability"], [*ends, *window], [*ends, "probability", *window]]
     expected = "source and target, and perhaps probability, start and end"
-    table = _read(path, named(_EDGE_COLUMNS, ends), layouts, expected)
+    table = _read(path, named(_EDGE_COLUMNS, ends), layouts, expected, encoding, decimal)
     if ("start" in table) != ("end" in table):
         raise InputError(f"{path} has only one of the columns start and end. A window needs both.")
     probabilities = numbers(table, "probability", minimum=0, maximum=1) if "probability" in table else None
@@ -76,14 +94,16 @@ def read_edges(path: Path, directed: bool = False) -> ContactGraph:
     return _graph(table, directed, probabilities, windows)
 
 
-def read_contacts(path: Path, step_length: float, directed: bool = False) -> ContactGraph:
+def read_contacts(
+    path: Path, step_length: float, directed: bool = False, encoding: str | None = None, decimal: str | None = None
+) -> ContactGraph:
     """Rows of t i j. The earliest contact is in step 0, and a step is `step_length` in the unit of t.
 
     SocioPatterns' files with five columns, which end in the two people's groups, are read too.
     """
     columns = list(_CONTACT_COLUMNS)
     layouts = [columns, [*columns, "source_group", "target_group"]]
-    table = _read(path, named(_CONTACT_COLUMNS, columns), layouts, "t, i and j")
+    table = _read(path, named(_CONTACT_COLUMNS, columns), layouts, "t, i and j", encoding, decimal)
     times = numbers(table, "t")
     steps = np.floor((times - times.min()) / step_length + 1e-6)  # 0.3 / 0.1 is a little under 3
     table.refuse(

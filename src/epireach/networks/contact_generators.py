@@ -2,6 +2,7 @@
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 
 from epireach.networks.contacts import ContactGraph, contact_graph
 
@@ -11,26 +12,39 @@ def _python_seed(rng: np.random.Generator) -> int:
     return int(rng.integers(2**62))
 
 
-def _numbered(graph: nx.Graph) -> ContactGraph:
-    return contact_graph(len(graph), *np.array(graph.edges, dtype=np.int64).reshape(-1, 2).T)
+def _ends(graph: nx.Graph) -> np.ndarray:
+    return np.array(graph.edges, dtype=np.int64).reshape(-1, 2)
 
 
 def random_graph(
     nodes: int, mean_degree: float, rng: np.random.Generator, edge_probabilities: list[float] | None = None
 ) -> ContactGraph:
     """Erdős and Rényi's, with a given number of edges. Each takes one of `edge_probabilities` at random."""
-    graph = nx.gnm_random_graph(nodes, round(nodes * mean_degree / 2), seed=_python_seed(rng))
-    ends = np.array(graph.edges, dtype=np.int64).reshape(-1, 2)
+    ends = _ends(nx.gnm_random_graph(nodes, round(nodes * mean_degree / 2), seed=_python_seed(rng)))
     return contact_graph(nodes, *ends.T, probabilities=rng.choice(edge_probabilities or [1.0], len(ends)))
 
 
 def regular_graph(nodes: int, degree: int, rng: np.random.Generator) -> ContactGraph:
-    return _numbered(nx.random_regular_graph(degree, nodes, seed=_python_seed(rng)))
+    return contact_graph(nodes, *_ends(nx.random_regular_graph(degree, nodes, seed=_python_seed(rng))).T)
 
 
 def small_world(nodes: int, degree: int, rewiring: float, rng: np.random.Generator) -> ContactGraph:
-    """Watts and Strogatz's: a ring on which each link's far end is moved with probability `rewiring`."""
-    return _numbered(nx.watts_strogatz_graph(nodes, degree, rewiring, seed=_python_seed(rng)))
+    """Watts and Strogatz's: a ring on which each link's far end is moved with probability `rewiring`.
+
+    All draw a new end at once, which is many times faster than NetworkX. A link whose draw would make a loop
+    or a repeat draws again, unless its near end already knows everybody.
+    """
+    near = np.repeat(np.arange(nodes), degree // 2)
+    far = (near + np.tile(np.arange(1, degree // 2 + 1), nodes)) % nodes
+    moving = np.flatnonzero(rng.random(len(near)) < rewiring)
+    while moving.size:
+        drawn = rng.integers(nodes, size=moving.size)
+        ends = np.append(near, near[moving]), np.append(far, drawn)
+        is_repeat = pd.Index(np.minimum(*ends) * nodes + np.maximum(*ends)).duplicated()[len(near) :]
+        fits = ~is_repeat & (drawn != near[moving])
+        far[moving[fits]] = drawn[fits]
+        moving = moving[~fits & (np.bincount(np.append(near, far))[near[moving]] < nodes - 1)]
+    return contact_graph(nodes, near, far)
 
 
 def tree(contacts: int, waves: int) -> ContactGraph:

@@ -128,7 +128,8 @@ def sis_claim(lifetimes: pd.DataFrame, settings: Settings) -> Claim:
         f"At most 5% do so from {margin} below it, and at least 95% from {margin} above it.",
         measured=critical if is_covered else None,
         holds=is_covered and below.max() <= 0.05 and above.min() >= 0.95,
-        note=f"It cannot persist below 1/degree = {1 / settings['degree']:.3g}."
+        note=f"It cannot persist below 1/degree = {1 / settings['degree']:.3g}. The value is interpolated between "
+        "simulated p, and its interval covers sampling error only."
         if is_covered
         else "The probabilities do not reach to both sides of the transition.",
     )

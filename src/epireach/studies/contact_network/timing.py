@@ -42,7 +42,7 @@ def concurrency(
     return pd.DataFrame(rows)
 
 
-def _shuffled(graph: ContactGraph, rng: np.random.Generator) -> ContactGraph:
+def shuffled_times(graph: ContactGraph, rng: np.random.Generator) -> ContactGraph:
     """An undirected network's contacts with their times dealt out anew.
 
     Each pair keeps its number of contacts, and each step its own. Where that gives a pair one step twice,
@@ -65,7 +65,7 @@ def timing_ignored(
     seed: int, name: str, graph: ContactGraph, *, probabilities: list[float], realisations: int
 ) -> pd.DataFrame:
     """The mean attack ratio on recorded contacts: in their order, in a random order, and with no order."""
-    shuffled, rows = _shuffled(graph, generator(seed, f"contact_network/shuffle/{name}")), []
+    shuffled, rows = shuffled_times(graph, generator(seed, f"contact_network/shuffle/{name}")), []
     for p in probabilities:
         engines = {
             "recorded": lifelong(graph, p),
