@@ -1,10 +1,12 @@
-"""The one vector instruction that Numba does not find by itself."""
+"""The one vector instruction of travel that Numba does not find by itself."""
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
+from numpy.typing import NDArray
 
 LANES = 4
 
@@ -27,3 +29,9 @@ def add_scaled_lanes(typing: Any, target: Any, to_row: Any, factor: Any, source:
         builder.store(builder.fadd(builder.load(row(0, 1), align=8), scaled), row(0, 1), align=8)
 
     return types.void(target, types.uint64, types.float64, source, types.uint64), generate
+
+
+def aligned_zeros(size: int, dtype: type) -> NDArray[Any]:
+    """So that no row of lanes straddles more cache lines than it must."""
+    padded: NDArray[Any] = np.zeros(size + 64, dtype)
+    return padded[-padded.ctypes.data % 64 // padded.itemsize :][:size]

@@ -72,8 +72,13 @@ def _integrate(
     slope, trial, total = np.empty(state.shape), np.empty(state.shape), np.empty(state.size)
     flat_state, flat_slope, flat_trial = state.reshape(-1), slope.reshape(-1), trial.reshape(-1)
     taken = 0.0
-    while taken < steps and (infected := _infected(model, state)) >= stop_below:
+    while taken < steps:
+        infected = _infected(model, state)
+        if infected < stop_below:
+            break
         _derivative(model, rates, state, slope)
+        if infected == stop_below and _infected(model, slope) < 0:  # as with one first case who infects too few
+            break
         # Near the threshold, go finely: a short dip below it must not hide inside one step.
         is_near = infected + step * _infected(model, slope) < stop_below
         part = 1 / _FINE_STEPS if is_near or taken % 1 else 1.0
@@ -81,7 +86,7 @@ def _integrate(
         for stage in range(4):
             if stage:
                 _derivative(model, rates, trial, slope)
-            weight, reach = (1 / 3 if stage in (1, 2) else 1 / 6), (1.0 if stage == 2 else 0.5)
+            weight, reach = (1 / 3 if 0 < stage < 3 else 1 / 6), (1.0 if stage == 2 else 0.5)
             for i in range(total.size):
                 total[i] += weight * flat_slope[i]
                 flat_trial[i] = flat_state[i] + reach * part * step * flat_slope[i]

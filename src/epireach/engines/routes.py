@@ -28,21 +28,26 @@ class Routes(NamedTuple):
     bulk_from: NDArray[np.float64]  # for each place, the count from which its people move in bulk
 
 
+def leaving_probability(network: Network, probability: NDArray[np.float64]) -> NDArray[np.float64]:
+    """For each place, from each link's probability per step."""
+    leaving = np.bincount(network.origin, probability, len(network)).astype(float)
+    if leaving.max() > 1 + 1e-9:
+        raise InputError(
+            f"In one step, {leaving.max():.3g} times the population of {network.label(int(leaving.argmax()))} "
+            "would leave it. Lower its flows or shorten `step_days`."
+        )
+    return np.minimum(leaving, 1.0)
+
+
 def build_routes(network: Network, probability: NDArray[np.float64], large_count: int | None) -> Routes:
     """From each link's probability per step. A closed link is left out, so that nobody can cross it."""
+    leaving = leaving_probability(network, probability)
     is_open, places = probability > 0, len(network)
     origin, destination, probability = (
         network.origin[is_open],
         network.destination[is_open],
         probability[is_open],
     )
-    leaving = np.bincount(origin, probability, places).astype(float)
-    if leaving.max() > 1 + 1e-9:
-        raise InputError(
-            f"In one step, {leaving.max():.3g} times the population of {network.label(int(leaving.argmax()))} "
-            "would leave it. Lower its flows or shorten `step_days`."
-        )
-    leaving = np.minimum(leaving, 1.0)
     degree = np.bincount(origin, minlength=places)
     starts = np.concatenate([[0], np.cumsum(degree)])
     keep, other = build_alias(probability, starts)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from epireach.engines.alias import TABLE_SIZE, look_up, tabled_binomial
 from epireach.engines.batch import POISSON_HAZARD, Batch, draw, new_batch, to_hazards
 from epireach.engines.compiling import inner
-from epireach.engines.lanes import LANES, add_scaled_lanes
+from epireach.engines.lanes import LANES, add_scaled_lanes, aligned_zeros
 from epireach.engines.routes import Routes
 from epireach.engines.sampling import binomial
 from epireach.engines.streams import Stream, as_uniform, substream
@@ -32,20 +32,14 @@ class Scratch(NamedTuple):
     outflow: NDArray[np.float64]
 
 
-def _aligned_lanes(places: int) -> NDArray[np.float64]:
-    """So that no row straddles two cache lines."""
-    padded = np.zeros((places + 1) * LANES)
-    return padded[-padded.ctypes.data // 8 % LANES :][: places * LANES]
-
-
 def travel_scratch(places: int) -> Scratch:
     return Scratch(
         new_batch(places),
         np.zeros(_QUEUE + 1, np.uint64),
         np.zeros(max(places, _QUEUE), np.uint64),
         np.zeros(places, np.int64),
-        _aligned_lanes(places),
-        _aligned_lanes(places),
+        aligned_zeros(places * LANES, np.float64),
+        aligned_zeros(places * LANES, np.float64),
         np.zeros(places + 1),
     )
 

@@ -64,6 +64,10 @@ class Network:
         return np.bincount(self.origin, self.travellers, len(self)).astype(float)
 
     @property
+    def inflow(self) -> NDArray[np.float64]:
+        return np.bincount(self.destination, self.travellers, len(self)).astype(float)
+
+    @property
     def flows(self) -> pd.DataFrame:
         origin, destination = (pd.Categorical.from_codes(end, self.ids) for end in (self.origin, self.destination))
         return pd.DataFrame({"origin": origin, "destination": destination, "travellers": self.travellers})

@@ -1,0 +1,86 @@
+"""What the loss of susceptibles does to the branching process's forecast, and where that is too much to mend."""
+
+from statistics import fmean, pstdev
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csgraph, csr_array
+
+from epireach.engines.compiling import kernel
+from epireach.forecasting.mean_field import Imports
+from epireach.forecasting.setting import Setting
+from epireach.theory.outbreak import reproduction_number
+
+_GUMBEL = [-np.log(-np.log((i + 0.5) / 16)) for i in range(16)]
+_DELAYS = (np.array(_GUMBEL) - fmean(_GUMBEL)) / pstdev(_GUMBEL)
+MAX_STRAIN = 0.25  # in e-folding times
+
+
+@kernel
+def _moments(cumulative: NDArray[np.float64]) -> tuple[float, float]:
+    """The mean and the variance of the step, given arrival."""
+    first = second = 0.0
+    for step in range(1, cumulative.size):
+        mass = (cumulative[step] - cumulative[step - 1]) / cumulative[-1]
+        first, second = first + step * mass, second + step * step * mass
+    return first, second - first * first
+
+
+@kernel
+def _delayed(cumulative: NDArray[np.float64], delays: NDArray[np.float64]) -> NDArray[np.float64]:
+    total, last = np.zeros(cumulative.size), cumulative.size - 1
+    for delay in delays:
+        whole = int(np.floor(-delay))
+        part = -delay - whole
+        for step in range(cumulative.size):
+            low, high = min(max(step + whole, 0), last), min(max(step + whole + 1, 0), last)
+            total[step] += (1 - part) * cumulative[low] + part * cumulative[high]
+    return total
+
+
+@kernel
+def with_saturation(
+    reached: NDArray[np.float64], unlimited: NDArray[np.float64], limited: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """Correct one place's chance of being reached by each step, given its expected imports.
+
+    Arrival is the wait for a first import, plus a random delay of the whole epidemic upstream. The delay has the
+    mean and variance that the branching process has beyond the wait, and is taken to be Gumbel. The chance is
+    scaled by what limited imports do to that sum, so nothing changes where susceptibles do not run short.
+    """
+    without, within = -np.expm1(-unlimited), -np.expm1(-limited)
+    if reached[0] > 0 or reached[-1] <= 0 or without[-1] <= 0:
+        return reached
+    (mean, variance), (wait, wait_variance) = _moments(reached), _moments(without)
+    delays = mean - wait + np.sqrt(max(variance - wait_variance, 0.0)) * _DELAYS
+    without, within = _delayed(without, delays), _delayed(within, delays)
+    corrected = np.zeros(reached.size)
+    for step in range(1, reached.size):
+        ratio = within[step] / without[step] if without[step] > 0 else 1.0
+        corrected[step] = min(max(reached[step] * ratio, corrected[step - 1]), 1.0)
+    return corrected
+
+
+def _too_small_near_threshold(setting: Setting) -> NDArray[np.bool_]:
+    """Near R0 = 1, chance alone makes clusters of about 1/(R0 − 1)² cases, which expected counts do not show."""
+    r0 = reproduction_number(setting.model)
+    generations = setting.steps * setting.step_days * setting.model.transmission_rate / max(r0, 1e-9)
+    return setting.network.population < 10 * min(max(abs(r0 - 1), 1e-9) ** -2, generations**2)
+
+
+def strain(setting: Setting, imports: Imports, origins: NDArray[np.int64]) -> NDArray[np.float64]:
+    """For each place, roughly the e-folding times by which saturation delays the places that feed it.
+
+    A link that seeds n outbreaks before its origin is saturated loses about 1/n, and losses add up along the best
+    chain. `with_saturation` mends the last link only.
+    """
+    network, is_used = setting.network, imports.early + imports.late > 0
+    start, end, early = network.origin[is_used], network.destination[is_used], imports.early[is_used]
+    is_small = _too_small_near_threshold(setting)
+    loss = np.where(imports.late[is_used] > 0, 1 / np.maximum(setting.take_off * early, 1e-3), 0) + is_small[start]
+    # A sparse matrix would take a loss of 0 for no link.
+    graph = csr_array((loss + 1e-12, (start, end)), shape=(len(network),) * 2)
+    upstream = np.minimum(csgraph.dijkstra(graph, indices=origins, min_only=True) + is_small, 1e3)
+    weight = early + imports.late[is_used]
+    total = np.bincount(end, weight, len(network))
+    return np.bincount(end, weight * upstream[start], len(network)) / np.where(total > 0, total, 1)
