@@ -20,7 +20,7 @@ def draw(job: Job) -> Drawing:
         panel.set_ylim(curve.incidence.iloc[0] / 30, curve.incidence.max() * 30)
         panel.plot(curve.time, curve.limit, "--", color=VERMILION, label=label)
         panel.axvline(theta, color=GREY, linestyle=":", label=r"$\gamma t=\theta$")
-        panel.set_title(rf"{letter}  $\rho$ = {rho:g}, $D$ = {generations:g}, $\theta$ = {theta:.3g}")
+        panel.set_title(rf"({letter}) $\rho$ = {rho:g}, $D$ = {generations:g}, $\theta$ = {theta:.3g}")
         panel.set(xlabel=r"Time, $\gamma t$ (infectious periods)", ylabel="New cases per infectious period")
         panel.legend(loc="lower right")
     axes[1].set_xscale("log")

@@ -22,14 +22,14 @@ def draw(job: Job) -> Drawing:
     figure, (left, right) = panels(1, 2, width_ratios=[1, 1.1])
     left.plot(budgets.doses_per_person, budgets.even_factor, "--", color=VERMILION, label="Even")
     left.plot(budgets.doses_per_person, budgets.factor, color=BLUE, label="Optimal")
-    left.set(title=f"a  Effect, with {kind}", xlabel="Doses per person, $v$", xlim=(0, 1), ylim=(0, 1))
+    left.set(title=f"(a) Effect, with {kind}", xlabel="Doses per person, $v$", xlim=(0, 1), ylim=(0, 1))
     left.set_ylabel(r"Largest eigenvalue, $\Lambda_1=\rho/\rho_0$")
     left.legend()
     shares = table.vaccinated.to_numpy().reshape(len(budgets), len(groups)).T
     rows = np.arange(len(groups))
     mesh = right.pcolormesh(budgets.doses_per_person, rows, shares, shading="nearest", cmap="Blues", vmin=0, vmax=1)
     right.set_yticks(rows, groups, parse_math=False, fontsize=8)
-    right.set(title="b  Optimal allocation", xlabel="Doses per person, $v$", ylabel="Age group")
+    right.set(title="(b) Optimal allocation", xlabel="Doses per person, $v$", ylabel="Age group")
     figure.colorbar(mesh, label="Share vaccinated, $v_i$")
     return Drawing(
         figure,

@@ -6,7 +6,7 @@ from epireach.figures.drawing import Drawing, run_figure
 from epireach.figures.style import COLOURS, GREY, panels, points
 from epireach.workflow.job import Job
 
-CITIES = {"structured": "a  Structured city", "well_mixed": "b  Well-mixed city"}
+CITIES = {"structured": "(a) Structured city", "well_mixed": "(b) Well-mixed city"}
 
 
 def draw(job: Job) -> Drawing:

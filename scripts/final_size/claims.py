@@ -190,12 +190,10 @@ def mobility_claim(sizes: pd.DataFrame) -> Claim:
     note = ""
     if spans.max() >= 0.02:
         (name, rate), worst = spans.idxmax(), grid.loc[spans.idxmax()]
-        agreeing = next(w for w in grid if np.ptp(grid.loc[:, w:].to_numpy(), axis=1).max() < 0.02)
         note = (
-            f"It holds from w = {agreeing:g} up. At {(spans >= 0.02).sum()} of {len(spans)} values of β it fails below "
-            f"that, most for {name} at β = {rate:g}: {worst.min():.3f} at w = {worst.idxmin():g}, against "
-            f"{worst.max():.3f}. With little travel, the outbreak in the first patch falls below one person before "
-            "the others take over, and Condition 1 stops the run: the paper's own artifact."
+            f"It fails at {(spans >= 0.02).sum()} of {len(spans)} values of β, most for {name} at β = {rate:g}: "
+            f"{worst.min():.3f} at w = {worst.idxmin():g}, against {worst.max():.3f} at w = {worst.idxmax():g}. "
+            "Near a threshold, travel decides whether the infected dip below one person, where Condition 1 stops."
         )
     return Claim(
         id="final_size.mobility_independence",

@@ -37,7 +37,7 @@ def draw(job: Job) -> Drawing:
         panel.plot(rates, size * chance, "--", color=VERMILION, linewidth=0.8, label="× chance of take-off")
         panel.set(xlabel=TRANSMISSION, title=f"({letter}) {name}")
     axes[0].set_ylabel("Attack ratio")
-    axes[0].legend(loc="upper left")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     return Drawing(
         figure,
         "Almost no run has the mean size",

@@ -33,7 +33,7 @@ def draw(job: Job) -> Drawing:
     left.set(xlabel=TRANSMISSION, ylabel="Attack ratio", ylim=(-0.03, 1.1), title="(a) Final size of SHIR")
     left.legend(loc="lower right")
 
-    inset = right.inset_axes((0.6, 0.13, 0.37, 0.27), xlim=(0, 8), ylim=(0.7, 1.3))
+    inset = right.inset_axes((0.66, 0.7, 0.33, 0.28), xlim=(0, 8), ylim=(0.7, 1.3))
     for panel in (right, inset):
         panel.set_prop_cycle(color=[PURPLE, VERMILION, ORANGE], linestyle=[":", "-", "--"])
         panel.axhline(settings["condition_1"], color=GREY, linewidth=0.8)
@@ -42,12 +42,12 @@ def draw(job: Job) -> Drawing:
     inset.tick_params(labelsize=7)
     right.set(
         yscale="log",
-        ylim=(1e-4, 1e6),
+        ylim=(1e-4, 1e7),
         xlabel="Time (days)",
         ylabel="Infected people, H + I",
         title="(b) Time course",
     )
-    right.legend(loc="upper center", ncols=3, columnspacing=1)
+    right.legend(loc="upper left", ncols=2, columnspacing=1, handlelength=1.6)
     return Drawing(
         figure,
         "Fig. 4. The jump is made by the termination condition",

@@ -26,7 +26,7 @@ def draw(job: Job) -> Drawing:
         middles = (bins.start + bins.end) / 2
         points(panel, middles, bins.incidence, bins.incidence_se, color=BLUE, markersize=3, label="Simulation")
         kind = "exponential" if exponential else "tabulated" if route["histogram"] else "gamma"
-        panel.set(title=rf"{letter}  $\tilde R$ = {route['reproduction']:g}, {kind} generation times")
+        panel.set(title=rf"({letter}) $\tilde R$ = {route['reproduction']:g}, {kind} generation times")
         panel.set(xlabel="Time (mean generation times)", ylabel="New cases per generation time", ylim=(0, None))
         described.append(
             f"({letter}) R = {route['index_reproduction']:g}, D = {route['generations']}, "
@@ -41,7 +41,7 @@ def draw(job: Job) -> Drawing:
     panel, letter = axes[len(routes)], next(letters)
     for (generations, errors), marker in zip(job.read("series_error").groupby("generations"), cycle(MARKERS)):
         panel.loglog(errors.reproduction, errors.error, marker=marker, markersize=3, label=f"$D$ = {generations}")
-    panel.set(title=f"{letter}  The error of Eq. 14", xlabel=r"Secondary cases of a local, $\tilde R$")
+    panel.set(title=f"({letter}) The error of Eq. 14", xlabel=r"Secondary cases of a local, $\tilde R$")
     panel.set_ylabel("Largest gap / highest incidence")
     for axis in (panel.xaxis, panel.yaxis):
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))

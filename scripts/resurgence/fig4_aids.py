@@ -17,7 +17,7 @@ def draw(job: Job) -> Drawing:
     axes["a"].vlines(states.state, 1, states.community_reproduction, color=GREY, linewidth=0.7)
     axes["a"].plot(states.state, states.community_reproduction, "o", color=BLUE)
     axes["a"].axhline(1, color=VERMILION, linestyle="--", label="Threshold, $R_C$ = 1")
-    axes["a"].set(yscale="log", ylabel=r"$R_C=\beta N_C$", title="a  US states", xlim=(-1, len(states)))
+    axes["a"].set(yscale="log", ylabel=r"$R_C=\beta N_C$", title="(a) US states", xlim=(-1, len(states)))
     axes["a"].tick_params("x", labelrotation=90, labelsize=7)
     axes["a"].legend(loc="upper right")
 
@@ -36,7 +36,7 @@ def draw(job: Job) -> Drawing:
             markersize=3,
             label=label,
         )
-    for panel, title in (("b", "b  USA: AIDS"), ("c", "c  UK: HIV, not AIDS")):
+    for panel, title in (("b", "(b) USA: AIDS"), ("c", "(c) UK: HIV, not AIDS")):
         axes[panel].set(title=title, xlabel="Year", ylabel="Diagnoses a year (thousands)", ylim=(0, None))
         axes[panel].xaxis.set_major_locator(MaxNLocator(6, steps=[5, 10]))
     axes["b"].legend(loc="lower right")

@@ -85,7 +85,7 @@ class SisLifetime(Section):
         "p, for each edge and step",
     )
     max_steps: Steps = setting(1000, "a run that lasts this long is stopped and marked")
-    realisations: SampleSize = setting(100, "for each point")
+    realisations: SampleSize = setting(60, "for each point")
 
     @model_validator(mode="after")
     def _graphs_exist(self) -> Self:
@@ -136,7 +136,7 @@ class Concurrency(Section):
     probabilities: Ascending[Probability] = setting(
         [0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.07, 0.08], "p, for each partnership and step"
     )
-    realisations: SampleSize = setting(2000, "for each point")
+    realisations: SampleSize = setting(1000, "for each point")
 
     @model_validator(mode="after")
     def _pairs_up(self) -> Self:

@@ -76,7 +76,7 @@ class Scaling(Section):
 class Termination(Section):
     mobility_rate: Positive = setting(1.0, "w, per day, on each link")
     transmission_rates: Ascending[NonNegative] = setting(
-        _hundredths(range(0, 101, 5), range(22, 60, 2), range(47, 54)), "β, per day"
+        _hundredths(range(0, 21, 5), range(22, 60, 2), range(47, 54), range(60, 101, 5)), "β, per day"
     )
     thresholds: Ascending[Positive] = setting(
         [1e-10, 1e-6, 0.01, 0.5, 0.8, 0.85, 0.9, 0.95, 0.98],

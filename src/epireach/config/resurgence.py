@@ -56,7 +56,7 @@ class Threshold(Section):
         [0.06, 0.09, 0.11, 0.13, 0.145, 0.16, 0.175, 0.19, 0.21, 0.23, 0.26, 0.3, 0.35, 0.45],
         "β of each point",
     )
-    realisations: SampleSize = setting(4000, "outbreaks for each point")
+    realisations: SampleSize = setting(3000, "outbreaks for each point")
     max_cases: Cap = setting(5000, "an outbreak stops at so many cases, and then counts as global")
 
 
@@ -85,7 +85,7 @@ class Route(Section):
 class Routes(Section):
     panels: Annotated[list[Route], Field(min_length=1)] = setting(
         [
-            Route(index_reproduction=1.0, reproduction=12.0, bridge_share=0.0006, realisations=10_000),
+            Route(index_reproduction=1.0, reproduction=8.0, bridge_share=0.002, realisations=10_000),
             Route(),
             Route(reproduction=4.0, bridge_share=0.009, shape=16.0, realisations=10_000),
         ],

@@ -57,6 +57,6 @@ def attack_surfaces(table: pd.DataFrame, models: Mapping[str, Any]) -> Figure:
         below.set(xlabel=TRANSMISSION, ylim=(-0.03, 1.03), title=f"Cuts through ({'ab'[column]})")
     axes[0].set_ylabel("Mobility rate w (per day)")
     axes[2].set_ylabel("Attack ratio")
-    axes[2].legend(loc="upper left")
+    axes[2].legend(loc="upper left", frameon=True, framealpha=1, edgecolor="none")
     figure.colorbar(mesh, ax=axes[:2], label="Attack ratio")
     return figure
