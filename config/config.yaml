@@ -120,6 +120,10 @@ arrival_time:
   checks:
     recovery_rate: 0.25  # γ of the SIR check, per day
     realisations: 200  # for each check
+  # COVID-19's first cases by country, if observed
+  covid:
+    network: world-air  # world-air or openflights
+    origin: WUH  # id of the city of the first case
 
 # Vazquez: outbreaks on structured populations
 resurgence:
@@ -145,13 +149,13 @@ resurgence:
     generations: 4  # D: generations within a community
     # β of each point
     bridge_shares: [0.06, 0.09, 0.11, 0.13, 0.145, 0.16, 0.175, 0.19, 0.21, 0.23, 0.26, 0.3, 0.35, 0.45]
-    realisations: 4000  # outbreaks for each point
+    realisations: 3000  # outbreaks for each point
     max_cases: 5000  # an outbreak stops at so many cases, and then counts as global
   # The simulation, the renewal equation and Eq. 14 side by side
   routes:
     # each has R, R̃, D, β, and the gamma shape of the generation time (1: exponential) or its histogram:
     # weights in equal bins from 0, such as days
-    panels: [{index_reproduction: 1.0, reproduction: 12.0, generations: 4, bridge_share: 0.0006, shape: 1.0,
+    panels: [{index_reproduction: 1.0, reproduction: 8.0, generations: 4, bridge_share: 0.002, shape: 1.0,
       histogram: null, realisations: 10000}, {index_reproduction: 1.5, reproduction: 1.2, generations: 4,
       bridge_share: 0.2, shape: 1.0, histogram: null, realisations: 20000}, {index_reproduction: 1.5,
       reproduction: 4.0, generations: 4, bridge_share: 0.009, shape: 16.0, histogram: null, realisations:
@@ -193,9 +197,9 @@ containment:
     mean_links: 6.0  # links of a place, on average
     move_rate: 1.0  # moves of an agent per day, on average
     move_spread: 1.0  # coefficient of variation of agents' rates of moving
-  structured_realisations: 200  # outbreaks for each point in the structured city
+  structured_realisations: 120  # outbreaks for each point in the structured city
   well_mixed_realisations: 800  # the same in the city that is one place
-  structured_chunk: 100  # realisations in one job; it changes no result
+  structured_chunk: 120  # realisations in one job; it changes no result
   well_mixed_chunk: 800  # the same for the city that is one place
   # The two limits of Eq. 3
   regimes:
@@ -255,7 +259,7 @@ contact_network:
     # p, for each edge and step
     probabilities: [0.1, 0.15, 0.2, 0.225, 0.25, 0.26, 0.27, 0.28, 0.29, 0.3, 0.32, 0.35, 0.4]
     max_steps: 1000  # a run that lasts this long is stopped and marked
-    realisations: 100  # for each point
+    realisations: 60  # for each point
   # The network on which R0 above 1 is not enough
   channel:
     probability: 0.6666666666666666  # p, for each edge
@@ -281,7 +285,7 @@ contact_network:
     at_once: [1, 2, 3, 6]  # partners at one time; 1 is serial
     partnership_steps: 20  # the length of each partnership
     probabilities: [0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.07, 0.08]  # p, for each partnership and step
-    realisations: 2000  # for each point
+    realisations: 1000  # for each point
   # The Wright-Fisher model
   genealogy:
     population: 27  # N: individuals in each generation

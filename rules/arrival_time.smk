@@ -1,1 +1,231 @@
-FIGURES["arrival_time"] = {}
+ARRIVAL = CONFIG.arrival_time
+ARRIVAL_NETWORK = network_files(ARRIVAL.world.network)
+ARRIVAL_CLOCK = ARRIVAL.model_dump(include={"step_days", "max_days"})
+ARRIVAL_ENSEMBLES = ARRIVAL_CLOCK | {"realisations": ARRIVAL.realisations}
+ARRIVAL_WORLD = ARRIVAL.world.model_dump(exclude={"origins"}) | ARRIVAL_CLOCK
+
+FIGURES["arrival_time"] = {
+    "fig1_two_cities": ["two_cities"],
+    "fig2_line": ["line"],
+    "fig3_line_chi": ["line_sets"],
+    "fig4_world": ["cities"],
+    "fig5_pairs": ["pairs"],
+    "extra_map": ["cities"],
+    "extra_checks": ["checks"],
+    "extra_distances": ["cities", "forecast"],
+    "extra_comparison": ["comparison", "cities"],
+}
+if CONFIG.observed:
+    FIGURES["arrival_time"]["extra_covid"] = ["covid", "covid_scores"]
+
+
+def arrival_chunks(origin):
+    chunks = spans(ARRIVAL.realisations, ARRIVAL.chunk_size)
+    return [f"results/arrival_time/chunks/from_{origin}_{chunk}.parquet" for chunk in chunks]
+
+
+wildcard_constraints:
+    origin=r"[A-Za-z0-9]+",
+
+
+rule arrival_time_two_cities:
+    output:
+        "results/arrival_time/two_cities.parquet",
+    log:
+        "results/logs/arrival_time/two_cities.log",
+    threads: 1
+    resources:
+        **SMALL,
+    params:
+        **stage("arrival_time/lines", seed=CONFIG.seed, ensembles=ARRIVAL_ENSEMBLES, two_cities=ARRIVAL.two_cities),
+    shell:
+        RUN
+
+
+rule arrival_time_line:
+    output:
+        "results/arrival_time/line.parquet",
+    log:
+        "results/logs/arrival_time/line.log",
+    threads: 1
+    resources:
+        **SMALL,
+    params:
+        **stage(
+            "arrival_time/lines",
+            seed=CONFIG.seed,
+            ensembles=ARRIVAL_ENSEMBLES,
+            line=ARRIVAL.line,
+            target_city=ARRIVAL.target_city,
+        ),
+    shell:
+        RUN
+
+
+rule arrival_time_line_sets:
+    output:
+        "results/arrival_time/line_sets.parquet",
+    log:
+        "results/logs/arrival_time/line_sets.log",
+    threads: 1
+    resources:
+        **SMALL,
+    params:
+        **stage(
+            "arrival_time/lines",
+            seed=CONFIG.seed,
+            ensembles=ARRIVAL_ENSEMBLES,
+            line=ARRIVAL.line,
+            cities=ARRIVAL.line_cities,
+            sets=ARRIVAL.line_sets,
+        ),
+    shell:
+        RUN
+
+
+rule arrival_time_world:
+    input:
+        *ARRIVAL_NETWORK,
+    output:
+        arrivals="results/arrival_time/chunks/from_{origin}_{span}.parquet",
+    log:
+        "results/logs/arrival_time/from_{origin}_{span}.log",
+    threads: 1
+    resources:
+        **LARGE,
+    params:
+        **stage("arrival_time/world", seed=CONFIG.seed, chunk=span, origins=lambda w: [w.origin], **ARRIVAL_WORLD),
+    shell:
+        RUN
+
+
+rule arrival_time_cities:
+    input:
+        *ARRIVAL_NETWORK,
+        **{f"from_{origin}": arrival_chunks(origin) for origin in ARRIVAL.world.origins},
+    output:
+        "results/arrival_time/cities.parquet",
+        "results/arrival_time/pairs.parquet",
+    log:
+        "results/logs/arrival_time/cities.log",
+    threads: 1
+    resources:
+        **LARGE,
+    params:
+        **stage(
+            "arrival_time/cities",
+            origins=ARRIVAL.world.origins,
+            growth_rate=ARRIVAL.world.growth_rate,
+            realisations=ARRIVAL.realisations,
+            pairs=ARRIVAL.pairs,
+        ),
+    shell:
+        RUN
+
+
+rule arrival_time_checks:
+    input:
+        places=ARRIVAL_NETWORK[0],
+        flows=ARRIVAL_NETWORK[1],
+        synthetic_places=network_files("synthetic")[0],
+        synthetic_flows=network_files("synthetic")[1],
+    output:
+        "results/arrival_time/checks.parquet",
+    log:
+        "results/logs/arrival_time/checks.log",
+    threads: 1
+    resources:
+        **LARGE,
+    params:
+        **stage(
+            "arrival_time/checks",
+            seed=CONFIG.seed,
+            origin=ARRIVAL.world.origins[0],
+            **ARRIVAL_WORLD,
+            **ARRIVAL.checks.model_dump(),
+        ),
+    shell:
+        RUN
+
+
+rule arrival_time_forecast:
+    input:
+        *ARRIVAL_NETWORK,
+    output:
+        "results/arrival_time/forecast.parquet",
+    log:
+        "results/logs/arrival_time/forecast.log",
+    threads: 1
+    resources:
+        **LARGE,
+    params:
+        **stage(
+            "arrival_time/forecast",
+            origins=ARRIVAL.world.origins,
+            growth_rate=ARRIVAL.world.growth_rate,
+            **ARRIVAL_CLOCK,
+        ),
+    shell:
+        RUN
+
+
+rule arrival_time_comparison:
+    input:
+        "results/arrival_time/cities.parquet",
+        "results/arrival_time/forecast.parquet",
+    output:
+        "results/arrival_time/comparison.parquet",
+    log:
+        "results/logs/arrival_time/comparison.log",
+    threads: 1
+    resources:
+        **SMALL,
+    params:
+        **stage("arrival_time/comparison"),
+    shell:
+        RUN
+
+
+rule arrival_time_covid:
+    input:
+        *network_files(ARRIVAL.covid.network),
+    output:
+        "results/arrival_time/covid.parquet",
+        "results/arrival_time/covid_scores.parquet",
+    log:
+        "results/logs/arrival_time/covid.log",
+    localrule: True
+    threads: 1
+    resources:
+        **LARGE,
+    params:
+        **stage(
+            "arrival_time/covid",
+            downloads=["time_series_covid19_confirmed_global.csv"],
+            seed=CONFIG.seed,
+            growth_rate=ARRIVAL.world.growth_rate,
+            **ARRIVAL.covid.model_dump(),
+        ),
+    shell:
+        RUN
+
+
+rule arrival_time_claims:
+    input:
+        "results/arrival_time/two_cities.parquet",
+        "results/arrival_time/line.parquet",
+        "results/arrival_time/line_sets.parquet",
+        "results/arrival_time/cities.parquet",
+        "results/arrival_time/checks.parquet",
+        "results/arrival_time/pairs.parquet",
+    output:
+        "results/arrival_time/claims.parquet",
+    log:
+        "results/logs/arrival_time/claims.log",
+    threads: 1
+    resources:
+        **SMALL,
+    params:
+        **stage("arrival_time/claims"),
+    shell:
+        RUN

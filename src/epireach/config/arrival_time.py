@@ -1,8 +1,8 @@
 """The config of the study `arrival_time`."""
 
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from epireach.config.base import (
     Ascending,
@@ -37,9 +37,12 @@ class Line(Section):
     seed: Whole = setting(1, "of the populations and flows")
 
 
+CityId = Annotated[str, Field(pattern=r"^[A-Za-z0-9]+$")]
+
+
 class World(Section):
     network: NetworkName = setting("world-air", "world-air, openflights or synthetic")
-    origins: Distinct[str] = setting(["HKG", "CDG", "WUH", "FEZ"], "ids of the cities of the first case")
+    origins: Distinct[CityId] = setting(["HKG", "CDG", "WUH", "FEZ"], "ids of the cities of the first case")
     growth_rate: Positive = setting(0.5, "λ, per day")
     large_count: LargeCount = setting(1000, "people; from this count on they travel in bulk; null is exact")
 
@@ -52,6 +55,11 @@ class Pairs(Section):
 class Checks(Section):
     recovery_rate: Positive = setting(0.25, "γ of the SIR check, per day")
     realisations: SampleSize = setting(200, "for each check")
+
+
+class Covid(Section):
+    network: NetworkName = setting("world-air", "world-air or openflights")
+    origin: CityId = setting("WUH", "id of the city of the first case")
 
 
 class ArrivalTime(Section):
@@ -67,6 +75,7 @@ class ArrivalTime(Section):
     world: World = setting(World(), "Figs. 4 and 5")
     pairs: Pairs = setting(Pairs(), "Fig. 5")
     checks: Checks = setting(Checks(), "The paper's unshown checks, from the first origin")
+    covid: Covid = setting(Covid(), "COVID-19's first cases by country, if observed")
 
     @model_validator(mode="after")
     def _probabilities_are_at_most_one(self) -> Self:

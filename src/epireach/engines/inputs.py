@@ -13,6 +13,11 @@ from epireach.networks.network import Network
 NEVER = -1  # the arrival step of a place that was not reached
 
 
+def arrival_days(steps: NDArray[np.int32], step_days: float) -> NDArray[np.float64]:
+    """NaN for never. Rounded, so that three steps of 0.1 are day 0.3."""
+    return np.where(steps == NEVER, np.nan, np.round(steps * float(step_days), 9))
+
+
 class Phase(NamedTuple):
     """Steps `start` up to `stop`, in which the measures do not change."""
 

@@ -52,3 +52,12 @@ def points(axes: Axes, x: ArrayLike, y: ArrayLike, standard_error: ArrayLike, **
     """Simulated values with their 95% intervals."""
     defaults: dict[str, Any] = {"marker": "o", "linestyle": "none", "elinewidth": 0.7}
     axes.errorbar(x, y, yerr=Z95 * np.asarray(standard_error), **(defaults | options))
+
+
+def panel_grid(count: int, columns: int, row_height: float, **options: Any) -> tuple[Figure, list[Any]]:
+    """So many panels, in as many rows as they need."""
+    rows, columns = -(-count // columns), min(columns, count)
+    figure, axes = panels(rows, columns, height=rows * row_height + 0.3, **options)
+    for unused in axes[count:]:
+        unused.remove()
+    return figure, axes[:count]

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from epireach.engines.inputs import Phase, each_place
 from epireach.engines.routes import leaving_probability
-from epireach.model import Model
+from epireach.model import Model, preset
 from epireach.networks.network import Network
 from epireach.theory.outbreak import major_outbreak_probability, progression
 
@@ -83,3 +83,9 @@ class Setting:
 
     def stage(self, compartment: str) -> int:
         return self.model.infected.index(compartment)
+
+
+def steady_si(network: Network, growth_rate: float, steps: int, step_days: float = 1.0) -> Setting:
+    """The model of Gautreau et al., in which cases grow by exactly e^(λτ) in a step."""
+    model = preset("SI", float(np.expm1(growth_rate * step_days)) / step_days)
+    return Setting(model, network, steps, step_days, steady_growth=True)

@@ -21,10 +21,10 @@ LARGE = {"mem_mb": 2000, "runtime": 60}
 
 def _named_files(files: Any) -> list[str]:
     """NAME=PATH for each of a rule's files. One without a name takes that of its file."""
-    names = {}
-    for name, value in files.items():
-        names |= dict.fromkeys([value] if isinstance(value, str) else value, name)
-    return [f"{names.get(path, Path(path).stem)}={path}" for path in files]
+    named = [(name, path) for name, value in files.items() for path in ([value] if isinstance(value, str) else value)]
+    taken = {path for _, path in named}
+    unnamed = [(Path(path).stem, path) for path in files if path not in taken]
+    return [f"{name}={path}" for name, path in unnamed + named]
 
 
 def _as_json(value: Any) -> Any:

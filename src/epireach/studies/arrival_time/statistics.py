@@ -43,3 +43,20 @@ def ranked_pairs(
         np.cumsum(credit[rank], axis=0, out=so_far[1:])
         correct[run] = so_far[well_before, rank].sum(axis=1) / 2
     return well_before.sum(axis=1), correct
+
+
+def pairs_table(estimate: NDArray[np.float64], days: NDArray[np.float64], gap: float, bin_width: float) -> pd.DataFrame:
+    """For each multiple of `bin_width`, and `gap`: the pairs that are farther apart, and those up to the next.
+
+    A place that is never reached counts as reached last.
+    """
+    has_path = np.isfinite(estimate)
+    estimate, days = estimate[has_path], np.nan_to_num(days[:, has_path], nan=np.inf)
+    gaps = np.union1d(np.arange(0, np.ptp(estimate), bin_width), gap)
+    pairs, correct = ranked_pairs(estimate, days, gaps)
+    table = pd.DataFrame({"gap": gaps, "share_beyond": pairs / (len(estimate) * (len(estimate) - 1) / 2)})
+    in_bin = -np.diff(correct, axis=1, append=0), -np.diff(pairs, append=0)
+    for name, (right, count) in {"ranked_beyond": (correct, pairs), "ranked": in_bin}.items():
+        shares = right / np.where(count > 0, count, np.nan)
+        table[name], table[f"{name}_se"] = shares.mean(axis=0), shares.std(axis=0, ddof=1) / np.sqrt(len(days))
+    return table

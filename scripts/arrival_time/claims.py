@@ -1,0 +1,20 @@
+"""Check what Gautreau, Barrat and Barthélemy claim."""
+
+from epireach.claims import claims_table
+from epireach.studies.arrival_time.claims import line_claims, pair_claims, two_city_claims, world_claims
+from epireach.workflow.job import Job, run
+
+
+def main(job: Job) -> None:
+    world = job.parameters("cities")
+    claims = [
+        *two_city_claims(job.read("two_cities"), job.parameters("two_cities")["two_cities"]["growth_rate"]),
+        *line_claims(job.read("line"), job.read("line_sets"), job.parameters("line")["line"]["growth_rate"]),
+        *world_claims(job.read("cities"), job.read("checks"), world["growth_rate"]),
+        *pair_claims(job.read("pairs"), world["pairs"]["gap"]),
+    ]
+    job.write("claims", claims_table(claims))
+
+
+if __name__ == "__main__":
+    run(main)

@@ -1,0 +1,27 @@
+"""A map of mean arrival days."""
+
+from epireach.figures.arrivals import origin_name, world_note
+from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.style import INK, VERMILION, panels
+from epireach.workflow.job import Job
+
+
+def draw(job: Job) -> Drawing:
+    cities, settings = job.read("cities"), job.parameters("cities")
+    cities = cities[cities.origin == cities.origin[0]].sort_values("mean_day", ascending=False, kind="stable")
+    figure, (axes,) = panels(width=8.5, height=3.7)
+    low, high = cities.mean_day.quantile([0.005, 0.99])
+    dots = axes.scatter(cities.longitude, cities.latitude, c=cities.mean_day, s=7, linewidths=0, vmin=low, vmax=high)
+    origin = cities[cities.place == cities.origin]
+    axes.plot(origin.longitude, origin.latitude, "*", color=VERMILION, markersize=11, markeredgecolor=INK, mew=0.5)
+    axes.set(xlabel="Longitude (°)", ylabel="Latitude (°)", aspect="equal", title=f"From {origin_name(cities)}")
+    figure.colorbar(dots, label="Mean arrival day", extend="both", shrink=0.8, pad=0.01)
+    return Drawing(
+        figure,
+        "When each city is reached",
+        f"Means of {settings['realisations']:,} realisations, from one case at the star. {world_note(settings)}",
+    )
+
+
+if __name__ == "__main__":
+    run_figure(draw)

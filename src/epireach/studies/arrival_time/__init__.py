@@ -1,0 +1,1 @@
+"""Gautreau, Barrat and Barthélemy: arrival times in global disease spread."""

@@ -1,0 +1,79 @@
+"""Arrival in a second city, and along lines of cities (Figs. 1 to 3)."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.stats import gmean
+
+from epireach.engines.inputs import arrival_days
+from epireach.engines.logistic import spread
+from epireach.engines.streams import generator, stream_keys
+from epireach.networks.generators import line
+from epireach.networks.network import Network
+from epireach.studies.arrival_time.statistics import arrival_summary
+from epireach.theory.distances import chi
+
+
+@dataclass(frozen=True)
+class Ensembles:
+    seed: int
+    realisations: int
+    step_days: float
+    max_days: float
+
+    def days(self, name: str, network: Network, growth_rate: float) -> NDArray[np.float64]:
+        """[realisation, city], from one case in the first city."""
+        keys = stream_keys(self.seed, f"arrival_time/{name}", range(self.realisations))
+        steps = math.ceil(self.max_days / self.step_days)
+        return arrival_days(spread(network, 0, growth_rate, keys, steps, self.step_days)[0], self.step_days)
+
+
+def two_cities_table(
+    ensembles: Ensembles, growth_rate: float, population: int, travel_ratios: list[float]
+) -> pd.DataFrame:
+    parts = []
+    for ratio in travel_ratios:
+        network = line([population, population], ratio * population * growth_rate)
+        days = ensembles.days(f"two_cities/{ratio!r}", network, growth_rate)[:, 1]
+        parts.append(pd.DataFrame({"travel_ratio": ratio, "realisation": range(len(days)), "day": days}))
+    return pd.concat(parts)
+
+
+def _random_line(settings: Mapping[str, Any], name: str, cities: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    rng = generator(settings["seed"], f"arrival_time/{name}")
+    return rng.uniform(*settings["populations"], cities), rng.uniform(*settings["travellers"], cities - 1)
+
+
+def invariance_table(ensembles: Ensembles, settings: Mapping[str, Any], target_city: int) -> pd.DataFrame:
+    """Arrival at the end of one random line, and with its flows, populations or both set to their geometric mean."""
+    populations, travellers = _random_line(settings, "line", target_city + 1)
+    # The last city's own size plays no part in when it is reached.
+    even_populations, even_travellers = np.full_like(populations, gmean(populations[:-1])), gmean(travellers)
+    lines = {
+        "nothing": line(populations, travellers),
+        "travellers": line(populations, even_travellers),
+        "populations": line(even_populations, travellers),
+        "both": line(even_populations, even_travellers),
+    }
+    parts = []
+    for averaged, network in lines.items():
+        days = ensembles.days(f"line/{averaged}", network, settings["growth_rate"])[:, -1]
+        distance = chi(network, 0, settings["growth_rate"])[-1]
+        parts.append(
+            pd.DataFrame({"averaged": averaged, "chi": distance, "realisation": range(len(days)), "day": days})
+        )
+    return pd.concat(parts)
+
+
+def line_sets_table(ensembles: Ensembles, settings: Mapping[str, Any], cities: int, sets: int) -> pd.DataFrame:
+    parts = []
+    for number in range(sets):
+        network, rate = line(*_random_line(settings, f"sets/{number}", cities)), settings["growth_rate"]
+        labels = pd.DataFrame({"set": number, "city": range(cities), "chi": chi(network, 0, rate)})
+        parts.append(labels.join(arrival_summary(ensembles.days(f"sets/{number}", network, rate)))[1:])
+    return pd.concat(parts)
