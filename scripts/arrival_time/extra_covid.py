@@ -31,7 +31,7 @@ def draw(job: Job) -> Drawing:
     ranks.set_yticks(range(len(NAMES)), NAMES.values())
     ranks.set(title="(b) Order of the countries", xlabel="Spearman's ρ with the first report")
     ranks.invert_yaxis()
-    ranks.legend(loc="upper left")
+    figure.legend(loc="outside lower right", ncols=2)
     return Drawing(
         figure,
         "COVID-19's first reported cases",

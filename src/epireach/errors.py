@@ -8,6 +8,15 @@ class InputError(ValueError):
     """Something that the user can mend. The message says what, where and how, and needs no traceback."""
 
 
+class SettingError(InputError):
+    """About a key of the config. Whoever holds the config can add its file and line."""
+
+    def __init__(self, key: tuple[str | int, ...], complaint: str) -> None:
+        name = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in key)
+        super().__init__(f"{name.removeprefix('.')}: {complaint}")
+        self.key, self.complaint = key, complaint
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the choices nearest to `word`, or nothing if none is near."""
     by_folded = {choice.casefold(): choice for choice in choices}

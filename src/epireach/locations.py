@@ -44,3 +44,7 @@ def download_cache() -> Path:
     if not _IS_INSTALLED and "EPIREACH_CACHE" not in os.environ and _is_writable(in_checkout):
         return in_checkout
     return user_cache() / "downloads"
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,8 +1,8 @@
 """The whole config."""
 
-from typing import Literal, get_args
+from typing import Annotated, Literal, get_args
 
-from pydantic import field_validator
+from pydantic import AfterValidator, field_validator
 
 from epireach.config.arrival_time import ArrivalTime
 from epireach.config.base import ConfigPath, Section, Whole, setting
@@ -11,6 +11,7 @@ from epireach.config.containment import Containment
 from epireach.config.final_size import FinalSize
 from epireach.config.networks import Networks
 from epireach.config.resurgence import Resurgence
+from epireach.config.scenarios import Scenario, check_names
 
 Study = Literal["final_size", "arrival_time", "resurgence", "containment", "contact_network"]
 STUDIES: tuple[str, ...] = get_args(Study)
@@ -21,6 +22,9 @@ class Config(Section):
     studies: list[Study] | None = setting(None, "null: all five, or none where scenarios are given")
     observed: bool = setting(False, "true adds the analyses that need pinned downloads")
     mirror: ConfigPath | None = setting(None, "a folder that is searched for those files before any download")
+    scenarios: Annotated[dict[str, Scenario], AfterValidator(check_names)] | None = setting(
+        None, "your own questions, by name: see docs/scenarios.md"
+    )
     networks: Networks = setting(Networks(), "The networks that a study or a scenario can name")
     final_size: FinalSize = setting(FinalSize(), "Kudo and Mizuno: final sizes as integers and as reals")
     arrival_time: ArrivalTime = setting(ArrivalTime(), "Gautreau, Barrat and Barthélemy: arrival times")
@@ -37,4 +41,6 @@ class Config(Section):
 
     @property
     def chosen_studies(self) -> list[str]:
-        return [study for study in STUDIES if self.studies is None or study in self.studies]
+        if self.studies is None:
+            return [] if self.scenarios else list(STUDIES)
+        return [study for study in STUDIES if study in self.studies]

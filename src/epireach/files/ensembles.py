@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from epireach.files.parquet import read_parts
 
+_PIECE = 1_000_000
+
 
 def arrival_rows(days: NDArray[np.float64], numbers: range, ids: pd.Index, **labels: str) -> pa.Table:
     """The `labels`, `realisation`, `place` and `day`, which is null for never."""
@@ -23,11 +25,12 @@ def arrival_rows(days: NDArray[np.float64], numbers: range, ids: pd.Index, **lab
 
 
 def read_days(paths: Iterable[Path], places: int) -> Iterator[NDArray[np.float64]]:
-    """The days of such tables, as [realisation, place] in pieces of bounded size."""
-    rest = np.empty(0)
+    """The days of such tables, as [realisation, place], in pieces whose size does not depend on the files'."""
+    rest, size = np.empty(0), max(1, _PIECE // places) * places
     for path in paths:
         for part in read_parts(path, ["day"]):
-            days = np.concatenate([rest, part["day"].to_numpy()])
-            whole = len(days) // places * places
-            yield days[:whole].reshape(-1, places)
-            rest = days[whole:]
+            rest = np.concatenate([rest, part["day"].to_numpy()])
+            while len(rest) > size:
+                yield rest[:size].reshape(-1, places)
+                rest = rest[size:]
+    yield rest.reshape(-1, places)

@@ -35,7 +35,7 @@ def file_digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _plain_table(part: pd.DataFrame | pa.Table) -> pa.Table:
+def plain_table(part: pd.DataFrame | pa.Table) -> pa.Table:
     """Text as plain strings, whether it came as objects or as categories."""
     table = part if isinstance(part, pa.Table) else pa.Table.from_pandas(part, preserve_index=False)
     fields = [
@@ -49,7 +49,7 @@ def _plain_table(part: pd.DataFrame | pa.Table) -> pa.Table:
 
 def write_parts(path: Path, parts: Iterable[pd.DataFrame | pa.Table], provenance: Provenance) -> None:
     """Write at least one part, in bounded memory. The bytes do not depend on where the parts divide."""
-    tables = map(_plain_table, parts)
+    tables = map(plain_table, parts)
     pending = next(tables)
     schema = pending.schema.with_metadata({_METADATA_KEY: json.dumps(asdict(provenance), sort_keys=True)})
     with (

@@ -47,6 +47,7 @@ class Table:
     rows: NDArray[np.int64]  # the number of each row in the file
     separator: str = ""  # "" where the source has numbers of its own: xlsx, Parquet, a DataFrame
     decimal: str | None = None  # the decimal mark, if the user has named it
+    column_labels: Sequence[str] = ()  # where one column holds those of a matrix, one after another
 
     def __contains__(self, column: str) -> bool:
         return column in self.cells
@@ -55,7 +56,10 @@ class Table:
         return len(self.rows)
 
     def where(self, position: int) -> str:
-        return f"{self.name}, row {self.rows[position]}"
+        where = f"{self.name}, row {self.rows[position]}"
+        if labels := len(self.column_labels):
+            return f"{where}, column {self.column_labels[position * labels // len(self)]!r}"
+        return where
 
     def refuse(self, wrong: NDArray[np.bool_] | pd.Series, message: Callable[[int], str]) -> None:
         """Raise an error about the first wrong row, if there is one. `message` is given its position."""
@@ -79,20 +83,26 @@ def _folded(name: str) -> str:
     return re.sub(r"[\s_.-]+", "", name).casefold()
 
 
-def named(columns: Mapping[str, Sequence[str]], required: Sequence[str]) -> HeaderRule:
-    """A header that names the required columns in any order and case. `columns` gives each one's aliases."""
+def named(
+    columns: Mapping[str, Sequence[str]], required: Sequence[str], mapped: Mapping[str, str] | None = None
+) -> HeaderRule:
+    """A header that names the required columns in any order and case.
+
+    `columns` gives each one's aliases, which count where its own name is absent. `mapped` gives the one name that
+    the user has chosen for it.
+    """
+    accepted_names = [
+        *((column, [name]) for column, name in (mapped or {}).items()),
+        *((column, [column]) for column in columns if column not in (mapped or {})),
+        *((column, aliases) for column, aliases in columns.items() if column not in (mapped or {})),
+    ]
 
     def rule(cells: list[str], is_first: bool) -> Header | None:
         folded = [_folded(cell.lstrip("#% ")) for cell in cells]
         names: list[str | None] = [None] * len(cells)
-        taken = {_folded(alias) for aliases in columns.values() for alias in aliases}
-        for column, aliases in columns.items():
-            own = [] if _folded(column) in taken else [column]
-            for accepted in ({*map(_folded, own)}, {*map(_folded, aliases)}):
-                matches = [i for i, cell in enumerate(folded) if cell in accepted and names[i] is None]
-                if matches:
-                    names = [column if i in matches else name for i, name in enumerate(names)]
-                    break
+        for column, spellings in accepted_names:
+            accepted = set() if column in names else {*map(_folded, spellings)}
+            names = [name or (column if cell in accepted else None) for name, cell in zip(names, folded, strict=True)]
         return Header(names) if set(required) <= set(names) else None
 
     return rule

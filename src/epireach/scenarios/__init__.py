@@ -1,0 +1,1 @@
+"""A user's own question: from its config to ensembles and their summaries."""

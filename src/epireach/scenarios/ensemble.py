@@ -1,0 +1,86 @@
+"""Running a variant's realisations, in batches of bounded size."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from epireach.engines.inputs import Outcome, arrival_days
+from epireach.engines.reaction_diffusion import solve
+from epireach.engines.stochastic import simulate
+from epireach.engines.streams import stream_keys
+from epireach.files.ensembles import arrival_rows
+from epireach.scenarios.plan import Plan
+
+CURVE_REALISATIONS = 1000  # only the first so many keep their curves
+_CURVE_POINTS = 500
+_BATCH_CELLS = 4_000_000
+
+
+class Batch(NamedTuple):
+    arrivals: pa.Table
+    final_sizes: pd.DataFrame
+    curves: pd.DataFrame
+    infections: NDArray[np.float64]  # in each place, summed over the realisations
+
+
+def _outcome(plan: Plan, variant: str, numbers: range, seed: int) -> Outcome:
+    question, phases = plan.question, plan.phases(variant)
+    start = plan.model(variant), plan.network
+    if question.is_deterministic:
+        cases = plan.first_cases.astype(float)
+        return solve(*start, cases, plan.steps, plan.step_days, phases=phases, stop_below=question.stop_below)
+    # The streams know neither the variant, so that variants are paired, nor the scenario's name.
+    keys, record = stream_keys(seed, "scenario", numbers), numbers.start < CURVE_REALISATIONS
+    clock = plan.steps, plan.step_days
+    return simulate(
+        *start, plan.first_cases, keys, *clock, phases=phases, large_count=question.large_count, record=record
+    )
+
+
+def _curves(plan: Plan, variant: str, numbers: range, outcome: Outcome) -> pd.DataFrame:
+    model, kept = plan.model(variant), np.array([n for n in numbers if n < CURVE_REALISATIONS], np.int64)
+    steps = np.union1d(np.arange(0, plan.steps, math.ceil(plan.steps / _CURVE_POINTS)), plan.steps)
+    history = outcome.history[: len(kept), steps if len(kept) else steps[:0]].reshape(-1, len(model.compartments) + 1)
+    return pd.DataFrame(
+        {
+            "variant": pd.Series([variant] * len(history), dtype="str"),
+            "realisation": np.repeat(kept, len(steps)),
+            "day": np.tile(arrival_days(steps, plan.step_days), len(kept)),
+            "susceptible": history[:, 0],
+            "infected_now": history[:, [model.index(name) for name in model.infected]].sum(axis=1),
+            "infected": history[:, -1],
+        }
+    )
+
+
+def batches(plan: Plan, variant: str, realisations: range, seed: int) -> Iterator[Batch]:
+    network = plan.network
+    size = int(
+        np.clip(_BATCH_CELLS // ((len(network) + plan.steps) * (len(plan.model(variant).compartments) + 2)), 1, 5000)
+    )
+    for first in range(0, len(realisations), size):
+        numbers = realisations[first : first + size]
+        outcome = _outcome(plan, variant, numbers, seed)
+        days, infected = arrival_days(outcome.arrival_step, plan.step_days), outcome.infections.sum(axis=1)
+        final_sizes = pd.DataFrame(
+            {
+                "variant": variant,
+                "realisation": numbers,
+                "infected": infected,
+                "attack_ratio": infected / network.population.sum(),
+                "places_reached": np.isfinite(days).sum(axis=1),
+                "end_day": np.round(outcome.end_step * plan.step_days, 9),
+                "stopped_by": outcome.stopped_by.astype(str),
+            }
+        )
+        yield Batch(
+            arrival_rows(days, numbers, network.ids, variant=variant),
+            final_sizes,
+            _curves(plan, variant, numbers, outcome),
+            outcome.infections.sum(axis=0).astype(float),
+        )
