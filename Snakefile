@@ -1,13 +1,19 @@
+import re
 from pathlib import Path
 
 from epireach.config.networks import NETWORKS
 from epireach.config.root import STUDIES
 from epireach.files.datasets import DOWNLOADS, data_versions
 from epireach.workflow.startup import workflow_config
-from epireach.workflow.wiring import LARGE, RUN, SMALL, Stages, span, spans
+from epireach.workflow.hooks import Hooks
+from epireach.workflow.scenario_jobs import ScenarioJobs
+from epireach.workflow.wiring import LARGE, RUN, SMALL, Stages, portable, span, spans
 
 ROOT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True))
-CONFIG = workflow_config(workflow, config)
+LOADED = workflow_config(workflow, config)
+CONFIG = LOADED.config
+HOOKS = Hooks(workflow, LOADED)
+HOOKS.on_parse()
 stage = Stages(ROOT / "scripts", CONFIG.mirror)
 
 # study: {figure: the tables under results/<study>/ that it is drawn from}. Each study's rules add theirs.
@@ -29,3 +35,22 @@ for study in STUDIES:
 
 
 include: "rules/figures.smk"
+include: "rules/scenarios.smk"
+include: "rules/report.smk"
+
+
+onstart:
+    HOOKS.on_start()
+
+
+onerror:
+    HOOKS.on_error()
+
+
+rule all:
+    default_target: True
+    input:
+        ["results/claims.parquet", "results/report.html"] if CONFIG.chosen_studies else [],
+        rules.scenarios.input,
+        "results/config.yaml",
+    localrule: True

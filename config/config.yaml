@@ -4,6 +4,7 @@ seed: 1  # every realisation's random stream derives from it
 studies: null  # null: all five, or none where scenarios are given
 observed: false  # true adds the analyses that need pinned downloads
 mirror: null  # a folder that is searched for those files before any download
+scenarios: null  # your own questions, by name: see docs/scenarios.md
 
 # The networks that a study or a scenario can name
 networks:

@@ -1,11 +1,11 @@
 """Ingest a built-in network."""
 
-from epireach.files.built_in_networks import build_network
+from epireach.files.built_in_networks import cached_network
 from epireach.workflow.job import Job, run
 
 
 def main(job: Job) -> None:
-    job.write_network(build_network(job.settings["network"], job.settings["rules"], job.mirror))
+    job.write_network(cached_network(job.settings["network"], job.settings["rules"], job.mirror))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""A digest of a source file and of all the library code that it imports.
+"""A digest of a source file and of all the library code that it imports, with that code's templates.
 
 Neither Snakemake nor Numba notices a change in an imported file, so both are keyed by this digest.
 """
@@ -12,6 +12,11 @@ from pathlib import Path
 from epireach.locations import PACKAGE
 
 _IMPORT = re.compile(r"^[ \t]*(from epireach[\w.]* import (?:\([^)]*\)|.*))", re.MULTILINE)
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @cache
@@ -39,5 +44,5 @@ def source_files(file: Path) -> set[Path]:
 @cache
 def source_digest(*files: Path) -> str:
     reached = set().union(*(source_files(file) for file in files))
-    digests = sorted(hashlib.sha256(path.read_bytes()).digest() for path in reached)
-    return hashlib.sha256(b"".join(digests)).hexdigest()[:16]
+    reached |= {template for folder in {path.parent for path in reached} for template in folder.glob("templates/*")}
+    return hashlib.sha256("".join(sorted(map(file_digest, reached))).encode()).hexdigest()[:16]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -55,6 +55,10 @@ def _complaint(error: ErrorDetails) -> str:
         return "this key is required. Add it."
     if kind in ("model_type", "dict_type"):
         return "must hold keys and values, as in {key: value}."
+    if kind == "too_long":
+        return f"must have at most {context['max_length']} items."
+    if kind == "string_pattern_mismatch":
+        return f"must be an id of letters and digits, not {str(given)[:60]!r}."
     if kind == "too_short":
         return f"must have at least {context['min_length']} item(s)."
     shown = "nothing" if given is None else repr(str(given)[:60])
@@ -81,11 +85,17 @@ def validate(model: type[Model], raw: Mapping[str, Any]) -> Model:
         raise InputError(f"{locate(raw, path)}: {_complaint(error)}") from None
 
 
-def read_layers(layers: Iterable[Path | Mapping[str, Any]]) -> dict[str, Any]:
+def _read_layers(layers: Iterable[Path | Mapping[str, Any]]) -> dict[str, Any]:
     """The defaults under each file or mapping in turn, not yet checked."""
     contents = [read_yaml(layer) if isinstance(layer, Path) else layer for layer in (DEFAULTS, *layers)]
     return reduce(merge, contents, {})
 
 
-def load_config(*layers: Path | Mapping[str, Any]) -> Config:
-    return validate(Config, read_layers(layers))
+class LoadedConfig(NamedTuple):
+    config: Config
+    raw: dict[str, Any]  # for `locate`
+
+
+def load_config(*layers: Path | Mapping[str, Any]) -> LoadedConfig:
+    raw = _read_layers(layers)
+    return LoadedConfig(validate(Config, raw), raw)

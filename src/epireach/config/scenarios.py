@@ -26,7 +26,7 @@ MAX_STEPS = 100_000
 MAX_REALISATIONS = 10_000_000
 MAX_VARIANTS = 50
 MAX_CHUNKS = 5000
-SCENARIO_NAME = r"\w[\w.-]{0,59}"
+_SCENARIO_NAME = r"\w[\w.-]{0,59}"
 
 
 def _known_encoding(name: str) -> str:
@@ -189,7 +189,7 @@ def check_names(scenarios: dict[str, Scenario]) -> dict[str, Scenario]:
     """A name becomes a folder under results/, on systems that ignore case too."""
     seen = set()
     for name in scenarios:
-        if not re.fullmatch(SCENARIO_NAME, name):
+        if not re.fullmatch(_SCENARIO_NAME, name):
             raise problem(name, "a scenario's name is a folder's: use up to 60 letters, digits, _, - and inner dots.")
         if name.casefold() in seen:
             raise problem(name, "differs from another scenario's name only in case. Rename one.")

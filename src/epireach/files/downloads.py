@@ -11,8 +11,8 @@ from typing import NamedTuple
 from epireach.errors import InputError
 from epireach.files.atomic import replacing
 from epireach.files.datasets import Dataset
-from epireach.files.parquet import file_digest
 from epireach.locations import download_cache
+from epireach.source_digest import file_digest
 
 log = logging.getLogger(__name__)
 

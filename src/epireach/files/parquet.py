@@ -1,6 +1,5 @@
 """Result tables: Parquet with its provenance, in bytes that depend on the content alone."""
 
-import hashlib
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -28,11 +27,6 @@ class Provenance:
     inputs: dict[str, str] = field(default_factory=dict)  # name: SHA-256
     format_version: int = FORMAT_VERSION
     package_version: str = __version__
-
-
-def file_digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def plain_table(part: pd.DataFrame | pa.Table) -> pa.Table:

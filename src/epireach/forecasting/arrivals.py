@@ -11,19 +11,10 @@ from numpy.typing import NDArray
 from epireach.forecasting.backward import BackwardEquation, Target
 from epireach.forecasting.blocks import BLOCK
 from epireach.forecasting.mean_field import expected_imports
+from epireach.forecasting.methods import BACKWARD, OUT_OF_RANGE, SAMPLED, VALUES
 from epireach.forecasting.saturation import MAX_STRAIN, strain, with_saturation
 from epireach.forecasting.setting import Setting
 from epireach.theory.outbreak import growth_rate
-
-BACKWARD, SAMPLED, OUT_OF_RANGE = "backward", "sampled", "out_of_range"
-METHOD_NOTES = {
-    SAMPLED: "The network is too large to solve for each place, so these places take the curve of a solved place "
-    "that is reached at about the same time, adjusted for their own expected imports. It is less accurate.",
-    OUT_OF_RANGE: "The forecast is out of its range for these places, and gives no number: the places that would "
-    "infect them run short of susceptibles before they export cases, susceptibles are lost other than to "
-    "infection, or the run is too long. Use an ensemble.",
-}
-VALUES = ["probability", "mean_day", "p05", "p50", "p95"]
 
 MAX_WORK = 2e12  # targets × links × steps × stages: about a minute
 _MAX_CELLS = 40_000_000  # steps × places

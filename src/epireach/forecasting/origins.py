@@ -8,9 +8,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.errors import InputError
-from epireach.forecasting.arrivals import MAX_WORK, VALUES, forecast_arrivals
+from epireach.forecasting.arrivals import MAX_WORK, forecast_arrivals
 from epireach.forecasting.backward import BackwardEquation, Target
 from epireach.forecasting.blocks import BLOCK
+from epireach.forecasting.methods import VALUES
 from epireach.forecasting.setting import Setting
 from epireach.theory.outbreak import growth_rate
 

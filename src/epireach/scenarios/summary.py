@@ -103,3 +103,10 @@ def curve_bands(plan: Plan, curves: pd.DataFrame) -> pd.DataFrame:
         for name, level in QUANTILES.items()
     }
     return pd.DataFrame(bands).assign(realisations=days.size(), took_off=took_off.any()).reset_index()
+
+
+def size_histogram(plan: Plan, variant: str, final_sizes: pd.DataFrame) -> pd.DataFrame:
+    """The share of runs with from `low` up to but not `high` infections. There are 8 bins for each factor of 10."""
+    edges = np.unique(np.ceil(10 ** (np.arange(8 * np.log10(final_sizes.infected.max()) + 2) / 8) - 1e-9))
+    share = np.histogram(final_sizes.infected, edges)[0] / len(final_sizes)
+    return pd.DataFrame({"variant": variant, "low": edges[:-1], "high": edges[1:], "share": share})

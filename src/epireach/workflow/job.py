@@ -7,6 +7,7 @@ import argparse
 import hashlib
 import json
 import logging
+import os
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -17,8 +18,9 @@ import pandas as pd
 import pyarrow as pa
 
 from epireach.errors import InputError, explain_os_error
-from epireach.files.parquet import Provenance, file_digest, read_provenance, read_result, write_parts
+from epireach.files.parquet import Provenance, read_provenance, read_result, write_parts
 from epireach.networks.network import Network
+from epireach.source_digest import file_digest
 
 USER_FILE = "user_"  # begins the name of an input that is the user's own file, and so has no provenance
 
@@ -29,6 +31,11 @@ class Job:
     outputs: dict[str, Path] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     mirror: Path | None = None
+
+    @property
+    def threads(self) -> int:
+        """The rule's `threads`, which Snakemake puts in this variable."""
+        return int(os.environ.get("OMP_NUM_THREADS") or 1)
 
     def path(self, name: str) -> Path:
         """The one file of an input."""
@@ -70,7 +77,8 @@ class Job:
             seeds.append(source.seed)
             if "chunk" in source.parameters:
                 for key, value in source.parameters.items():
-                    parameters[key] = parameters.get(key, {}) | value if isinstance(value, dict) else value
+                    is_mapping = isinstance(value, dict) and isinstance(parameters.get(key), dict)
+                    parameters[key] = parameters[key] | value if is_mapping else value
                 del parameters["chunk"]
                 digests |= source.inputs
             elif len(paths) == 1:

@@ -10,8 +10,7 @@ from typing import Any
 
 import yaml
 
-from epireach.config.loading import load_config, merge
-from epireach.config.root import Config
+from epireach.config.loading import LoadedConfig, load_config, merge
 from epireach.errors import InputError, explain_os_error
 
 # `epireach run` names the config here, so that Snakemake's own YAML reader never sees it.
@@ -35,7 +34,7 @@ def _nulls(value: Any) -> Any:
     return None if value in ("null", "~") else value
 
 
-def workflow_config(workflow: Any, given: Mapping[str, Any]) -> Config:
+def workflow_config(workflow: Any, given: Mapping[str, Any]) -> LoadedConfig:
     """The config of this run, where `given` is Snakemake's reading of it.
 
     That reading has lost the lines, the folders that paths are relative to, and ids such as NO and 010. So

@@ -1,6 +1,7 @@
 """A rule's side of a script: the params and the shell command that every rule uses."""
 
 import json
+import os
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from epireach.files.datasets import dataset
-from epireach.source_digest import source_digest
+from epireach.source_digest import file_digest, source_digest
 
 RUN = "{params.command:q} --log {log:q} <<< {params.settings:q}"
 
@@ -39,13 +40,20 @@ class Stages:
     mirror: Path | None
 
     def __call__(
-        self, script: str, /, *, downloads: Sequence[str] = (), **settings: Any
+        self,
+        script: str,
+        /,
+        *,
+        downloads: Sequence[str] = (),
+        user_files: Callable[[Any], dict[str, Path]] = lambda _: {},
+        **settings: Any,
     ) -> dict[str, Callable[..., Any]]:
         """The params of a rule that runs scripts/`script`.py.
 
         A setting is a plain value, a config section or a function of the wildcards. The rule reruns when a
         setting, a checksum in `downloads` or the source that the script imports changes, and not otherwise:
         Snakemake does not track `command`, which holds this machine's paths, because it derives from files.
+        `user_files` are followed by their content alone, so neither their dates nor their folder matter.
         """
 
         def file(wildcards: Any) -> Path:
@@ -53,7 +61,8 @@ class Stages:
 
         def command(wildcards: Any, input: Any, output: Any) -> list[str]:
             mirror = ["--mirror", str(self.mirror)] if self.mirror and downloads else []
-            files = ["--input", *_named_files(input), "--output", *_named_files(output)]
+            own = [f"{name}={path}" for name, path in user_files(wildcards).items()]
+            files = ["--input", *_named_files(input), *own, "--output", *_named_files(output)]
             return [sys.executable, str(file(wildcards)), *files, *mirror]
 
         def encoded(wildcards: Any) -> str:
@@ -66,7 +75,17 @@ class Stages:
             "command": command,
             "settings": encoded,
             "source": lambda wildcards: source_digest(file(wildcards)),
+            "user_files": lambda wildcards: [file_digest(path) for path in user_files(wildcards).values()],
         }
+
+
+def portable(config: BaseModel, folder: Path) -> Any:
+    """The config as plain values, with its paths relative to the folder."""
+
+    def relative(path: Path) -> str:
+        return Path(os.path.relpath(path, folder)).as_posix()
+
+    return json.loads(json.dumps(config.model_dump(), default=relative))
 
 
 def spans(total: int, size: int) -> list[str]:

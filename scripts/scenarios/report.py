@@ -1,0 +1,33 @@
+"""A scenario's page, and its table of places for spreadsheets."""
+
+import logging
+
+from epireach.config.scenarios import Question
+from epireach.files.atomic import write_text
+from epireach.files.spreadsheet import csv_text
+from epireach.report.scenario import Ensemble, places_table, scenario_page
+from epireach.scenarios.cautions import setup_warnings
+from epireach.scenarios.plan import Plan
+from epireach.workflow.job import Job, run
+
+log = logging.getLogger(__name__)
+
+
+def main(job: Job) -> None:
+    settings = job.settings
+    plan = Plan(Question(**settings["question"]), job.network())
+    warnings, ensemble = list(setup_warnings(plan)), None
+    for message in warnings:
+        log.warning("Warning: %s", message)
+    if plan.question.runs:
+        ensemble = Ensemble(*map(job.read, Ensemble._fields))
+        warnings = job.parameters("variants")["warnings"] + warnings
+    warnings += job.parameters("flows").get("warnings", [])
+    places = places_table(plan, job.read("forecast"), ensemble)
+    write_text(job.outputs["table"], csv_text(places, for_file=True))
+    page = scenario_page(settings["name"], settings["network"], settings["seed"], plan, places, ensemble, warnings)
+    write_text(job.outputs["report"], page)
+
+
+if __name__ == "__main__":
+    run(main)

@@ -1,0 +1,46 @@
+"""One chunk of one variant's realisations."""
+
+import logging
+import time
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from epireach.config.scenarios import Question
+from epireach.scenarios.ensemble import batches
+from epireach.scenarios.plan import Plan
+from epireach.workflow.job import Job, run
+
+log = logging.getLogger(__name__)
+
+PROGRESS_SECONDS = 5
+
+
+def main(job: Job) -> None:
+    plan = Plan(Question(**job.settings["question"], realisations=0), job.network())
+    (variant,), chunk = plan.question.variants, range(*job.settings["chunk"])
+    final_sizes, curves, infections = [], [], np.zeros(len(plan.network))
+
+    def arrivals() -> Iterator[pa.Table]:
+        reported = time.monotonic()
+        for batch in batches(plan, variant, chunk, job.settings["seed"]):
+            final_sizes.append(batch.final_sizes)
+            curves.append(batch.curves)
+            infections[:] += batch.infections
+            yield batch.arrivals
+            if time.monotonic() > reported + PROGRESS_SECONDS:
+                reported, done = time.monotonic(), sum(map(len, final_sizes))
+                log.warning(
+                    "%s: %d of %d realisations from number %d are done.", variant, done, len(chunk), chunk.start
+                )
+
+    job.write_parts("arrivals", arrivals())
+    job.write_parts("final_sizes", final_sizes)
+    job.write_parts("curves", curves)
+    job.write("infections", pd.DataFrame({"place": plan.network.ids, "infected": infections}))
+
+
+if __name__ == "__main__":
+    run(main)

@@ -1,0 +1,28 @@
+"""Self-contained pages from templates. All text is escaped."""
+
+import base64
+import math
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from epireach.report.words import interval, number, percent
+from epireach.version import __version__
+
+
+def data_address(content: bytes, kind: str) -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def render(template: str, **values: Any) -> str:
+    pages = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.filters |= {"number": number, "percent": percent}
+    pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False, "allow_nan": False}
+    return pages.get_template(template).render(version=__version__, interval=interval, isnan=math.isnan, **values)

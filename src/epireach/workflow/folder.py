@@ -1,0 +1,58 @@
+"""The working folder: room to write, and one run at a time."""
+
+import atexit
+import shutil
+import socket
+import tempfile
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from epireach.errors import InputError
+
+_LOCK = Path(".snakemake/epireach.lock")  # the system releases it when its process dies
+_OWNER = Path(".snakemake/epireach.host")  # outlives a run only if that was killed
+_LEAST_FREE_BYTES = 20_000_000
+
+
+def check_room(folders: Iterable[Path]) -> None:
+    """Snakemake deletes a job's old outputs before it starts, so find out first whether new ones can be written."""
+    for folder in {next(path for path in (folder, *folder.parents) if path.exists()) for folder in folders}:
+        try:
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError as error:
+            raise InputError(
+                f"Cannot write in {folder.absolute()}: {error.strerror}. Mend that, or choose another folder with "
+                "--directory. No result was changed."
+            ) from error
+        if (free := shutil.disk_usage(folder).free) < _LEAST_FREE_BYTES:
+            raise InputError(
+                f"The disk of {folder.absolute()} is full: {free / 1e6:.0f} MB are free. Make room and run the same "
+                "command again. No result was changed."
+            )
+
+
+def clear_dead_lock() -> None:
+    """Remove Snakemake's lock if a run of ours on this host left it behind. Another host's may still be alive."""
+    with suppress(OSError):  # no such run, or it still holds the lock
+        if _OWNER.read_text() == socket.gethostname():
+            with FileLock(_LOCK, timeout=0):
+                shutil.rmtree(".snakemake/locks", ignore_errors=True)
+                _OWNER.unlink()
+
+
+def claim_folder() -> None:
+    lock = FileLock(_LOCK, timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"Another run is working in {Path.cwd()}. Wait for it to end, or choose another folder with --directory."
+        ) from None
+    except NotImplementedError:  # a file system without locks: Snakemake's own must do
+        return
+    _OWNER.write_text(socket.gethostname())
+    atexit.register(lock.release)
+    atexit.register(_OWNER.absolute().unlink, missing_ok=True)

@@ -1,0 +1,53 @@
+"""What the Snakefile does around its jobs."""
+
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from epireach.config.loading import LoadedConfig
+from epireach.files.datasets import is_at_hand
+from epireach.workflow.folder import check_room, claim_folder, clear_dead_lock
+from epireach.workflow.startup import one_clear_message
+
+
+class Hooks:
+    def __init__(self, workflow: Any, loaded: LoadedConfig) -> None:
+        self.workflow, self.loaded, self.started = workflow, loaded, time.time()
+
+    def _check(self, scenarios: list[str], has_world: bool) -> None:
+        if scenarios or has_world:
+            from epireach.workflow.preflight import check_before_jobs  # slow to import
+
+            check_before_jobs(self.loaded, scenarios, has_world)
+
+    def on_parse(self) -> None:
+        if not (self.workflow.is_main_process and self.workflow.modifier.is_main_snakefile()):
+            return
+        clear_dead_lock()
+        if self.workflow.output_settings.dryrun:  # which never starts, and should download nothing
+            config = self.loaded.config
+
+            def is_ready(network: object) -> bool:
+                return not isinstance(network, str) or is_at_hand(network, config.mirror)
+
+            with one_clear_message():
+                self._check(
+                    [name for name, scenario in (config.scenarios or {}).items() if is_ready(scenario.network)],
+                    "arrival_time" in config.chosen_studies and is_ready(config.arrival_time.world.network),
+                )
+
+    def on_start(self) -> None:
+        jobs = list(self.workflow.dag.needrun_jobs())
+        with one_clear_message():
+            check_room({Path(file).parent for job in jobs for file in (*job.output, *job.log)})
+            claim_folder()
+            scenarios = {job.wildcards_dict.get("scenario") for job in jobs} - {None}
+            self._check(sorted(scenarios), any(job.rule.name == "arrival_time_world" for job in jobs))
+
+    def on_error(self) -> None:
+        """Say again what the failed jobs said, which Snakemake's own report has pushed out of sight."""
+        logs = [log for log in Path("results/logs").rglob("*.log") if log.stat().st_mtime >= self.started - 1]
+        lines = {line for log in logs for line in log.read_text(encoding="utf-8", errors="replace").splitlines()}
+        for line in sorted(line for line in lines if line.startswith("Error: ")):
+            print(line, file=sys.stderr)
