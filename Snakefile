@@ -43,6 +43,10 @@ onstart:
     HOOKS.on_start()
 
 
+onsuccess:
+    HOOKS.on_success()
+
+
 onerror:
     HOOKS.on_error()
 

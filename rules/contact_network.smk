@@ -277,14 +277,11 @@ rule contact_network_claims:
         RUN
 
 
-if CONTACT_OWN.edges or CONTACT_OWN.contacts:
+if CONTACT_OWN.user_files:
     FIGURES["contact_network"]["own_network"] = ["own_outbreaks", "own_risk"]
     CONTACT_SPANS = spans(CONTACT_OWN.realisations, CONTACT_OWN.chunk_size)
 
     rule contact_network_own_ingest:
-        input:
-            user_edges=CONTACT_OWN.edges or [],
-            user_contacts=CONTACT_OWN.contacts or [],
         output:
             "results/contact_network/networks/own/nodes.parquet",
             "results/contact_network/networks/own/arcs.parquet",
@@ -296,7 +293,8 @@ if CONTACT_OWN.edges or CONTACT_OWN.contacts:
         params:
             **stage(
                 "contact_network/own_ingest",
-                reading=CONTACT_OWN.model_dump(include={"directed", "encoding", "decimal"}),
+                user_files=lambda _: CONTACT_OWN.user_files,
+                reading=CONTACT_OWN.reading,
                 step_length=CONTACT_OWN.step_length if CONTACT_OWN.contacts else None,
             ),
         shell:

@@ -155,7 +155,7 @@ rule scenario_report:
             "scenarios/report",
             seed=CONFIG.seed,
             name=lambda w: w.scenario,
-            network=lambda w: jobs_of(w).network_name,
+            network=lambda w: jobs_of(w).scenario.network_name,
             question=lambda w: jobs_of(w).question,
         ),
     shell:

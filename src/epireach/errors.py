@@ -1,7 +1,9 @@
 """The one error that users are meant to see, and the checks that several modules share."""
 
 import difflib
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -36,3 +38,13 @@ def explain_os_error(error: OSError) -> str:
         f"{where}{error.strerror or error}. Check that the path exists, that you may write there and that "
         "the disk has room, then run the same command again. Finished results are kept."
     )
+
+
+@contextmanager
+def one_clear_message() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+    except OSError as error:
+        sys.exit(f"Error: {explain_os_error(error)}")

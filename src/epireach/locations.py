@@ -15,7 +15,7 @@ _IS_INSTALLED = (PACKAGE / "packaged").is_dir()
 WORKFLOW = PACKAGE / "packaged" if _IS_INSTALLED else PACKAGE.parents[1]
 
 
-def _is_writable(folder: Path) -> bool:
+def is_writable(folder: Path) -> bool:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -29,7 +29,7 @@ def user_cache() -> Path:
     """The first writable one of $EPIREACH_CACHE, the user's cache folder and a temporary folder."""
     chosen = os.environ.get("EPIREACH_CACHE")
     for folder in ([Path(chosen).absolute()] if chosen else []) + [platformdirs.user_cache_path("epireach")]:
-        if _is_writable(folder):
+        if is_writable(folder):
             return folder
     # Private and new: compiled code must not be loaded from a place that others can write to.
     temporary = tempfile.mkdtemp(prefix="epireach-")
@@ -41,7 +41,7 @@ def user_cache() -> Path:
 def download_cache() -> Path:
     """Where downloads are kept: data/cache in a checkout, else inside the user's cache."""
     in_checkout = WORKFLOW / "data" / "cache"
-    if not _IS_INSTALLED and "EPIREACH_CACHE" not in os.environ and _is_writable(in_checkout):
+    if not _IS_INSTALLED and "EPIREACH_CACHE" not in os.environ and is_writable(in_checkout):
         return in_checkout
     return user_cache() / "downloads"
 

@@ -69,6 +69,14 @@ def _existing_file(path: Path) -> Path:
     return path
 
 
+def _known_encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+    except LookupError:
+        raise ValueError(f"there is no encoding {name!r}. Give one such as utf-8 or cp1251.") from None
+    return name
+
+
 def _distinct(values: list[Any]) -> list[Any]:
     for position, value in enumerate(values):
         if value in values[:position]:
@@ -85,5 +93,6 @@ Count = Annotated[Whole, Field(ge=1)]
 SampleSize = Annotated[Whole, Field(ge=2)]  # an interval needs two
 Distinct = Annotated[list[T], Field(min_length=1), AfterValidator(_distinct)]
 Ascending = Annotated[Distinct[T], AfterValidator(sorted)]
+Encoding = Annotated[str, AfterValidator(_known_encoding)]
 ConfigPath = Annotated[Path, BeforeValidator(_beside_its_config)]
 ExistingFile = Annotated[ConfigPath, AfterValidator(_existing_file)]

@@ -1,6 +1,7 @@
 """The config of the study `contact_network`."""
 
-from typing import Annotated, Literal, Self
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -8,6 +9,7 @@ from epireach.config.base import (
     Ascending,
     Count,
     Distinct,
+    Encoding,
     ExistingFile,
     Positive,
     Probability,
@@ -208,19 +210,19 @@ class OwnNetwork(Section):
     contacts: ExistingFile | None = setting(None, "or a table of timed contacts: t i j")
     step_length: Positive = setting(20, "for contacts: the length of a step, in the unit of t")
     directed: bool = setting(False, "true: infection passes only from the first node of a row to the second")
-    encoding: str | None = setting(None, "of the file, such as cp1251, if it is not UTF-8 and does not say so")
+    encoding: Encoding | None = setting(None, "of the file, such as cp1251, if it is not UTF-8 and does not say so")
     decimal: Literal[".", ","] | None = setting(None, "its decimal mark, if its numbers do not show that")
     outbreak: OwnOutbreaks = setting(OwnOutbreaks(), "The disease, and how it starts")
     realisations: SampleSize = setting(1000, "outbreaks")
     chunk_size: Count = setting(1000, "realisations in one job; it does not change the results")
 
-    @model_validator(mode="after")
-    def _knows_the_encoding(self) -> Self:
-        try:
-            "".encode(self.encoding or "utf-8")
-        except LookupError:
-            raise problem("encoding", f"{self.encoding!r} is unknown. Write one such as utf-8 or cp1251.") from None
-        return self
+    @property
+    def reading(self) -> dict[str, Any]:
+        return self.model_dump(include={"directed", "encoding", "decimal"})
+
+    @property
+    def user_files(self) -> dict[str, Path]:
+        return {name: path for name, path in [("user_edges", self.edges), ("user_contacts", self.contacts)] if path}
 
     @model_validator(mode="after")
     def _names_one_file(self) -> Self:

@@ -4,11 +4,12 @@ import math
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from epireach.config.base import (
     Count,
     Distinct,
+    Encoding,
     ExistingFile,
     NonNegative,
     Positive,
@@ -20,6 +21,7 @@ from epireach.config.base import (
 from epireach.config.disease import Disease
 from epireach.config.networks import LargeCount, NetworkName
 from epireach.errors import InputError
+from epireach.networks.descriptions import DESCRIPTIONS
 
 BASELINE = "baseline"
 MAX_STEPS = 100_000
@@ -27,14 +29,6 @@ MAX_REALISATIONS = 10_000_000
 MAX_VARIANTS = 50
 MAX_CHUNKS = 5000
 _SCENARIO_NAME = r"\w[\w.-]{0,59}"
-
-
-def _known_encoding(name: str) -> str:
-    try:
-        "a".encode(name)
-    except LookupError:
-        raise ValueError(f"there is no encoding {name!r}. Give one such as utf-8 or cp1251.") from None
-    return name
 
 
 class Columns(Section):
@@ -55,7 +49,7 @@ class Reading(Section):
     period: Literal["day", "week", "year"] = "day"
     both_ways: bool = False
     columns: Columns = Columns()
-    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
+    encoding: Encoding | None = None
     decimal: Literal[".", ","] | None = None
 
 
@@ -179,6 +173,11 @@ class Scenario(Question):
         if self.runs / self.runs_per_job * len(self.measures) > MAX_CHUNKS:
             raise problem("chunk_size", f"makes over {MAX_CHUNKS:,} jobs, which is the limit. Raise it.")
         return self
+
+    @property
+    def network_name(self) -> str:
+        network = self.network
+        return DESCRIPTIONS[network] if isinstance(network, str) else f"{network.places.name} and {network.flows.name}"
 
     @property
     def runs_per_job(self) -> int:

@@ -176,8 +176,8 @@ def read_network(places: Source, flows: Source, reading: Reading, step_days: flo
     ends = np.sort(links[:2], axis=0) if reading.both_ways else links[:2]
     warn(
         links.row[pd.Series(ends[0] * len(ids) + ends[1]).duplicated().to_numpy()],
-        f"a link is repeated{', or given each way despite `both_ways`' * reading.both_ways}, and its flows are added "
-        f"up",
+        f"a link is repeated{', or given each way despite `both_ways`' * reading.both_ways}, "
+        "and its flows are added up",
     )
     if reading.both_ways:
         back = links._replace(origin=links.destination, destination=links.origin)

@@ -2,7 +2,7 @@
 
 import math
 
-from epireach.config.scenarios import Measure
+from epireach.config.scenarios import Measure, Question
 from epireach.report.words import number, percent
 from epireach.scenarios.plan import Plan
 from epireach.theory.outbreak import growth_rate, major_outbreak_probability, reproduction_number
@@ -32,16 +32,16 @@ def _measure_words(measure: Measure) -> str:
     return f"{', '.join(parts)} {where}{direction}, from day {measure.from_day:g}{until}"
 
 
-def _growth_words(plan: Plan) -> str:
-    model = plan.question.model.as_model()
+def growth_words(question: Question) -> str:
+    model = question.model.as_model()
     continuous = growth_rate(model)
     if continuous <= 1e-12:
         return "none: each case infects at most one other on average"
     words = f"{math.log(2) / continuous:.3g} days in continuous time"
-    if plan.question.is_deterministic:
+    if question.is_deterministic:
         return words
-    stepped = math.log(2) / growth_rate(model, plan.step_days)
-    return f"{stepped:.3g} days in steps of {plan.step_days:g} day(s); {words}"
+    stepped = math.log(2) / growth_rate(model, question.step_days)
+    return f"{stepped:.3g} days in steps of {question.step_days:g} day(s); {words}"
 
 
 def assumptions(plan: Plan, network_name: str) -> list[tuple[str, str]]:
@@ -62,7 +62,7 @@ def assumptions(plan: Plan, network_name: str) -> list[tuple[str, str]]:
         ),
         ("Disease", f"{question.model.preset or '–'.join(model.compartments)}: {'; '.join(stages)}"),
         ("Transmission", f"{model.transmission_rate:.4g} a day; R0 = {f'{r0:.4g}' if r0 < math.inf else 'infinite'}"),
-        ("Doubling time", _growth_words(plan)),
+        ("Doubling time", growth_words(question)),
         ("First cases", f"{', '.join(cases)}, in compartment {model.first_cases_in}"),
         ("Run", f"{question.days:g} days; {engine if question.runs else 'the forecast alone'}"),
         *(

@@ -22,3 +22,8 @@ def percent(share: float) -> str:
 
 def interval(low: float, high: float, style: Callable[[float], str] = number) -> str:
     return "" if math.isnan(low) else f"{style(low)} to {style(high)}"
+
+
+def printable(text: str) -> str:
+    """A user's text for a terminal, where control characters would be commands."""
+    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)

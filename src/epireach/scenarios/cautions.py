@@ -24,8 +24,7 @@ def setup_warnings(plan: Plan) -> Iterator[str]:
             worst = count
             yield (
                 f"In {variant}, the flows are so unbalanced that {count:,} place(s) would drain by over half within "
-                f"the "
-                f"run, most of all {network.label(int(loss.argmax()))}. Each person keeps the same chance of "
+                f"the run, most of all {network.label(int(loss.argmax()))}. Each person keeps the same chance of "
                 "travelling, so a place that drains sends fewer. If people return, set `both_ways`."
             )
     model = question.model.as_model()

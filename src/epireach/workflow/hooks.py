@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from epireach.config.loading import LoadedConfig
+from epireach.errors import one_clear_message
 from epireach.files.datasets import is_at_hand
 from epireach.workflow.folder import check_room, claim_folder, clear_dead_lock
-from epireach.workflow.startup import one_clear_message
 
 
 class Hooks:
@@ -44,6 +44,10 @@ class Hooks:
             claim_folder()
             scenarios = {job.wildcards_dict.get("scenario") for job in jobs} - {None}
             self._check(sorted(scenarios), any(job.rule.name == "arrival_time_world" for job in jobs))
+
+    def on_success(self) -> None:
+        for page in sorted(file for job in self.workflow.dag.jobs for file in job.output if file.endswith(".html")):
+            print(f"Open {Path(page).absolute()}", file=sys.stderr)
 
     def on_error(self) -> None:
         """Say again what the failed jobs said, which Snakemake's own report has pushed out of sight."""

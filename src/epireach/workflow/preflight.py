@@ -6,9 +6,11 @@ from contextlib import contextmanager
 
 from epireach.config.loading import LoadedConfig, locate
 from epireach.errors import InputError, SettingError
+from epireach.files.contact_lists import read_contacts, read_edges
 from epireach.files.network_tables import ReadNetwork
 from epireach.scenarios.networks import named_network, scenario_network
 from epireach.scenarios.plan import Plan
+from epireach.studies.contact_network.own_network import own_engine
 
 
 @contextmanager
@@ -36,6 +38,19 @@ def check_scenario(loaded: LoadedConfig, name: str) -> tuple[Plan, ReadNetwork]:
     read = scenario_network(loaded.config, scenario)
     with _located(loaded, "scenarios", name):
         return Plan(scenario, read.network), read
+
+
+def check_own_contacts(loaded: LoadedConfig) -> str | None:
+    """What the user's contact network holds, if the config names one."""
+    own = loaded.config.contact_network.own_network
+    if own.edges:
+        graph = read_edges(own.edges, **own.reading)
+    elif own.contacts:
+        graph = read_contacts(own.contacts, own.step_length, **own.reading)
+    else:
+        return None
+    own_engine(graph, own.outbreak.model_dump())
+    return f"{own.edges or own.contacts}: {graph.size:,} nodes and {len(graph.targets):,} directed contacts."
 
 
 def check_before_jobs(loaded: LoadedConfig, scenarios: Collection[str], has_world: bool) -> None:

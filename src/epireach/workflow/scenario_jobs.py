@@ -6,20 +6,20 @@ from pathlib import Path
 from typing import Any
 
 from epireach.config.scenarios import Question, Reading, Scenario
-from epireach.networks.descriptions import DESCRIPTIONS
 
 _FORECAST_KEYS = {"model", "initial_cases", "days", "step_days", "engine"}
 _ENGINE_KEYS = _FORECAST_KEYS | {"large_count", "stop_below"}
 
 
+def _slug(variant: str) -> str:
+    """A variant's name is any text, so files use a safe form of it."""
+    return f"{re.sub('[^a-z0-9]+', '_', variant.lower())[:24]}-{hashlib.sha256(variant.encode()).hexdigest()[:8]}"
+
+
 class ScenarioJobs:
     def __init__(self, name: str, scenario: Scenario) -> None:
         self.scenario, self.folder = scenario, f"results/scenarios/{name}"
-        # A variant's name is any text, so files use a safe form of it.
-        self.variants = {
-            f"{re.sub('[^a-z0-9]+', '_', variant.lower())[:24]}-{hashlib.sha256(variant.encode()).hexdigest()[:8]}": variant
-            for variant in scenario.measures
-        }
+        self.variants = {_slug(variant): variant for variant in scenario.measures}
 
     @property
     def targets(self) -> list[str]:
@@ -31,11 +31,6 @@ class ScenarioJobs:
         network = self.scenario.network
         folder = f"results/networks/{network}" if isinstance(network, str) else f"{self.folder}/network"
         return [f"{folder}/places.parquet", f"{folder}/flows.parquet"]
-
-    @property
-    def network_name(self) -> str:
-        network = self.scenario.network
-        return DESCRIPTIONS[network] if isinstance(network, str) else f"{network.places.name} and {network.flows.name}"
 
     @property
     def user_files(self) -> dict[str, Path]:

@@ -1,9 +1,7 @@
 """What the Snakefile does before any job: find the config and check it."""
 
 import os
-import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -11,20 +9,10 @@ from typing import Any
 import yaml
 
 from epireach.config.loading import LoadedConfig, load_config, merge
-from epireach.errors import InputError, explain_os_error
+from epireach.errors import one_clear_message
 
 # `epireach run` names the config here, so that Snakemake's own YAML reader never sees it.
 CONFIG_VARIABLE = "EPIREACH_CONFIG"
-
-
-@contextmanager
-def one_clear_message() -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        sys.exit(f"Error: {error}")
-    except OSError as error:
-        sys.exit(f"Error: {explain_os_error(error)}")
 
 
 def _nulls(value: Any) -> Any:

@@ -1,0 +1,5 @@
+"""`python -m epireach`, which is the `epireach` command."""
+
+from epireach.cli import main
+
+main()

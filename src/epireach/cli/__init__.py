@@ -1,0 +1,20 @@
+"""The `epireach` command. Each subcommand imports what it needs only once it is chosen."""
+
+import os
+import sys
+from importlib import import_module
+
+from epireach.cli.arguments import parse
+from epireach.errors import one_clear_message
+
+
+def main(argv: list[str] | None = None) -> None:
+    arguments = parse(sys.argv[1:] if argv is None else argv)
+    with one_clear_message():
+        try:
+            import_module(f"epireach.cli.{arguments.command}").main(arguments)
+            sys.stdout.flush()
+        except BrokenPipeError:  # as with `| head`
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except KeyboardInterrupt:
+            sys.exit(130)

@@ -1,0 +1,84 @@
+"""The subcommands and their flags. Numbers stay text here: the config's model checks them."""
+
+import argparse
+from pathlib import Path
+
+from epireach.version import __version__
+
+_CONFIG_HELP = "a YAML file (default: config.yaml in the working folder)"
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"give a whole number from 1 up, not {text!r}")
+    return int(text)
+
+
+def _cores(text: str) -> str:
+    return text if text == "all" else str(_count(text))
+
+
+def _add_forecast_flags(parser: argparse.ArgumentParser) -> None:
+    question = parser.add_argument_group("the question (choose one)").add_mutually_exclusive_group(required=True)
+    question.add_argument(
+        "--origin", action="append", metavar="PLACE", help="when does it reach each place from here? May be repeated"
+    )
+    question.add_argument("--target", metavar="PLACE", help="which origins threaten this place soonest?")
+    question.add_argument(
+        "--first-cases", type=Path, metavar="FILE", help="where did it start? A table of place or country, and date"
+    )
+
+    disease = parser.add_argument_group("the disease")
+    disease.add_argument("--preset", help="SI, SIS, SIR, SIRS, SEIR or SHIR (default: what the durations imply)")
+    disease.add_argument("--r0", metavar="R0", help="the basic reproduction number")
+    disease.add_argument("--transmission-rate", metavar="RATE", help="per day, in place of --r0")
+    for stage in ("latent", "infectious", "immune"):
+        disease.add_argument(f"--{stage}-days", metavar="DAYS", help=f"the mean {stage} period")
+    disease.add_argument("--cases", type=_count, metavar="N", help="first cases in each origin (default: 1)")
+    disease.add_argument("--days", default="365", help="how far to look ahead (default: 365)")
+    disease.add_argument("--step-days", default="1", metavar="DAYS", help="the time step (default: 1)")
+
+    network = parser.add_argument_group("the network")
+    network.add_argument("--network", metavar="NAME", help="world-air (the default), openflights or synthetic")
+    network.add_argument("--mirror", type=Path, metavar="DIR", help="a folder to search before any download")
+    network.add_argument("--places", type=Path, metavar="FILE", help="your own table of id and population")
+    network.add_argument("--flows", type=Path, metavar="FILE", help="your own table of origin, destination, travellers")
+    network.add_argument("--period", help="the flows are per day (the default), week or year")
+    network.add_argument("--both-ways", action="store_true", default=None, help="each flow runs in both directions")
+    network.add_argument("--column", action="append", metavar="KEY=NAME", help="your name for a column, as in id=zone")
+    network.add_argument("--decimal", metavar="MARK", help="the files' decimal mark, where that is ambiguous")
+    network.add_argument("--encoding", help="the files' encoding, where that is ambiguous")
+
+    parser.add_argument(
+        "--others-unreached",
+        action="store_true",
+        help="with --first-cases: whatever the table does not list had no case by its last date",
+    )
+    parser.add_argument("--format", choices=["table", "csv", "json"], default="table")
+    parser.add_argument(
+        "--top", type=_count, metavar="N", help="rows to give (default: 20, but all in CSV or JSON unless --target)"
+    )
+
+
+def parse(argv: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="epireach", description="Will an outbreak take off, when does it reach each place, how large does it get?"
+    )
+    parser.add_argument("--version", action="version", version=f"epireach {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, epilog: str | None = None) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, epilog=epilog, allow_abbrev=False)
+
+    command("init", "Write a commented scenario config with small sample files.").add_argument("folder", type=Path)
+    check = command("check", "Read a config and its files, say what was understood, and run nothing.")
+    check.add_argument("config", type=Path, nargs="?", default=Path("config.yaml"), help=_CONFIG_HELP)
+    run = command("run", "Run the workflow.", "Whatever follows -- goes to Snakemake, as in: -- --dry-run")
+    run.add_argument("config", type=Path, nargs="?", help=f"{_CONFIG_HELP}; with none, the five studies are built")
+    run.add_argument("--cores", "-c", type=_cores, default="all", metavar="N", help="default: all")
+    run.add_argument("--directory", "-d", type=Path, default=Path(), metavar="DIR", help="where results/ goes")
+    example = "Example: epireach forecast --origin Lagos --r0 1.8 --latent-days 2 --infectious-days 3"
+    _add_forecast_flags(command("forecast", "Print arrival forecasts at once, with no ensemble.", example))
+
+    own = argv.index("--") if argv[:1] == ["run"] and "--" in argv else len(argv)
+    return parser.parse_args(argv[:own] or ["--help"], argparse.Namespace(for_snakemake=argv[own + 1 :]))

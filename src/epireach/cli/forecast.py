@@ -1,0 +1,147 @@
+"""`epireach forecast`: three questions, answered with no ensemble."""
+
+import re
+import sys
+import textwrap
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+
+from epireach.cli.output import print_table
+from epireach.config.loading import validate
+from epireach.config.root import Config
+from epireach.config.scenarios import BASELINE, Question, Reading
+from epireach.errors import InputError
+from epireach.files.first_cases import read_first_cases
+from epireach.files.network_tables import read_network
+from epireach.files.tables import clean_text
+from epireach.forecasting.methods import METHOD_NOTES
+from epireach.forecasting.origins import OriginSearch, threatening_origins
+from epireach.forecasting.setting import Setting
+from epireach.locations import usable_cores
+from epireach.networks.network import Network
+from epireach.report.assumptions import growth_words, take_off_theory
+from epireach.report.words import percent, printable
+from epireach.scenarios.forecast import variant_forecast
+from epireach.scenarios.networks import named_network
+from epireach.scenarios.plan import Plan
+
+_DISEASE = ("preset", "r0", "transmission_rate", "latent_days", "infectious_days", "immune_days")
+_READING = ("period", "both_ways", "decimal", "encoding")
+_TOP = 20
+
+
+@contextmanager
+def _in_terms_of_flags() -> Iterator[None]:
+    """The config's model checks the flags, and its messages name its own keys."""
+
+    def flag(found: re.Match[str]) -> str:
+        return "--" + found[1].replace("_", "-")
+
+    try:
+        yield
+    except InputError as error:
+        message = re.sub(r"^config: (?:model: |(?:model\.)?(?=\w))", "", str(error))
+        message = re.sub(r"^initial_cases\.[^:]*", "--origin", message).replace("this key", "this flag")
+        keys = "|".join([*_DISEASE, *_READING, "days", "step_days", "mirror"])
+        message = re.sub(rf"`({keys})`", flag, re.sub(rf"^({keys})(?=:)", flag, message))
+        raise InputError(message.replace("`columns`", "--column").replace("columns.", "--column ", 1)) from None
+
+
+def _given(arguments: Namespace, keys: tuple[str, ...]) -> dict[str, object]:
+    return {key: value for key in keys if (value := getattr(arguments, key)) is not None}
+
+
+def _note(text: str) -> None:
+    print(textwrap.fill(printable(text), 100), file=sys.stderr)
+
+
+def _question(arguments: Namespace) -> Question:
+    implied = "SIRS" if arguments.immune_days else "SIR" if arguments.infectious_days else "SI"
+    model = {"preset": "SEIR" if arguments.latent_days else implied} | _given(arguments, _DISEASE)
+    if arguments.r0 and not (arguments.infectious_days or arguments.preset):
+        raise InputError("--r0 needs --infectious-days. Where nobody recovers, give --transmission-rate in its place.")
+    cases = dict.fromkeys(arguments.origin or [""], arguments.cases or 1)
+    clock = _given(arguments, ("days", "step_days"))
+    return validate(Question, {"model": model, "initial_cases": cases, "realisations": 0, **clock})
+
+
+def _network(arguments: Namespace, step_days: float) -> Network:
+    options = _given(arguments, _READING)
+    if arguments.column:
+        options["columns"] = dict(item.partition("=")[::2] for item in arguments.column)
+    if not (arguments.places or arguments.flows):
+        if options.keys() - ({"encoding"} if arguments.first_cases else set()):
+            raise InputError("--period, --both-ways, --column, --decimal and --encoding need --places and --flows.")
+        return named_network(validate(Config, {"mirror": arguments.mirror}), arguments.network or "world-air").network
+    if not (arguments.places and arguments.flows) or arguments.network:
+        raise InputError("Give either --network, or both --places and --flows.")
+    network, warnings = read_network(arguments.places, arguments.flows, validate(Reading, options), step_days)
+    for message in warnings:
+        _note(f"Warning: {message}")
+    return network
+
+
+def _arrivals(question: Question, network: Network) -> tuple[str, pd.DataFrame]:
+    plan = Plan(question, network)
+    table = variant_forecast(plan, BASELINE, usable_cores()).drop(columns="variant")
+    days_unreached = (table.probability * (table.mean_day - question.days)).fillna(0)
+    origins = ", ".join(network.label(int(place)) for place in plan.first_cases.nonzero()[0])
+    heading = (
+        f"Arrival within {question.days:g} days of {plan.first_cases.sum():,} case(s) in {origins}; days are given "
+        f"arrival. The outbreak takes off with a chance of {percent(take_off_theory(plan))}."
+    )
+    return heading, table.iloc[np.argsort(days_unreached.to_numpy(), kind="stable")]
+
+
+def _threats(arguments: Namespace, setting: Setting) -> tuple[str, pd.DataFrame]:
+    try:
+        target, cases = setting.network.find(clean_text(arguments.target)), arguments.cases or 1
+    except InputError as error:
+        raise InputError(f"--target: {error}") from None
+    heading = f"The origins whose {cases:,} first case(s) would reach {setting.network.label(target)} soonest."
+    return heading, threatening_origins(setting, target, cases, arguments.top or _TOP)
+
+
+def _likely_origins(arguments: Namespace, setting: Setting) -> tuple[str, pd.DataFrame]:
+    if arguments.cases:
+        raise InputError("--cases has no effect on --first-cases, since the start date is unknown. Remove it.")
+    seen = read_first_cases(arguments.first_cases, setting.network, arguments.others_unreached, arguments.encoding)
+    for message in seen.warnings:
+        _note(f"Warning: {message}")
+    table = OriginSearch(setting, seen.targets, usable_cores()).rank(seen.days)
+    if table.empty:
+        raise InputError(
+            f"No one origin can reach all the places in {arguments.first_cases}. Check the flows or --days."
+        )
+    start = seen.day_zero + pd.to_timedelta(table.pop("start_day").round(), unit="D")
+    heading = (
+        "Likely origins. One within 2 of the best log likelihood fits about as well. A delay in reporting makes "
+        "the start date late by as much."
+    )
+    return heading, table.assign(start_date=start.dt.strftime("%Y-%m-%d"))
+
+
+def main(arguments: Namespace) -> None:
+    if arguments.others_unreached and not arguments.first_cases:
+        raise InputError("--others-unreached needs --first-cases. Add it, or remove the flag.")
+    with _in_terms_of_flags():
+        question = _question(arguments)
+        network = _network(arguments, question.step_days)
+        setting = Setting(question.model.as_model(), network, question.steps, question.step_days)
+        if arguments.origin:
+            heading, table = _arrivals(question, network)
+        else:
+            heading, table = (_likely_origins if arguments.first_cases else _threats)(arguments, setting)
+    shown = table.head(arguments.top or (_TOP if arguments.format == "table" else len(table)))
+    if arguments.format == "table":
+        print(textwrap.fill(printable(f"{heading} Doubling time: {growth_words(question)}."), 100), end="\n\n")
+    print_table(shown, network, arguments.format)
+    if len(shown) < len(table) and not arguments.top:
+        _note(f"{len(table) - len(shown):,} more rows: see --top and --format.")
+    for method, note in METHOD_NOTES.items():
+        if "method" in table and (count := (table.method == method).sum()):
+            _note(f"Method {method}, for {count:,} of {len(table):,}: {note}")
