@@ -34,6 +34,7 @@ lock:
 	test -x .venv/bin/python || $(PYTHON) -m venv .venv
 	$(VENV) pip install --quiet --require-hashes --requirement requirements.txt
 	$(VENV) pip install --quiet --no-deps --no-build-isolation --editable .
+	$(VENV) compileall -q src
 	touch $@
 
 .venv/installed-dev: requirements-dev.txt .venv/installed

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from epireach.networks.descriptions import DESCRIPTIONS
 from epireach.version import __version__
 
 _CONFIG_HELP = "a YAML file (default: config.yaml in the working folder)"
@@ -39,7 +40,7 @@ def _add_forecast_flags(parser: argparse.ArgumentParser) -> None:
     disease.add_argument("--step-days", default="1", metavar="DAYS", help="the time step (default: 1)")
 
     network = parser.add_argument_group("the network")
-    network.add_argument("--network", metavar="NAME", help="world-air (the default), openflights or synthetic")
+    network.add_argument("--network", choices=DESCRIPTIONS, help="a built-in one (default: world-air)")
     network.add_argument("--mirror", type=Path, metavar="DIR", help="a folder to search before any download")
     network.add_argument("--places", type=Path, metavar="FILE", help="your own table of id and population")
     network.add_argument("--flows", type=Path, metavar="FILE", help="your own table of origin, destination, travellers")

@@ -52,9 +52,8 @@ def read_first_cases(path: Path, network: Network, others_unreached: bool, encod
             warnings.append(f"{table.where(row)}: the network has no place in {country}, so the row is left out.")
             continue
         if rows.setdefault(found, row) != row:
-            raise InputError(
-                f"{table.where(row)}: {place or country!r} is in row {table.rows[rows[found]]} too. Keep the earlier date."
-            )
+            other = table.rows[rows[found]]
+            raise InputError(f"{table.where(row)}: {place or country!r} is in row {other} too. Keep the earlier date.")
     if len(rows) < _LEAST_ROWS:
         raise InputError(f"{path} dates {len(rows)} place(s) of the network. Give at least {_LEAST_ROWS}.")
     targets = [np.array(found) for found in sorted(rows)]

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from epireach.engines.compiling import inline, kernel
 from epireach.engines.lanes import aligned_zeros
-from epireach.forecasting.blocks import BLOCK, Block, filled, load, lesser, square_root, store, where_below
+from epireach.forecasting.blocks import BLOCK, Block, filled, lesser, load, square_root, store, where_below
 from epireach.forecasting.setting import Setting, Spell
 
 Target = NDArray[np.int64]  # the positions of its places
@@ -77,14 +77,22 @@ def _step_back(
     moved, now, then = np.empty(count * BLOCK, np.float32), reach, spare
     for step in range(steps):
         for place in range(contact.size):
-            for stage in range(count):
-                total = filled(0)
-                if stages.travels[stage]:
-                    for link in range(moves.starts[place], moves.starts[place + 1]):
-                        total = total + moves.probability[link] * load(now, moves.block[link] + stage)
-                else:
-                    total = load(now, place * count + stage)
+            links = range(moves.starts[place], moves.starts[place + 1])
+            for stage in range(0, count - 1, 2):  # two stages share one pass over the links
+                total, second = filled(0), filled(0)
+                for link in links:
+                    total = total + moves.probability[link] * load(now, moves.block[link] + stage)
+                    second = second + moves.probability[link] * load(now, moves.block[link] + stage + 1)
                 store(moved, stage, total)
+                store(moved, stage + 1, second)
+            if count % 2:
+                total = filled(0)
+                for link in links:
+                    total = total + moves.probability[link] * load(now, moves.block[link] + count - 1)
+                store(moved, count - 1, total)
+            for stage in range(count):
+                if not stages.travels[stage]:
+                    store(moved, stage, load(now, place * count + stage))
             new = load(moved, stages.new)
             if stages.steady_growth:  # one person becomes 1 + βτ people: 1 − r = (1 − v)^(1 + βτ)
                 new = _minus_log(new)

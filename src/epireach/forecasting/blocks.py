@@ -1,4 +1,4 @@
-"""A Numba type for 32 single-precision numbers that stay in vector registers.
+"""A Numba type for 16 single-precision numbers that stay in vector registers.
 
 It has + − × ÷ with blocks and with plain numbers. Its functions exist only inside kernels, and check no bounds.
 """
@@ -11,7 +11,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-BLOCK = 32
+BLOCK = 16  # so that two stages of the world fit in 1 MB of cache
 Block: TypeAlias = Any
 _VECTOR = ir.VectorType(ir.FloatType(), BLOCK)
 
