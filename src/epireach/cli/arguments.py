@@ -50,11 +50,6 @@ def _add_forecast_flags(parser: argparse.ArgumentParser) -> None:
     network.add_argument("--decimal", metavar="MARK", help="the files' decimal mark, where that is ambiguous")
     network.add_argument("--encoding", help="the files' encoding, where that is ambiguous")
 
-    parser.add_argument(
-        "--others-unreached",
-        action="store_true",
-        help="with --first-cases: whatever the table does not list had no case by its last date",
-    )
     parser.add_argument("--format", choices=["table", "csv", "json"], default="table")
     parser.add_argument(
         "--top", type=_count, metavar="N", help="rows to give (default: 20, but all in CSV or JSON unless --target)"

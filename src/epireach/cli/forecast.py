@@ -19,7 +19,8 @@ from epireach.files.first_cases import read_first_cases
 from epireach.files.network_tables import read_network
 from epireach.files.tables import clean_text
 from epireach.forecasting.methods import METHOD_NOTES
-from epireach.forecasting.origins import OriginSearch, threatening_origins
+from epireach.forecasting.origin_search import OriginSearch
+from epireach.forecasting.origins import can_afford, threatening_origins
 from epireach.forecasting.setting import Setting
 from epireach.locations import usable_cores
 from epireach.networks.network import Network
@@ -109,25 +110,23 @@ def _threats(arguments: Namespace, setting: Setting) -> tuple[str, pd.DataFrame]
 def _likely_origins(arguments: Namespace, setting: Setting) -> tuple[str, pd.DataFrame]:
     if arguments.cases:
         raise InputError("--cases has no effect on --first-cases, since the start date is unknown. Remove it.")
-    seen = read_first_cases(arguments.first_cases, setting.network, arguments.others_unreached, arguments.encoding)
+    seen = read_first_cases(arguments.first_cases, setting.network, arguments.encoding)
     for message in seen.warnings:
         _note(f"Warning: {message}")
-    table = OriginSearch(setting, seen.targets, usable_cores()).rank(seen.days)
-    if table.empty:
-        raise InputError(
-            f"No one origin can reach all the places in {arguments.first_cases}. Check the flows or --days."
-        )
+    targets, days = seen.targets, seen.days
+    if not can_afford(setting, len(targets)):
+        _note("Warning: the network is too large to use the places with no report, so the ranking is less sure.")
+        targets, days = targets[: np.isfinite(days).sum()], days[np.isfinite(days)]
+    table = OriginSearch(setting, targets, usable_cores()).rank(days)
     start = seen.day_zero + pd.to_timedelta(table.pop("start_day").round(), unit="D")
     heading = (
-        "Likely origins. One within 2 of the best log likelihood fits about as well. A delay in reporting makes "
+        "Likely origins. One with log odds above −2 is about as likely as the first. A delay in reporting makes "
         "the start date late by as much."
     )
     return heading, table.assign(start_date=start.dt.strftime("%Y-%m-%d"))
 
 
 def main(arguments: Namespace) -> None:
-    if arguments.others_unreached and not arguments.first_cases:
-        raise InputError("--others-unreached needs --first-cases. Add it, or remove the flag.")
     with _in_terms_of_flags():
         question = _question(arguments)
         network = _network(arguments, question.step_days)

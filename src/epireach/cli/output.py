@@ -16,7 +16,13 @@ def _readable(table: pd.DataFrame) -> str:
         if name == "method" and (values == BACKWARD).all():
             continue
         is_number = pd.api.types.is_float_dtype(values)
-        style = percent if name == "probability" else "{:g}".format if name in _HEADINGS else "{:.1f}".format
+        style = (
+            percent
+            if name in ("probability", "reported_share")
+            else "{:g}".format
+            if name in _HEADINGS
+            else "{:.1f}".format
+        )
         cells = values.map(style if is_number else printable).where(values.notna(), "–")
         texts = [_HEADINGS.get(str(name), str(name).replace("_", " ")), *cells]
         width = max(map(len, texts))

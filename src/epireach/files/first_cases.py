@@ -23,7 +23,7 @@ _COLUMNS = {
 
 class FirstCases(NamedTuple):
     targets: list[NDArray[np.int64]]  # the positions of each one's places
-    days: NDArray[np.float64]  # after `day_zero`; NaN where there was still no case
+    days: NDArray[np.float64]  # after `day_zero`; NaN for the last targets, which the table does not list
     day_zero: pd.Timestamp
     warnings: list[str]
 
@@ -34,7 +34,7 @@ def _unlisted(network: Network, listed: list[NDArray[np.int64]], by_country: boo
     return [places.to_numpy() for places in groups.groups.values()]
 
 
-def read_first_cases(path: Path, network: Network, others_unreached: bool, encoding: str | None = None) -> FirstCases:
+def read_first_cases(path: Path, network: Network, encoding: str | None = None) -> FirstCases:
     """A row that gives both a place and a country stands for the place."""
     rules = [named(_COLUMNS, [key, "date"]) for key in ("place", "country")]
     table = read_table(path, rules, "the columns place or country, and date", encoding=encoding)
@@ -58,6 +58,6 @@ def read_first_cases(path: Path, network: Network, others_unreached: bool, encod
         raise InputError(f"{path} dates {len(rows)} place(s) of the network. Give at least {_LEAST_ROWS}.")
     targets = [np.array(found) for found in sorted(rows)]
     when = when.iloc[[rows[found] for found in sorted(rows)]]
-    unreached = _unlisted(network, targets, (places == "").any()) if others_unreached else []
+    unreached = _unlisted(network, targets, (places == "").any())
     days = np.concatenate([(when - when.min()).dt.days, np.full(len(unreached), np.nan)])
     return FirstCases(targets + unreached, days, when.min(), warnings)

@@ -17,6 +17,7 @@ from epireach.forecasting.setting import Setting
 from epireach.theory.outbreak import growth_rate
 
 MAX_WORK = 2e12  # targets × links × steps × stages: about a minute
+_SPARE_WORK = 50  # every horizon is solved only if that takes so small a part of the limit
 _MAX_CELLS = 40_000_000  # steps × places
 
 
@@ -27,7 +28,7 @@ def _plan(setting: Setting, max_work: float) -> tuple[int, int]:
     rate = abs(growth_rate(setting.model, setting.step_days)) * setting.step_days
     for stride in (1, max(1, round(1 / max(rate, 0.1)))):
         affordable = max_work / (step_work * (setting.steps + (setting.steps - changes / 2) * changes / stride))
-        if affordable >= len(network):
+        if affordable >= _SPARE_WORK * len(network):
             break
     return stride, max(BLOCK, int(affordable))
 

@@ -1,4 +1,4 @@
-"""The reverse questions: which origins threaten a place soonest, and where did an observed outbreak start?"""
+"""The reverse question: how soon would an outbreak from each origin reach a target?"""
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -13,10 +13,9 @@ from epireach.forecasting.backward import BackwardEquation, Target
 from epireach.forecasting.blocks import BLOCK
 from epireach.forecasting.methods import VALUES
 from epireach.forecasting.setting import Setting
-from epireach.theory.outbreak import growth_rate
 
+_MAX_PAIRS = 20_000_000  # origins × targets
 _MAX_RECORD = 200_000_000  # steps × places × BLOCK
-_SCALES = 2.0 ** np.arange(-1, 4.1, 0.5)  # of the scatter around the forecast, in e-folding times
 
 
 def _from_every_origin(equation: BackwardEquation, targets: Sequence[Target]) -> NDArray[np.float32]:
@@ -47,10 +46,14 @@ def threatening_origins(setting: Setting, target: int, cases: int, top: int) -> 
     return table.iloc[np.argsort(days.to_numpy(float), kind="stable")].reset_index(drop=True)
 
 
+def can_afford(setting: Setting, targets: int) -> bool:
+    work = targets * len(setting.network.origin) * setting.steps * len(setting.model.infected)
+    return work <= MAX_WORK and targets * len(setting.network) <= _MAX_PAIRS
+
+
 def mean_arrival_days(setting: Setting, targets: Sequence[Target], threads: int = 1) -> NDArray[np.float64]:
     """[origin, target], given arrival and without saturation; infinite where there is no way."""
-    work = len(targets) * len(setting.network.origin) * setting.steps * len(setting.model.infected)
-    if work > MAX_WORK:
+    if not can_afford(setting, len(targets)):
         raise InputError(f"{len(targets):,} observed places are too many for this network. Give the earliest ones.")
     equation = BackwardEquation(setting)
 
@@ -61,49 +64,3 @@ def mean_arrival_days(setting: Setting, targets: Sequence[Target], threads: int 
 
     with ThreadPoolExecutor(threads) as pool:
         return np.hstack(list(pool.map(solve, range(0, len(targets), BLOCK)))) * setting.step_days
-
-
-class OriginSearch:
-    """Ranks origins by the likelihood of observed days, whose zero is unknown.
-
-    Each target's day is the start + its mean arrival day + Gumbel scatter, the law of a first import. The start
-    and the scatter's scale take their most likely values for each origin, so a common delay does no harm.
-    """
-
-    def __init__(self, setting: Setting, targets: Sequence[Target], threads: int = 1) -> None:
-        rate = growth_rate(setting.model, setting.step_days)
-        if rate <= 0:
-            raise InputError("Arrival dates tell of an origin only where the outbreak grows. Give an R0 above 1.")
-        self._means = mean_arrival_days(setting, targets, threads)
-        self._scales = _SCALES / rate
-        self._weights = [np.exp(-self._means / scale) for scale in self._scales]
-        self._ids = setting.network.ids
-
-    def rank(self, days: NDArray[np.float64]) -> pd.DataFrame:
-        """From each target's day, or NaN where it was still unreached on the last observed day.
-
-        Gives `origin`, `log_likelihood` (relative to the best), `start_day` and `scatter_days`, best first.
-        """
-        is_seen, last = np.isfinite(days), np.nanmax(days)
-        before_last, seen = np.where(is_seen, days - last, 0.0), is_seen.sum()
-        residual = before_last.sum() - self._means[:, is_seen].sum(axis=1)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            offsets = np.log(
-                [
-                    np.einsum("ot,t->o", weights, np.exp(before_last / scale)) / seen
-                    for scale, weights in zip(self._scales, self._weights, strict=True)
-                ]
-            )
-            fits = residual / self._scales[:, None] - seen * (offsets + np.log(self._scales[:, None]))
-        fits[~np.isfinite(fits)] = -np.inf
-        best, origins = fits.argmax(axis=0), np.arange(len(self._ids))
-        table = pd.DataFrame(
-            {
-                "origin": self._ids,
-                "log_likelihood": fits[best, origins],
-                "start_day": last + self._scales[best] * (offsets[best, origins] - np.euler_gamma),
-                "scatter_days": self._scales[best] * np.pi / np.sqrt(6),
-            }
-        )
-        table = table[np.isfinite(table.log_likelihood)].sort_values("log_likelihood", ascending=False, kind="stable")
-        return table.assign(log_likelihood=table.log_likelihood - table.log_likelihood.max()).reset_index(drop=True)

@@ -1,0 +1,132 @@
+"""How near the forecast comes to ensembles, and how often the search finds the true origin (`make accuracy`)."""
+
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from benchmarks.markdown import print_markdown
+from epireach.api import load_network
+from epireach.config.scenarios import Question
+from epireach.engines.inputs import arrival_days
+from epireach.engines.stochastic import simulate
+from epireach.engines.streams import generator, stream_keys
+from epireach.forecasting.arrivals import MAX_WORK, forecast_arrivals
+from epireach.forecasting.origin_search import OriginSearch
+from epireach.forecasting.setting import Setting
+from epireach.locations import usable_cores
+from epireach.networks.network import Network
+from epireach.scenarios.plan import Plan
+from epireach.theory.outbreak import growth_rate
+
+RUNS, OUTBREAKS, OBSERVED = 1000, 100, 30
+SI = {"preset": "SI", "transmission_rate": 0.5}
+SEIR = {"preset": "SEIR", "r0": 1.8, "latent_days": 2, "infectious_days": 3}
+_ENOUGH_ARRIVALS = 100  # with fewer, the ensemble's own mean day is too uncertain to judge by
+
+
+def ensemble_days(setting: Setting, cases: NDArray[np.int64]) -> NDArray[np.float64]:
+    """[realisation, place], from first cases of the same shape."""
+
+    def chunk(first: int) -> NDArray[np.float64]:
+        own = cases[first : first + 50]
+        keys = stream_keys(1, "accuracy", range(first, first + len(own)))
+        options: dict[str, Any] = {"phases": setting.phases, "large_count": 1000, "until_all_reached": True}
+        return arrival_days(
+            simulate(setting.model, setting.network, own, keys, setting.steps, **options).arrival_step, 1
+        )
+
+    with ThreadPoolExecutor(usable_cores()) as pool:
+        return np.vstack(list(pool.map(chunk, range(0, len(cases), 50))))
+
+
+def scores(
+    label: str, network: Network, model: dict[str, Any], origin: str, *measures: dict[str, Any], **options: Any
+) -> dict[str, str]:
+    cases, max_work = options.get("cases", 1), options.get("max_work", MAX_WORK)
+    question = Question.model_validate({"model": model, "initial_cases": {origin: cases}, "variants": {"v": measures}})
+    plan = Plan(question, network)
+    setting = Setting(plan.model("v"), network, plan.steps, phases=list(plan.phases("v")))
+    start = time.process_time()
+    forecast = forecast_arrivals(setting, plan.first_cases, max_work=max_work)
+    seconds, days = time.process_time() - start, ensemble_days(setting, np.tile(plan.first_cases, (RUNS, 1)))
+    answered = forecast.probability.notna().to_numpy() & (plan.first_cases == 0)
+    forecast, simulated = forecast[answered].reset_index(), pd.DataFrame(days[:, answered])
+    error = (forecast.mean_day - simulated.mean())[simulated.count() >= _ENOUGH_ARRIVALS].abs().mean()
+    covered = (simulated.ge(forecast.p05) & simulated.le(forecast.p95)).sum().sum() / max(simulated.count().sum(), 1)
+    row = {
+        "Case": f"{label}, from {origin}",
+        "Places answered": f"{answered.sum():,} of {len(network) - 1:,}",
+        "Error, days": f"{error:.2f}",
+        "Error, e-folds": f"{error * abs(growth_rate(setting.model, 1)):.2f}",
+        "Coverage": f"{covered:.1%}" if answered.any() else "nan",
+        "Error of chance": f"{(forecast.probability - simulated.count() / RUNS).abs().mean():.3f}",
+        "CPU, s": f"{seconds:.1f}",
+    }
+    return {column: "–" if text == "nan" else text for column, text in row.items()}
+
+
+def forecast_rows(world: Network, synthetic: Network) -> Iterator[dict[str, str]]:
+    for name, network, origins in (("world-air", world, ["HKG", "KRO"]), ("synthetic", synthetic, ["C0", "C480"])):
+        for model in (SI, SEIR):
+            yield from (scores(f"{name}, {model['preset']}", network, model, origin) for origin in origins)
+    closure = {"travel": 0.1, "places": ["LOS"], "from_day": 20}
+    yield scores("world-air, SEIR, its travel × 0.1 from day 20", world, SEIR, "LOS", closure)
+    yield scores("world-air, SI, method `sampled`", world, SI, "HKG", max_work=MAX_WORK / 1000)
+    for label, measure in {
+        "transmission × 0.7 on days 30 to 90": {"transmission": 0.7, "from_day": 30, "to_day": 90},
+        "transmission × 0.4 from day 70": {"transmission": 0.4, "from_day": 70},
+        "20% vaccinated on day 30": {"vaccinate": 0.2, "from_day": 30},
+    }.items():
+        yield scores(f"synthetic, SEIR, {label}", synthetic, SEIR, "C0", measure)
+    for r0 in (0.9, 1.0, 1.1):
+        yield scores(f"synthetic, SEIR, R0 = {r0}, 200 cases", synthetic, SEIR | {"r0": r0}, "C0", cases=200)
+    for shrink in (100, 1000):
+        places = synthetic.places.assign(population=synthetic.population // shrink)
+        tiny = Network(places, synthetic.origin, synthetic.destination, synthetic.travellers / shrink)
+        yield scores(f"synthetic, SEIR, people and flows ÷ {shrink:,}", tiny, SEIR, "C0")
+
+
+def origin_rows(world: Network) -> Iterator[dict[str, str]]:
+    """SEIR outbreaks from ten cases, half in a random city and half in that of a random person."""
+    model = Question.model_validate({"model": SEIR, "initial_cases": {"LOS": 1}}).model.as_model()
+    setting, rng = Setting(model, world, 365), generator(1, "accuracy")
+    origins = rng.choice(len(world), OUTBREAKS, p=(world.population / world.population.sum() + 1 / len(world)) / 2)
+    days = ensemble_days(Setting(model, world, 200), 10 * (origins[:, None] == np.arange(len(world))))
+    took_off = np.isfinite(days).sum(axis=1) > 10 * OBSERVED
+    for unit, groups in (("cities", world.places.groupby("id")), ("countries", world.places.groupby("country"))):
+        targets = [places.to_numpy() for places in groups.groups.values()]
+        search = OriginSearch(setting, targets, usable_cores())
+        arrivals = np.column_stack([np.fmin.reduce(days[:, target], axis=1) for target in targets])[took_off]
+        for delay, share in ((0, 1), (7, 1), (21, 1), (7, 0.3)):
+            found = []
+            for origin, arrival in zip(origins[took_off], arrivals, strict=True):
+                reports = arrival + np.round(rng.gamma(2, delay / 2, len(arrival)))
+                reports[rng.random(len(reports)) >= share] = np.nan
+                by_date = np.argsort(reports, kind="stable")[:OBSERVED]
+                ranked = search.rank(np.where(reports <= np.nanmax(reports[by_date]), reports, np.nan)).origin
+                # The plain guess: the largest cities of the earliest reports.
+                plain = np.concatenate([targets[i][np.argsort(-world.population[targets[i]])] for i in by_date])
+                found.append(
+                    [[origin in ids[:top] for top in (1, 5)] for ids in (world.ids.get_indexer(ranked), plain)]
+                )
+            ours, theirs = (f"{first:.0%} / {five:.0%}" for first, five in np.mean(found, axis=0))
+            yield {
+                "Reports": f"first {OBSERVED} {unit}",
+                "Mean delay, days": str(delay),
+                "Share that reports": f"{share:.0%}",
+                "Outbreaks": str(len(found)),
+                "Search": ours,
+                "Earliest report": theirs,
+            }
+
+
+if __name__ == "__main__":
+    air = load_network("world-air")
+    print_markdown(forecast_rows(air, load_network("synthetic")))
+    print("\nThe true origin is first / in the first five:\n")
+    print_markdown(origin_rows(air))
