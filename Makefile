@@ -3,7 +3,7 @@ CORES ?= all
 # Through `python -m`, because a launcher script breaks under a path with spaces.
 VENV := .venv/bin/python -m
 
-.PHONY: all quick test lint benchmark baselines config lock test-cluster
+.PHONY: all quick test test-cluster lint regression baselines refreeze benchmark accuracy config lock
 
 all: .venv/installed
 	$(VENV) snakemake --cores $(CORES) $(ARGS)
@@ -19,6 +19,24 @@ lint: .venv/installed-dev
 	$(VENV) ruff format --check .
 	$(VENV) mypy
 	PATH="$$PWD/.venv/bin:$$PATH" $(VENV) snakefmt --check Snakefile rules
+
+test-cluster: .venv/installed-dev
+	bash tests/cluster/run
+
+regression: all .venv/installed-dev
+	$(VENV) tests.figures.statistics
+
+baselines: .venv/installed-dev
+	$(VENV) tests.figures.accept
+
+refreeze: all .venv/installed-dev
+	$(VENV) tests.figures.accept --refreeze
+
+benchmark: .venv/installed-dev
+	$(VENV) benchmarks $(ARGS)
+
+accuracy: .venv/installed
+	$(VENV) benchmarks.accuracy
 
 config: .venv/installed
 	$(VENV) epireach.config.defaults > config/config.yaml.new && mv config/config.yaml.new config/config.yaml

@@ -135,7 +135,7 @@ def test_the_pictures_show_what_their_captions_say(seed):
         ({"genealogy": {"sample": 28}}, "at most population"),
         ({"own_network": {"edges": "missing.csv"}}, "there is no file"),
         ({"own_network": {"edges": __file__, "contacts": __file__}}, "cannot go with edges"),
-        ({"own_network": {"edges": __file__, "encoding": "cyrilic"}}, "is unknown"),
+        ({"own_network": {"edges": __file__, "encoding": "cyrilic"}}, "there is no encoding"),
         ({"own_network": {"outbreak": {"immune_steps": 0}}}, "no network to run on"),
         ({"own_network": {"outbreak": {"stages": [{"probability": 0.1, "steps": 2.5}]}}}, "must be whole"),
     ],

@@ -27,15 +27,6 @@ def hazard_of(probability: float) -> float:
 
 
 @inline
-def probability_of(hazard: float) -> float:
-    """1 − exp(−h), by its series where that is exact to rounding."""
-    h = hazard
-    if h < 0.015:
-        return h * (1 - h * (1 / 2 - h * (1 / 6 - h * (1 / 24 - h * (1 / 120 - h * (1 / 720 - h / 5040))))))
-    return 1.0 - math.exp(-h)
-
-
-@inline
 def _stirling_error(k: float) -> float:
     if k < 256:
         return _STIRLING_ERROR[int(k)]
@@ -89,15 +80,6 @@ def _binomial_by_inversion(u: float, n: int, p: float, hazard: float) -> int:
         mass *= (n - k) * odds * _RECIPROCAL[k]
         k += 1
     return k
-
-
-@inline
-def binomial_with_hazard(stream: Stream, n: int, p: float, hazard: float) -> int:
-    """A binomial draw for a caller that already has hazard = −ln(1 − p)."""
-    if p > 0.5 or n * p >= _INVERSION_MEAN:
-        return binomial(stream, n, p)
-    u = uniform(stream)
-    return 0 if u < 1.0 - n * p else _binomial_by_inversion(u, n, p, hazard)  # as (1 − p)^n ≥ 1 − np
 
 
 @inner

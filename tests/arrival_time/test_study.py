@@ -1,0 +1,67 @@
+from itertools import permutations
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from epireach.studies.arrival_time.claims import two_city_claims
+from epireach.studies.arrival_time.lines import Ensembles, two_cities_table
+from epireach.studies.arrival_time.methods import METHODS, comparison_table
+from epireach.studies.arrival_time.statistics import ranked_pairs
+from epireach.theory import distances
+from epireach.theory.two_cities import gumbel_mean, normalised_mean
+from tests.support import assert_mean, network_of
+
+TRIANGLE = network_of([1000] * 4, [(0, 1, 3), (0, 2, 1e-4), (1, 2, 1), (1, 0, 3), (2, 0, 2)])
+
+
+def test_two_city_means_have_the_reference_values():
+    assert [gumbel_mean(0.01), gumbel_mean(0.1)] == pytest.approx([4.028, 1.725], abs=5e-4)
+    assert [normalised_mean(0.01), normalised_mean(0.1)] == pytest.approx([4.079, 2.015], abs=5e-4)
+
+
+def test_distances_take_the_best_path():
+    first, second = np.log([500 / 3, 500]) - np.euler_gamma
+    assert distances.chi(TRIANGLE, 0, 0.5) == pytest.approx([0, first, first + second, np.inf])
+    assert distances.hops(TRIANGLE, 0).tolist() == [0, 1, 1, np.inf]
+    assert distances.effective_distance(TRIANGLE, 0)[2] == pytest.approx(2 + np.log(4), abs=1e-4)
+
+
+def test_a_negative_length_counts_as_zero_and_stays_a_link():
+    assert distances.chi(network_of([100, 100], [(0, 1, 90)]), 0, 0.1)[1] == pytest.approx(0)
+
+
+def test_the_random_walk_distance_is_that_of_simulated_walks():
+    rng, rate, steps = np.random.default_rng(1), 0.005, []
+    for _ in range(3000):
+        place, count = 0, 0
+        while place != 2:
+            flows = TRIANGLE.travellers * (TRIANGLE.origin == place)
+            place, count = rng.choice(TRIANGLE.destination, p=flows / flows.sum()), count + 1
+        steps.append(count)
+    delta = np.log(rate / (TRIANGLE.travellers.sum() / 4000)) - np.euler_gamma
+    assert_mean(np.exp(-delta * np.array(steps)), np.exp(-distances.random_walk_distances(TRIANGLE, rate)[0, 2]))
+
+
+def test_pairs_are_counted_as_one_by_one_with_ties_as_half():
+    rng = np.random.default_rng(1)
+    estimate, days, gaps = rng.uniform(0, 6, 25), rng.integers(5, size=(3, 25)).astype(float), np.array([0.0, 2.0])
+    pairs, correct = ranked_pairs(estimate, days, gaps)
+    for column, gap in enumerate(gaps):
+        apart = [(a, b) for a, b in permutations(range(25), 2) if estimate[b] - estimate[a] > gap]
+        assert pairs[column] == len(apart)
+        assert [*correct[:, column]] == [sum((d[a] < d[b]) + (d[a] == d[b]) / 2 for a, b in apart) for d in days]
+
+
+def test_two_city_claims_can_fail():
+    runs = two_cities_table(Ensembles(1, 20_000, 1.0, 5000), 0.1, 10**7, [0.01])
+    assert [bool(claim.holds) for claim in two_city_claims(runs, 0.1)] == [True, True]
+    assert [bool(claim.holds) for claim in two_city_claims(runs.assign(day=1.25 * runs.day), 0.1)] == [False, False]
+
+
+def test_methods_are_scored_in_days_without_the_origin():
+    day = np.array([0.0, 10, 20, 40])
+    cities = pd.DataFrame({"origin": "A", "place": [*"ABCD"], "mean_day": day} | dict.fromkeys(METHODS, -day))
+    scores = comparison_table(cities.assign(forecast=day + 1, chi=0.5 * (day + 6)), 0.5).set_index("method")
+    assert scores.error_days[["forecast", "chi"]].tolist() == [1, 6]
+    assert scores.loc["hops", ["cities", "spearman", "fitted_error_days"]].tolist() == [3, -1, 0]

@@ -1,0 +1,115 @@
+import numpy as np
+import pytest
+
+import epireach
+from epireach.engines.inputs import arrival_days
+from epireach.engines.stochastic import simulate
+from epireach.engines.streams import generator, stream_keys
+from epireach.forecasting.arrivals import forecast_arrivals
+from epireach.forecasting.backward import BackwardEquation
+from epireach.forecasting.origin_search import OriginSearch
+from epireach.forecasting.origins import threatening_origins
+from epireach.forecasting.setting import Setting, steady_si
+from epireach.networks.generators import line, synthetic_world
+from epireach.theory.outbreak import major_outbreak_probability
+from epireach.theory.two_cities import normalised_mean
+from tests.engines.test_stochastic import MODELS
+from tests.reference.backward import chance_of_arrival
+from tests.support import network_of
+
+WORLD = synthetic_world(40, generator(1, "tests"))
+SEIR = {"preset": "SEIR", "r0": 1.8, "latent_days": 2, "infectious_days": 3}
+SEIR_RATE = np.log(2) / 5.39
+
+
+def one_case(place, network=WORLD):
+    return (np.arange(len(network)) == place).astype(np.int64)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_the_kernel_agrees_with_the_plain_equation(name):
+    targets, equation = [3, 17, 39], BackwardEquation(Setting(MODELS[name], WORLD, 30))
+    horizons, chances = equation.solve([np.array([target]) for target in targets], np.arange(40), 30)
+    for lane, target in enumerate(targets):
+        plain = chance_of_arrival(MODELS[name], WORLD, target, 30)[horizons]
+        assert chances[:, :, lane] == pytest.approx(plain, rel=1e-3, abs=1e-12)
+
+
+def test_a_far_place_is_reached_as_often_as_the_outbreak_takes_off():
+    network = line([10**8] * 3, 1000)
+    table = forecast_arrivals(Setting(MODELS["SEIR"], network, 365), 2 * one_case(0, network))
+    assert table.probability[2] == pytest.approx(major_outbreak_probability(MODELS["SEIR"], 1, 2), abs=1e-3)
+
+
+def test_steady_growth_between_two_cities_has_the_law_of_the_paper():
+    network = line([10**9] * 2, 0.01 * 10**9 * 0.1)
+    table = forecast_arrivals(steady_si(network, 0.1, 4000, 0.05), one_case(0, network))
+    # The paper counts the first case's own journeys as if it stayed, which matters by about the travel ratio.
+    assert 0.1 * table.mean_day[1] == pytest.approx(normalised_mean(0.01), rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("model", "rate", "cases", "measures"),
+    [
+        ({"preset": "SI", "transmission_rate": 0.5}, np.log(1.5), {"C35": 1}, []),
+        (SEIR, SEIR_RATE, {"C0": 1}, []),
+        (SEIR, SEIR_RATE, {"C35": 2, "C20": 1}, []),
+        (SEIR, SEIR_RATE, {"C0": 3}, [{"travel": 0.1, "places": ["C0"], "from_day": 10}]),
+        (SEIR, SEIR_RATE, {"C0": 3}, [{"transmission": 0.7, "from_day": 20, "to_day": 60}]),
+        (SEIR | {"r0": 0.8}, 0.04, {"C0": 500}, []),
+    ],
+)
+def test_meets_its_targets_against_an_ensemble(model, rate, cases, measures):
+    scenario = {"model": model, "initial_cases": cases, "days": 250, "variants": {"v": measures} if measures else {}}
+    result, forecast = epireach.simulate(WORLD, realisations=2000, **scenario), epireach.forecast(WORLD, **scenario)
+    forecast = forecast[~forecast.place.isin(cases)]
+    both = forecast.merge(result.places, on=["variant", "place"], suffixes=("", "_run"))
+    assert set(both.method) == {"backward"}
+    assert (both.probability - both.probability_run).abs().mean() < 0.03
+    assert rate * (both.mean_day - both.mean_day_run)[both.probability_run > 0.1].abs().mean() < 0.25
+    days = result.arrivals.dropna().merge(forecast, on=["variant", "place"])
+    assert 0.85 < days.day.between(days.p05, days.p95).mean() < 0.97
+
+
+def test_patches_that_burn_out_before_they_export_get_no_confident_number():
+    scenario = {"model": SEIR, "initial_cases": {"0": 3}}
+    network = line([200] * 5, 0.2)
+    forecast, run = epireach.forecast(network, **scenario), epireach.simulate(network, **scenario).places
+    is_answered = forecast.method != "out_of_range"
+    assert forecast[~is_answered].probability.isna().all() and not is_answered[4]
+    assert (forecast.probability - run.probability)[is_answered].abs().max() < 0.1
+
+
+def test_an_unreachable_place_has_no_day():
+    table = epireach.forecast(network_of([10**5] * 2, [(1, 0, 10)]), model=SEIR, initial_cases={"A": 1})
+    assert table.probability.tolist() == [1, 0]
+    assert table.mean_day.isna().tolist() == [False, True]
+
+
+def test_a_network_too_large_gets_the_cheaper_method_by_name():
+    world = synthetic_world(200, generator(1, "tests"))
+    setting, cases = Setting(MODELS["SEIR"], world, 200), one_case(0, world)
+    full, cheap = forecast_arrivals(setting, cases), forecast_arrivals(setting, cases, max_work=1)
+    assert (cheap.method == "sampled").sum() > 150
+    assert (full.mean_day - cheap.mean_day).abs().mean() < 1
+
+
+def test_the_reverse_question_agrees_with_asking_each_origin():
+    setting = Setting(MODELS["SEIR"], WORLD, 200)
+    days = [forecast_arrivals(setting, one_case(origin), np.array([5])).mean_day[0] for origin in range(40)]
+    threats = threatening_origins(setting, 5, 1, 3)
+    assert [*threats.origin] == [*WORLD.ids[np.argsort(days)[1:4]]]
+    assert [*threats.mean_day] == pytest.approx(sorted(days)[1:4])
+
+
+@pytest.mark.parametrize("reported", [1, 0.5])
+def test_the_search_finds_the_origin_whatever_the_start_date(reported):
+    setting, rng = Setting(MODELS["SEIR"], WORLD, 200), np.random.default_rng(1)
+    search, keys = OriginSearch(setting, list(np.arange(40)[:, None])), stream_keys(1, "tests", range(40))
+    days = arrival_days(simulate(setting.model, WORLD, 20 * np.eye(40, dtype=int), keys, 200).arrival_step, 1)
+    days[rng.random(days.shape) > reported] = np.nan
+    ranked = [search.rank(row + 1000) for row in days]
+    found = [origin in [*table.origin[:5]] for origin, table in zip(WORLD.ids, ranked, strict=True)]
+    assert np.mean(found) > 0.75 * reported
+    if reported == 1:
+        assert np.median([table.start_day[0] for table in ranked]) == pytest.approx(1000, abs=15)
