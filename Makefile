@@ -32,7 +32,7 @@ baselines: .venv/installed-dev
 refreeze: all .venv/installed-dev
 	$(VENV) tests.figures.accept --refreeze
 
-benchmark: .venv/installed-dev
+benchmark: .venv/installed-peers
 	$(VENV) benchmarks $(ARGS)
 
 accuracy: .venv/installed
@@ -58,3 +58,7 @@ lock:
 .venv/installed-dev: requirements-dev.txt .venv/installed
 	$(VENV) pip install --quiet --require-hashes --requirement requirements-dev.txt
 	touch $@
+
+# Optional: the benchmark marks a peer that did not install.
+.venv/installed-peers: .venv/installed-dev
+	$(VENV) pip install --quiet --no-build-isolation --editable '.[peers]' && touch $@ || true

@@ -1,15 +1,16 @@
 """SIR on a large random contact network, beside CyNetDiff and EoN, and the memory of a very large one."""
 
 import importlib.util
-import subprocess
-import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 
 import networkx as nx
 import numpy as np
+from scipy.sparse import coo_array
 
-from benchmarks.timing import Row, cpu_seconds
+from benchmarks.timing import Row, cpu_seconds, with_peak_memory
 from epireach.contact_disease import sir
+from epireach.contact_outbreaks import simulate_contacts
 from epireach.engines.contact import ContactEngine
 from epireach.engines.streams import stream_keys
 from epireach.networks.contact_sources import from_networkx
@@ -18,25 +19,15 @@ NODES, MEAN_DEGREE, PROBABILITY = 100_000, 10, 0.3
 WORK = "Contact SIR, 100,000 nodes, major outbreaks"
 MEMORY_LIMIT_MB = 2000
 
-# The whole road of a user, from a SciPy matrix to the result tables, in a process of its own.
-_LARGE_RUN = """
-import re, time
-from pathlib import Path
-import numpy as np, scipy.sparse
-from epireach.contact_outbreaks import simulate_contacts
-nodes, edges = 4_000_000, 5_000_000
-ends = np.random.default_rng(1).integers(nodes, size=(2, edges))
-matrix = scipy.sparse.coo_array((np.ones(edges, bool), tuple(ends)), shape=(nodes, nodes))
-start = time.process_time()
-result = simulate_contacts(matrix + matrix.T, 0.8, random_first_cases=10, realisations=10)
-seconds = time.process_time() - start
-if Path("/proc/self/status").exists():  # on Linux, getrusage would count the parent's memory too
-    peak = int(re.search(r"VmHWM:\\s*(\\d+)", Path("/proc/self/status").read_text())[1]) * 1024
-else:
-    import resource
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-print(seconds, peak / 1e6, result.outbreaks["infected"].mean())
-"""
+
+def _large_run() -> tuple[float, float]:
+    """The whole road of a user, from a SciPy matrix to the result tables: its CPU seconds, and the mean size."""
+    nodes, edges = 4_000_000, 5_000_000
+    ends = np.random.default_rng(1).integers(nodes, size=(2, edges))
+    matrix = coo_array((np.ones(edges, bool), tuple(ends)), shape=(nodes, nodes))
+    start = time.process_time()
+    result = simulate_contacts(matrix + matrix.T, 0.8, random_first_cases=10, realisations=10)
+    return time.process_time() - start, result.outbreaks["infected"].mean()
 
 
 def _cost_of_a_major_outbreak(sizes: Callable[[], Sequence[int]]) -> tuple[float, float]:
@@ -78,8 +69,7 @@ def _eon(graph: nx.Graph) -> Callable[[], list[int]]:
 
 
 def _large_network() -> Row:
-    printed = subprocess.run([sys.executable, "-c", _LARGE_RUN], capture_output=True, check=True).stdout
-    seconds, peak, infected = map(float, printed.split())
+    (seconds, infected), peak = with_peak_memory(_large_run)
     verdict = "within" if peak < MEMORY_LIMIT_MB else "OVER"
     return Row(
         "Contact SIR, 4 million nodes and 5 million edges: reading a matrix, then 10 outbreaks",

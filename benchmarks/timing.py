@@ -1,8 +1,12 @@
 """What every benchmark is made of."""
 
+import multiprocessing
+import re
+import resource
 import time
 from collections.abc import Callable
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 
 class Row(NamedTuple):
@@ -28,3 +32,17 @@ def cpu_seconds(work: Callable[[], float], repeats: int = 3) -> float:
         units = work()
         costs.append((time.process_time() - start) / units)
     return min(costs)
+
+
+def _measured(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    result, status = function(*arguments), Path("/proc/self/status")
+    # On Linux, getrusage would count the parent's memory too.
+    if status.exists() and (found := re.search(r"VmHWM:\s*(\d+)", status.read_text())):
+        return result, int(found[1]) * 1024 / 1e6
+    return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+def with_peak_memory(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    """Its result from a process of its own, and that process's peak in MB."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(_measured, (function, *arguments))

@@ -45,8 +45,6 @@ rule contact_network_branching:
 
 
 rule contact_network_diseases:
-    input:
-        ROOT / "data/tables/disease_r0.csv",
     output:
         "results/contact_network/diseases.parquet",
     log:
@@ -55,7 +53,7 @@ rule contact_network_diseases:
     resources:
         **SMALL,
     params:
-        **stage("contact_network/disease_table"),
+        **stage("contact_network/disease_table", files=small_tables(disease_r0="disease_r0")),
     shell:
         RUN
 
@@ -293,7 +291,7 @@ if CONTACT_OWN.user_files:
         params:
             **stage(
                 "contact_network/own_ingest",
-                user_files=lambda _: CONTACT_OWN.user_files,
+                files=lambda _: CONTACT_OWN.user_files,
                 reading=CONTACT_OWN.reading,
                 step_length=CONTACT_OWN.step_length if CONTACT_OWN.contacts else None,
             ),

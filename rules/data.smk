@@ -2,6 +2,10 @@ def network_files(name):
     return [f"results/networks/{name}/places.parquet", f"results/networks/{name}/flows.parquet"]
 
 
+def small_tables(**names):
+    return lambda _: {name: ROOT / "data" / "tables" / f"{file}.csv" for name, file in names.items()}
+
+
 for name in NETWORKS:
 
     rule:

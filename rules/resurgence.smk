@@ -75,11 +75,6 @@ rule resurgence_routes:
 
 
 rule resurgence_aids:
-    input:
-        living_with_aids=ROOT / "data/tables/us_living_with_aids_2004.csv",
-        us_aids=ROOT / "data/tables/us_aids_diagnoses_1981_2002.csv",
-        us_aids_estimated=ROOT / "data/tables/us_aids_diagnoses_1999_2004.csv",
-        uk_hiv=ROOT / "data/tables/uk_hiv_diagnoses.csv",
     output:
         "results/resurgence/states.parquet",
         "results/resurgence/diagnoses.parquet",
@@ -92,6 +87,12 @@ rule resurgence_aids:
     params:
         **stage(
             "resurgence/aids",
+            files=small_tables(
+                living_with_aids="us_living_with_aids_2004",
+                us_aids="us_aids_diagnoses_1981_2002",
+                us_aids_estimated="us_aids_diagnoses_1999_2004",
+                uk_hiv="uk_hiv_diagnoses",
+            ),
             downloads=["oneway.csv", "state-population.csv", "AtlasPlusTableData.csv"] * CONFIG.observed,
             observed=CONFIG.observed,
             mover_share=None if CONFIG.observed else CONFIG.resurgence.mover_share,

@@ -33,7 +33,7 @@ rule scenario_network:
     resources:
         **LARGE,
     params:
-        **stage("scenarios/network", user_files=lambda w: jobs_of(w).user_files, reading=lambda w: jobs_of(w).reading),
+        **stage("scenarios/network", files=lambda w: jobs_of(w).user_files, reading=lambda w: jobs_of(w).reading),
     shell:
         RUN
 

@@ -20,7 +20,7 @@ def shift_a_curve(figure):
 
 def change_a_digit(figure):
     """In the smallest text that there is, to the digit that looks most alike."""
-    label = next(text for text in figure.axes[0].get_legend().get_texts() if "0" in text.get_text())
+    label = next(text for text in figure.axes[1].get_legend().get_texts() if "0" in text.get_text())
     label.set_text(label.get_text().replace("0", "8", 1))
 
 

@@ -36,14 +36,14 @@ def check_room(folders: Iterable[Path]) -> None:
 
 def clear_dead_lock() -> None:
     """Remove Snakemake's lock if a run of ours on this host left it behind. Another host's may still be alive."""
-    with suppress(OSError):  # no such run, or it still holds the lock
-        if _OWNER.read_text() == socket.gethostname():
-            with FileLock(_LOCK, timeout=0):
-                shutil.rmtree(".snakemake/locks", ignore_errors=True)
-                _OWNER.unlink()
+    with suppress(OSError):  # no such run
+        if _OWNER.read_text() == socket.gethostname() and (lock := _acquired()):
+            shutil.rmtree(".snakemake/locks", ignore_errors=True)
+            _OWNER.unlink()
+            lock.release()
 
 
-def claim_folder() -> None:
+def _acquired() -> FileLock | None:
     lock = FileLock(_LOCK, timeout=0)
     try:
         lock.acquire()
@@ -52,7 +52,12 @@ def claim_folder() -> None:
             f"Another run is working in {Path.cwd()}. Wait for it to end, or choose another folder with --directory."
         ) from None
     except NotImplementedError:  # a file system without locks: Snakemake's own must do
-        return
-    _OWNER.write_text(socket.gethostname())
-    atexit.register(lock.release)
-    atexit.register(_OWNER.absolute().unlink, missing_ok=True)
+        return None
+    return lock
+
+
+def claim_folder() -> None:
+    if lock := _acquired():
+        _OWNER.write_text(socket.gethostname())
+        atexit.register(lock.release)
+        atexit.register(_OWNER.absolute().unlink, missing_ok=True)

@@ -24,18 +24,22 @@ class Hooks:
     def on_parse(self) -> None:
         if not (self.workflow.is_main_process and self.workflow.modifier.is_main_snakefile()):
             return
-        clear_dead_lock()
-        if self.workflow.output_settings.dryrun:  # which never starts, and should download nothing
-            config = self.loaded.config
+        with one_clear_message():
+            if self.workflow.output_settings.dryrun:
+                self._check_without_downloads()
+            else:
+                clear_dead_lock()
 
-            def is_ready(network: object) -> bool:
-                return not isinstance(network, str) or is_at_hand(network, config.mirror)
+    def _check_without_downloads(self) -> None:
+        config = self.loaded.config
 
-            with one_clear_message():
-                self._check(
-                    [name for name, scenario in (config.scenarios or {}).items() if is_ready(scenario.network)],
-                    "arrival_time" in config.chosen_studies and is_ready(config.arrival_time.world.network),
-                )
+        def is_ready(network: object) -> bool:
+            return not isinstance(network, str) or is_at_hand(network, config.mirror)
+
+        self._check(
+            [name for name, scenario in (config.scenarios or {}).items() if is_ready(scenario.network)],
+            "arrival_time" in config.chosen_studies and is_ready(config.arrival_time.world.network),
+        )
 
     def on_start(self) -> None:
         jobs = list(self.workflow.dag.needrun_jobs())

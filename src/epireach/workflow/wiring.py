@@ -45,7 +45,7 @@ class Stages:
         /,
         *,
         downloads: Sequence[str] = (),
-        user_files: Callable[[Any], dict[str, Path]] = lambda _: {},
+        files: Callable[[Any], dict[str, Path]] = lambda _: {},
         **settings: Any,
     ) -> dict[str, Callable[..., Any]]:
         """The params of a rule that runs scripts/`script`.py.
@@ -53,7 +53,7 @@ class Stages:
         A setting is a plain value, a config section or a function of the wildcards. The rule reruns when a
         setting, a checksum in `downloads` or the source that the script imports changes, and not otherwise:
         Snakemake does not track `command`, which holds this machine's paths, because it derives from files.
-        `user_files` are followed by their content alone, so neither their dates nor their folder matter.
+        `files` are inputs from outside results/. Only their content is followed, not their dates or their folder.
         """
 
         def file(wildcards: Any) -> Path:
@@ -61,9 +61,9 @@ class Stages:
 
         def command(wildcards: Any, input: Any, output: Any) -> list[str]:
             mirror = ["--mirror", str(self.mirror)] if self.mirror and downloads else []
-            own = [f"{name}={path}" for name, path in user_files(wildcards).items()]
-            files = ["--input", *_named_files(input), *own, "--output", *_named_files(output)]
-            return [sys.executable, str(file(wildcards)), *files, *mirror]
+            own = [f"{name}={path}" for name, path in files(wildcards).items()]
+            named = ["--input", *_named_files(input), *own, "--output", *_named_files(output)]
+            return [sys.executable, str(file(wildcards)), *named, *mirror]
 
         def encoded(wildcards: Any) -> str:
             values = {key: value(wildcards) if callable(value) else value for key, value in settings.items()}
@@ -75,7 +75,7 @@ class Stages:
             "command": command,
             "settings": encoded,
             "source": lambda wildcards: source_digest(file(wildcards)),
-            "user_files": lambda wildcards: [file_digest(path) for path in user_files(wildcards).values()],
+            "files": lambda wildcards: [file_digest(path) for path in files(wildcards).values()],
         }
 
 
