@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.peers import PEERS
-from benchmarks.timing import Row, cpu_seconds
+from benchmarks.timing import Row, cpu_seconds, side_by_side
 from epireach.api import load_network
 from epireach.engines.compiling import kernel
 from epireach.engines.logistic import spread
@@ -56,9 +56,12 @@ def _patches() -> Iterator[Row]:
     def plain() -> int:
         return sum(monte_carlo(model, network, cases, 10_000, rng, travel=travel)[0] > major for _ in range(30))
 
-    ours, outcome = cpu_seconds(compiled), simulate(model, network, cases, KEYS, 10_000)
+    (ours, plain_cost), outcome = (
+        side_by_side(compiled, plain, repeats=9),
+        simulate(model, network, cases, KEYS, 10_000),
+    )
     steps = round(outcome.end_step[outcome.infections.sum(axis=1) > major].mean())
-    yield Row(work, ours, "NumPy", cpu_seconds(plain), 20, "The same model; every draw is exact.")
+    yield Row(work, ours, "NumPy", plain_cost, 20, "The same model; every draw is exact.")
     for name, (prepare, note) in PEERS.items():
         try:
             theirs = cpu_seconds(prepare(network, 1.0, 0.25, steps))
@@ -69,10 +72,10 @@ def _patches() -> Iterator[Row]:
 
 
 def _world_rows(work: str, ours: Callable[[int | None], int], plain: Callable[[], int], target: int) -> Iterator[Row]:
-    theirs = cpu_seconds(plain, repeats=2)
+    default, exact, theirs = side_by_side(lambda: ours(LARGE_COUNT), lambda: ours(None), plain, repeats=3)
     note = f"The default: counts from {LARGE_COUNT:,} up are approximated. NumPy draws them exactly."
-    yield Row(work, cpu_seconds(lambda: ours(LARGE_COUNT)), "NumPy", theirs, target, note)
-    yield Row(work, cpu_seconds(lambda: ours(None), repeats=2), "NumPy", theirs, note="With `large_count: null`.")
+    yield Row(work, default, "NumPy", theirs, target, note)
+    yield Row(work, exact, "NumPy", theirs, note="With `large_count: null`.")
 
 
 def _world(world: Network) -> Iterator[Row]:

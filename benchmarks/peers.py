@@ -42,7 +42,9 @@ def _pysodm(network: Network, transmission: float, recovery: float, steps: int) 
 
         @staticmethod
         def apply_transitionings(t: float, tau: float, transitionings: Any, S: Any, I: Any, R: Any, beta: float) -> Any:  # noqa: E741
-            net = {name: travel.arrivals(drawn[0], rng) - drawn[0] for name, drawn in transitionings.items()}
+            net = {
+                name: travel.arrivals(drawn[0].astype(int), rng) - drawn[0] for name, drawn in transitionings.items()
+            }
             infected, recovered = transitionings["S"][1], transitionings["I"][1]
             return S + net["S"] - infected, I + net["I"] + infected - recovered, R + net["R"] + recovered
 

@@ -34,12 +34,12 @@ def _job_seconds(places: int, degree: int, realisations: int) -> float:
 
 
 def rows() -> Iterator[Row]:
-    base, base_peak = with_peak_memory(_job_seconds, 10_000, 10, 20)
+    base, base_peak = with_peak_memory(_job_seconds, 10_000, 10, 10)
     for label, size in {
-        "100,000 places, 1 million links, 20 runs": (100_000, 10, 20),
-        "10,000 places, 1 million links, 20 runs": (10_000, 100, 20),
-        "10,000 places, 100,000 links, 200 runs": (10_000, 10, 200),
+        "100,000 places, 1 million links, 10 runs": (100_000, 10, 10),
+        "10,000 places, 1 million links, 10 runs": (10_000, 100, 10),
+        "10,000 places, 100,000 links, 100 runs": (10_000, 10, 100),
     }.items():
         seconds, peak = with_peak_memory(_job_seconds, *size)
         note = f"Peak memory {peak:,.0f} MB against {base_peak:,.0f} MB."
-        yield Row(f"SEIR job, {label}", seconds, "10 × (10,000 places, 100,000 links, 20 runs)", 10 * base, 1, note)
+        yield Row(f"SEIR job, {label}", seconds, "10 × (10,000 places, 100,000 links, 10 runs)", 10 * base, 1, note)

@@ -6,6 +6,7 @@ import resource
 import time
 from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 from typing import Any, NamedTuple
 
 
@@ -20,18 +21,24 @@ class Row(NamedTuple):
     note: str = ""
 
 
-def cpu_seconds(work: Callable[[], float], repeats: int = 3) -> float:
-    """The least CPU time for each unit of `work`, which returns how many units it did.
+def side_by_side(*works: Callable[[], float], repeats: int = 5) -> list[float]:
+    """The median CPU time for each unit of each work, which returns how many units it did.
 
-    A first call is not timed: it pays for compiling and for cold caches.
+    They take turns, so that a machine whose speed drifts treats them alike. A first round is not counted: it pays for
+    compiling and for cold caches.
     """
-    work()
-    costs = []
-    for _ in range(repeats):
+
+    def cost(work: Callable[[], float]) -> float:
         start = time.process_time()
         units = work()
-        costs.append((time.process_time() - start) / units)
-    return min(costs)
+        return (time.process_time() - start) / units
+
+    rounds = [[cost(work) for work in works] for _ in range(repeats + 1)]
+    return [median(costs) for costs in zip(*rounds[1:], strict=True)]
+
+
+def cpu_seconds(work: Callable[[], float], repeats: int = 3) -> float:
+    return side_by_side(work, repeats=repeats)[0]
 
 
 def _measured(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:

@@ -1,4 +1,4 @@
-"""The one vector instruction of travel that Numba does not find by itself."""
+"""The instructions of travel that Numba does not find by itself."""
 
 from typing import Any
 
@@ -29,6 +29,11 @@ def add_scaled_lanes(typing: Any, target: Any, to_row: Any, factor: Any, source:
         builder.store(builder.fadd(builder.load(row(0, 1), align=8), scaled), row(0, 1), align=8)
 
     return types.void(target, types.uint64, types.float64, source, types.uint64), generate
+
+
+@intrinsic
+def count_ones(typing: Any, word: Any) -> Any:
+    return types.int64(types.uint64), lambda context, builder, signature, arguments: builder.ctpop(*arguments)
 
 
 def aligned_zeros(size: int, dtype: type) -> NDArray[Any]:

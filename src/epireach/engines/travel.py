@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from epireach.engines.alias import TABLE_SIZE, look_up, tabled_binomial
 from epireach.engines.batch import POISSON_HAZARD, Batch, draw, new_batch, to_hazards
-from epireach.engines.compiling import inner
-from epireach.engines.lanes import LANES, add_scaled_lanes, aligned_zeros
+from epireach.engines.compiling import inline, inner
+from epireach.engines.lanes import LANES, add_scaled_lanes, aligned_zeros, count_ones
 from epireach.engines.routes import Routes
 from epireach.engines.sampling import binomial
 from epireach.engines.streams import Stream, as_uniform, substream
@@ -36,7 +36,7 @@ def travel_scratch(places: int) -> Scratch:
     return Scratch(
         new_batch(places),
         np.zeros(_QUEUE + 1, np.uint64),
-        np.zeros(max(places, _QUEUE), np.uint64),
+        np.zeros(_QUEUE, np.uint64),
         np.zeros(places, np.int64),
         aligned_zeros(places * LANES, np.float64),
         aligned_zeros(places * LANES, np.float64),
@@ -72,10 +72,18 @@ def _send_crowd(routes: Routes, place: int, people: int, change: NDArray[np.int6
         people, rest = people - taking, rest - p
 
 
+@inline
+def _send_by_coins(routes: Routes, place: int, people: int, change: NDArray[np.int64], coins: np.uint64) -> None:
+    """Between two equally likely links, each of up to 63 people needs just one random bit."""
+    link, heads = routes.links[place] >> _HIGH, count_ones(coins & ((np.uint64(1) << np.uint64(people)) - np.uint64(1)))
+    change[routes.destination[link]] += heads
+    change[routes.destination[link + np.uint64(1)]] += people - heads
+
+
 @inner
 def _draw_leavers(routes: Routes, counts: NDArray[Any], key: np.uint64, scratch: Scratch) -> int:
     """Fill the batch with the number who leave each count that is not in bulk. Returns its rows."""
-    batch, words, anybody, fits_table = scratch.batch, scratch.words, False, routes.leaving_table.size > 0
+    batch, anybody, fits_table = scratch.batch, False, routes.leaving_table.size > 0
     for place in range(counts.size):
         is_exact = counts[place] < routes.bulk_from[place]
         anybody |= is_exact & (counts[place] >= 1)
@@ -90,17 +98,18 @@ def _draw_leavers(routes: Routes, counts: NDArray[Any], key: np.uint64, scratch:
             batch.hazard[place] = routes.leaving[place] * count / max(whole, 1.0) * (whole > 0)
         to_hazards(batch.hazard)
         return draw(batch, key)
-    beyond_table = False
+    rows = np.uint64(0)
     for place in range(counts.size):
-        words[place], batch.place[place] = substream(key, place), place
-        beyond_table |= counts[place] >= TABLE_SIZE
-    for place in range(counts.size):
-        batch.drawn[place] = look_up(routes.leaving_table, 0, min(int(counts[place]), TABLE_SIZE - 1), words[place])
-    for place in range(counts.size if beyond_table else 0):
-        if counts[place] >= TABLE_SIZE:
-            batch.stream[0], rest = words[place], int(counts[place]) - TABLE_SIZE + 1
-            batch.drawn[place] += tabled_binomial(batch.stream, routes.leaving_table, 0, rest, routes.leaving[place])
-    return counts.size
+        batch.place[rows] = place
+        rows += np.uint64(counts[place] > 0)
+    for row in range(rows):
+        at = batch.place[row]
+        people, word = int(counts[at]), substream(key, at)
+        batch.drawn[row] = look_up(routes.leaving_table, 0, min(people, TABLE_SIZE - 1), word)
+        if people >= TABLE_SIZE:
+            batch.stream[0], rest = word, people - TABLE_SIZE + 1
+            batch.drawn[row] += tabled_binomial(batch.stream, routes.leaving_table, 0, rest, routes.leaving[at])
+    return int(np.int64(rows))
 
 
 @inner
@@ -109,6 +118,9 @@ def _move_exactly(routes: Routes, counts: NDArray[Any], key: np.uint64, scratch:
     for row in range(_draw_leavers(routes, counts, substream(key, 0), scratch)):
         place, people = batch.place[row], batch.drawn[row]
         scratch.change[place] -= people
+        if (routes.links[place] & _LOW) == 2 and people < 64 and not routes.alias.size:
+            _send_by_coins(routes, place, people, scratch.change, substream(key, 2 * place + 2))
+            continue
         if people > min(_PEOPLE_PER_DRAW * np.int64(routes.links[place] & _LOW), _QUEUE):
             batch.stream[0] = substream(key, 2 * place + 2)
             _send_crowd(routes, place, people, scratch.change, batch.stream)
