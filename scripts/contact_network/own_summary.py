@@ -2,6 +2,8 @@
 
 import logging
 
+import numpy as np
+
 from epireach.contact_outbreaks import risk_table
 from epireach.files.parquet import read_result
 from epireach.workflow.job import Job, run
@@ -11,7 +13,8 @@ log = logging.getLogger(__name__)
 
 def main(job: Job) -> None:
     nodes, outbreaks = job.read("nodes"), job.read("outbreaks")
-    times_reached = sum(read_result(path)["times_reached"].to_numpy() for path in job.inputs["reached"])
+    chunks = (read_result(path)["times_reached"].to_numpy() for path in job.inputs["reached"])
+    times_reached = sum(chunks, np.zeros(len(nodes), np.int64))
     if capped := outbreaks["capped"].sum():
         log.warning(
             "Warning: %d of %d outbreaks were still going at step %d, and are marked as capped. To follow "

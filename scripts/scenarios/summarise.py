@@ -25,17 +25,17 @@ def final_sizes(job: Job, number: int) -> pd.DataFrame:
 def main(job: Job) -> None:
     plan = Plan(Question(**job.settings["question"]), job.network())
     baseline, variants = final_sizes(job, 0), list(enumerate(plan.question.measures))
-    effects, bands, histograms, warnings = [], [], [], []
+    effects, bands, histograms, warnings = [], [], [], list[str]()
     for number, variant in variants:
         own, curves = final_sizes(job, number) if number else baseline, job.read(f"curves_{number}")
-        effects.extend(variant_summary(plan, variant, own, baseline))
+        effects.append(pd.DataFrame(variant_summary(plan, variant, own, baseline)))
         bands.append(curve_bands(plan, curves))
         histograms.append(size_histogram(plan, variant, own))
         warnings.extend(run_warnings(plan, variant, own, curves))
         del own
     for message in warnings:
         log.warning("Warning: %s", message)
-    job.write("variants", pd.DataFrame(effects), warnings=warnings)
+    job.write("variants", pd.concat(effects), warnings=warnings)
     job.write_parts("curves", bands)
     job.write_parts("sizes", histograms)
 

@@ -4,7 +4,7 @@ import os
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -27,7 +27,7 @@ from epireach.scenarios.networks import named_network
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.summary import curve_bands, place_summary, variant_summary
 
-Table = pd.DataFrame | str | os.PathLike[str]
+Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 _MAX_ROWS_IN_MEMORY = 50_000_000
 
 
@@ -77,14 +77,14 @@ def simulate(network: Network, *, seed: int = 1, **scenario: Any) -> ScenarioRes
         sizes[variant], curves = pd.concat(final_sizes), pd.concat(histories)
         days[variant] = arrivals[-1]["day"].to_numpy().reshape(runs, -1)
         places.append(place_summary(plan, variant, [(days[variant], days[BASELINE])], np.sum(infections, axis=0)))
-        effects += variant_summary(plan, variant, sizes[variant], sizes[BASELINE])
+        effects.append(pd.DataFrame(variant_summary(plan, variant, sizes[variant], sizes[BASELINE])))
         bands.append(curve_bands(plan, curves))
         cautions += run_warnings(plan, variant, sizes[variant], curves)
     return ScenarioResult(
         arrivals=pa.concat_tables(arrivals).to_pandas(),
         final_sizes=pd.concat(sizes.values(), ignore_index=True),
         places=pd.concat(places, ignore_index=True),
-        variants=pd.DataFrame(effects),
+        variants=pd.concat(effects, ignore_index=True),
         curves=pd.concat(bands, ignore_index=True),
         warnings=cautions,
     )

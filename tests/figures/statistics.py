@@ -37,7 +37,24 @@ ENSEMBLES = {
     "contact_network/waves": ("probability wave", "survival"),
 }
 # These do not depend on the seed.
-EXACT = ["final_size/reaction_diffusion", "final_size/mean_field", "final_size/termination", "final_size/time_course", "arrival_time/forecast", "resurgence/progression", "resurgence/route_curves", "resurgence/series_error", "resurgence/states", "resurgence/threshold_curve", "containment/control", "containment/factors", "containment/regimes", "containment/vaccination", "contact_network/diseases", "contact_network/infectious_periods_theory"]
+EXACT = [
+    "final_size/reaction_diffusion",
+    "final_size/mean_field",
+    "final_size/termination",
+    "final_size/time_course",
+    "arrival_time/forecast",
+    "resurgence/progression",
+    "resurgence/route_curves",
+    "resurgence/series_error",
+    "resurgence/states",
+    "resurgence/threshold_curve",
+    "containment/control",
+    "containment/factors",
+    "containment/regimes",
+    "containment/vaccination",
+    "contact_network/diseases",
+    "contact_network/infectious_periods_theory",
+]
 
 
 def summarise(results):

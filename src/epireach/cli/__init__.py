@@ -3,6 +3,7 @@
 import os
 import sys
 from importlib import import_module
+from io import TextIOWrapper
 
 from epireach.cli.arguments import parse
 from epireach.errors import one_clear_message
@@ -10,6 +11,8 @@ from epireach.errors import one_clear_message
 
 def main(argv: list[str] | None = None) -> None:
     arguments = parse(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, TextIOWrapper):  # a terminal may lack a name's letters, and a file must keep them
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
     with one_clear_message():
         try:
             import_module(f"epireach.cli.{arguments.command}").main(arguments)

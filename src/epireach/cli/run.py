@@ -35,4 +35,4 @@ def main(arguments: Namespace) -> None:
         Path(WORKFLOW, "Snakefile"),
     ]
     command += ["--cores", arguments.cores, "--directory", folder, *arguments.for_snakemake]
-    os.execve(sys.executable, command, environment)
+    os.execve(sys.executable, [*map(str, command)], environment)

@@ -120,7 +120,7 @@ def draw(batch: Batch, key: np.uint64) -> int:
         batch.place[rows] = place
         rows += np.uint64(uniform[place] + people[place] * hazard[place] > 1.0)  # as P(0) ≥ 1 − n × hazard
     for first in range(0, np.int64(rows), _SIDE_BY_SIDE):
-        lanes, any_large = min(_SIDE_BY_SIDE, np.int64(rows) - first), False
+        lanes, any_large = min(_SIDE_BY_SIDE, int(np.int64(rows)) - first), False
         walk[: 3 * _SIDE_BY_SIDE] = 0.0
         for i in range(lanes):
             at = batch.place[np.uint64(first + i)]

@@ -233,7 +233,7 @@ def simulate(
     infectious, ready = scratch.infectious, scratch.ready
     for realisation in range(len(keys)):
         key = keys[realisation]
-        step = count = reached = infections = np.int64(0)
+        step = count = reached = infections = int(np.int64(0))
         caught = _choose_first_cases(scratch, key, named_cases, random_cases)
         while True:
             for case in range(caught):

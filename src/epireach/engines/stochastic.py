@@ -214,7 +214,7 @@ def simulate(
     outcome = Outcome.at_start(model, network, cases, steps if record else None)
     transition = _conditional_probabilities(arrays, step_days)
     tables = binomial_tables(transition)
-    routes, travel_factor = None, None
+    routes, travel_factor = None, Phase(0, 0).travel
     for phase in phases or [Phase(0, steps)]:
         if routes is None or not np.array_equal(phase.travel, travel_factor):
             routes = None  # let the old ones go first: on a large network they are most of the memory
@@ -242,5 +242,5 @@ def simulate(
                 until_all_reached,
             )
             if status != _RUNNING:
-                outcome.stop(run, _REASONS[status])
+                outcome.stop(int(run), _REASONS[status])
     return outcome

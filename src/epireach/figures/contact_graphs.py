@@ -81,7 +81,8 @@ def draw_network(
         elif source < target:
             axes.plot(*places[[source, target]].T, linewidth=0.8, zorder=1, **look)
     fills = [FILLS[state] for state in states]
-    axes.scatter(*places.T, size**2, fills, edgecolors=INK, linewidths=min(size / 15, 0.8), zorder=3, clip_on=False)
+    x, y = places.T
+    axes.scatter(x, y, s=size**2, c=fills, edgecolors=INK, linewidths=min(size / 15, 0.8), zorder=3, clip_on=False)
     for place, label, state in zip(places, picture.nodes["label"], states, strict=True) if labels else ():
         colour = "white" if state == "infectious" else INK
         axes.annotate(label, place, ha="center", va="center_baseline", color=colour, fontsize=8, zorder=4)

@@ -48,6 +48,8 @@ def _question_first_row(table: Table) -> None:
     """Two words that occur nowhere else may be a header that we do not know, rather than an edge."""
     ends = table.cells[list(_ENDS)]
     words, others = ends.iloc[0].tolist(), ends[1:]
+    if known := [word for word in words if word.casefold() in _EDGE_COLUMNS.keys() - {"start", "end"}]:
+        raise InputError(f"{table.where(0)}: a header with {known[0]!r} needs both source and target. Add the other.")
     if others.empty or any(map(str.isdigit, words)) or others.isin(words).any(axis=None):
         return
     row = f"{table.where(0)}: {words[0]!r} and {words[1]!r}"

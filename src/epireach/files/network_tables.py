@@ -49,6 +49,9 @@ class _Links(NamedTuple):
     travellers: NDArray[np.float64]
     row: NDArray[np.int64]  # in the file
 
+    def where(self, kept: NDArray[np.bool_]) -> "_Links":
+        return _Links(self.origin[kept], self.destination[kept], self.travellers[kept], self.row[kept])
+
 
 def _header(columns: Mapping[str, Sequence[str]], required: Sequence[str], reading: Reading) -> tuple[HeaderRule, str]:
     """The rule, and its columns in words."""
@@ -127,7 +130,7 @@ def _matrix_links(table: Table, ids: pd.Index) -> _Links:
     text = text.mask((origin == destination) & text.isin(["", "-"]), "0")
     cells = replace(table, cells=pd.DataFrame({"travellers": text}), rows=np.tile(table.rows, len(labels)))
     travellers = numbers(replace(cells, column_labels=labels), "travellers", minimum=0)
-    return _Links(*(values[travellers > 0] for values in (origin, destination, travellers, cells.rows)))
+    return _Links(origin, destination, travellers, cells.rows).where(travellers > 0)
 
 
 def _read_links(source: Source, ids: pd.Index, reading: Reading) -> tuple[str, _Links]:
@@ -172,7 +175,7 @@ def read_network(places: Source, flows: Source, reading: Reading, step_days: flo
     warn(
         links.row[is_loop & (links.travellers > 0)], "a self-flow, from a place to itself, moves nobody and is left out"
     )
-    links = _Links(*(values[~is_loop] for values in links))
+    links = links.where(~is_loop)
     ends = np.sort(links[:2], axis=0) if reading.both_ways else links[:2]
     warn(
         links.row[pd.Series(ends[0] * len(ids) + ends[1]).duplicated().to_numpy()],
@@ -183,7 +186,7 @@ def read_network(places: Source, flows: Source, reading: Reading, step_days: flo
         back = links._replace(origin=links.destination, destination=links.origin)
         links = _Links(*(np.concatenate(pair) for pair in zip(links, back, strict=True)))
     # So that a list with zeros, one without and a matrix are the same network.
-    links = _Links(*(values[links.travellers > 0] for values in links))
+    links = links.where(links.travellers > 0)
     network = Network.from_links(table, links.origin, links.destination, links.travellers / PERIOD_DAYS[reading.period])
     _check_outflow(file, network, links, ids, step_days)
     return ReadNetwork(network, warnings)

@@ -122,7 +122,7 @@ def forecast_arrivals(
             length = max(setting.steps + 1, *map(len, curves.values()))
             imports = expected_imports(setting, first_cases, length - 1, places)
 
-            def curve(place: int) -> NDArray[np.float64]:
+            def curve(place: int, /) -> NDArray[np.float64]:
                 return _padded(curves[place], length)
         else:
             imports = expected_imports(setting, first_cases, span, places)

@@ -35,7 +35,9 @@ def _compartment_changes(setting: Setting) -> NDArray[np.float64]:
     return changes
 
 
-def expected_imports(setting: Setting, first_cases: NDArray[np.int64], steps: int, places: NDArray[np.int64]) -> Imports:
+def expected_imports(
+    setting: Setting, first_cases: NDArray[np.int64], steps: int, places: NDArray[np.int64]
+) -> Imports:
     """Step the counts of a typical outbreak forwards, for as long as they matter to `places`.
 
     Plain expectations are led by rare early exports, and so would meet saturation far too late. Here, as in Brunet
@@ -66,7 +68,10 @@ def expected_imports(setting: Setting, first_cases: NDArray[np.int64], steps: in
             counts[-1] += counts[0] * phase.vaccination
             counts[0] *= 1 - phase.vaccination
         # Where R is above 1, the contact rate at which it would be 1.
-        stalled = np.minimum(spell.contact, model.transmission_rate * setting.step_days / np.maximum(min(r0, 1e300) * spell.susceptible, 1e-9))
+        stalled = np.minimum(
+            spell.contact,
+            model.transmission_rate * setting.step_days / np.maximum(min(r0, 1e300) * spell.susceptible, 1e-9),
+        )
         exposure = np.zeros((2, len(network)))  # steps spent infected and free to travel: early, late
         for step in range(spell.start, spell.start + length):
             if limited[step, awaited].min(initial=np.inf) > _CERTAIN:

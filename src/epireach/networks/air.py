@@ -18,7 +18,7 @@ class Towns(NamedTuple):
 
 def _merge_airports(airports: pd.DataFrame, within_km: float) -> pd.Series:
     """Each airport's city: the busiest airport near it in its country. `airports` is busiest first."""
-    city = {}
+    city: dict[str, str] = {}
     for _, group in airports.groupby("country"):
         near = kilometres(group, group) <= within_km
         free = np.ones(len(group), bool)

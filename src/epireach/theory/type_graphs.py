@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from functools import reduce
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -63,4 +63,7 @@ def graph_product(*graphs: TypeGraph) -> TypeGraph:
             "largest_eigenvalue(*graphs) gives its eigenvalue without forming it."
         )
     names = [", ".join(parts) for parts in itertools.product(*(graph.types for graph in graphs))]
-    return TypeGraph(reduce(np.kron, (graph.mixing for graph in graphs), np.ones((1, 1))), names)
+    mixing: NDArray[Any] = np.ones((1, 1))
+    for graph in graphs:
+        mixing = np.kron(mixing, graph.mixing)
+    return TypeGraph(mixing, names)

@@ -70,7 +70,8 @@ class Job:
     def _provenance(self, notes: dict[str, Any]) -> Provenance:
         """A chunk stands for its own settings and inputs, so that no result shows how work was divided."""
         parameters: dict[str, Any] = {}
-        digests, seeds = {}, [self.settings.get("seed")]
+        digests: dict[str, str] = {}
+        seeds = [self.settings.get("seed")]
         for name, paths in self.inputs.items():
             is_result = paths[0].suffix == ".parquet" and not name.startswith(USER_FILE)
             source = read_provenance(paths[0]) if is_result else Provenance()
@@ -95,7 +96,7 @@ def _start_log(path: Path | None) -> None:
     """Everything goes to the rule's log; warnings and errors go to the terminal too."""
     terminal = logging.StreamHandler()
     terminal.setLevel(logging.WARNING)
-    handlers = [terminal, logging.FileHandler(path, "w", encoding="utf-8")] if path else [terminal]
+    handlers: list[logging.Handler] = [terminal, *([logging.FileHandler(path, "w", encoding="utf-8")] if path else [])]
     logging.basicConfig(format="%(message)s", handlers=handlers)
     logging.raiseExceptions = False  # on a full disk the log cannot be written either
     for name in ("epireach", "__main__"):

@@ -33,7 +33,7 @@ def workflow_config(workflow: Any, given: Mapping[str, Any]) -> LoadedConfig:
     files.sort(key=lambda file: file in workflow.overwrite_configfiles)
     from_flags = workflow.config_settings.config or {}
     as_snakemake_read = [yaml.safe_load(file.read_bytes()) or {} for file in files]
-    is_from_files = reduce(merge, [*as_snakemake_read, from_flags], {}) == given
+    is_from_files = reduce(merge, [*as_snakemake_read, from_flags], dict[str, Any]()) == given
     from_cli = [Path(os.environ[CONFIG_VARIABLE])] if os.environ.get(CONFIG_VARIABLE) else []
     with one_clear_message():
         return load_config(*from_cli, *([*files, _nulls(from_flags)] if is_from_files else [given]))

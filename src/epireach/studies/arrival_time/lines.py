@@ -46,7 +46,8 @@ def two_cities_table(
 
 def _random_line(settings: Mapping[str, Any], name: str, cities: int) -> tuple[NDArray[Any], NDArray[Any]]:
     rng = generator(settings["seed"], f"arrival_time/{name}")
-    return rng.uniform(*settings["populations"], cities), rng.uniform(*settings["travellers"], cities - 1)
+    (smallest, largest), (fewest, most) = settings["populations"], settings["travellers"]
+    return rng.uniform(smallest, largest, cities), rng.uniform(fewest, most, cities - 1)
 
 
 def invariance_table(ensembles: Ensembles, settings: Mapping[str, Any], target_city: int) -> pd.DataFrame:

@@ -50,4 +50,6 @@ def pedigree_table(seed: int, population: int, sample: int) -> pd.DataFrame:
         is_ancestor[-generation - 1, parents[-generation, is_ancestor[-generation]]] = True
     generations, individuals = np.indices(parents.shape)
     columns = {"generation": generations, "individual": individuals, "parent": parents, "founder": founders}
-    return pd.DataFrame({name: values.ravel() for name, values in (columns | {"is_ancestor": is_ancestor}).items()})
+    return pd.DataFrame(
+        {name: np.asarray(values).ravel() for name, values in (columns | {"is_ancestor": is_ancestor}).items()}
+    )
