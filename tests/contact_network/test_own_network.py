@@ -90,6 +90,7 @@ def test_only_what_is_doubtful_gets_a_warning(file, caplog, content, warning):
         ("a b 0.5\nb a 0.25\n", "row 2: this edge has the probability 0.25, but 0.5 at .*row 1.*directed"),
         ("source,target,start\na,b,1\n", "only one of the columns start and end"),
         ("source,target\na,\n", "row 2: `target` is missing"),
+        ("target,probability\na,0.5\n", "row 1: a header with 'target' needs both"),
         ("giver,taker\n1,2\n2,3\n", "row 1: 'giver' and 'taker' look like a header"),
         ("source,target\n", "no rows"),
     ],

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from epireach.config.scenarios import Reading
@@ -164,6 +165,7 @@ def read_network(places: Source, flows: Source, reading: Reading, step_days: flo
     table = _read_places(places, reading, warnings)
     ids = pd.Index(table["id"])
     file, links = _read_links(flows, ids, reading)
+    pa.default_memory_pool().release_unused()  # Arrow would keep the space of the links' text
 
     def warn(rows: NDArray[np.int64], text: str) -> None:
         if rows.size:

@@ -18,6 +18,7 @@ from epireach.theory.outbreak import growth_rate
 
 MAX_WORK = 2e12  # targets × links × steps × stages: about a minute
 _SPARE_WORK = 50  # every horizon is solved only if that takes so small a part of the limit
+_SAMPLE = 4 * BLOCK  # the targets that are solved where not all can be
 _MAX_CELLS = 40_000_000  # steps × places
 
 
@@ -126,7 +127,9 @@ def forecast_arrivals(
                 return _padded(curves[place], length)
         else:
             imports = expected_imports(setting, first_cases, span, places)
-            solved, curve = _sampled_curves(np.where(first_cases > 0, 0, imports.unlimited), affordable, solve)
+            solved, curve = _sampled_curves(
+                np.where(first_cases > 0, 0, imports.unlimited), min(affordable, _SAMPLE), solve
+            )
         in_range = strain(setting, imports, np.flatnonzero(first_cases))[places] <= MAX_STRAIN
         method[in_range] = np.where(np.isin(places[in_range], solved), BACKWARD, SAMPLED)
         for row, place in zip(np.flatnonzero(in_range), places[in_range], strict=True):

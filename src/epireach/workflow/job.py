@@ -50,7 +50,9 @@ class Job:
 
     def network(self) -> Network:
         """The network in the inputs `places` and `flows`."""
-        return Network.from_frames(self.read("places"), self.read("flows"))
+        network = Network.from_frames(self.read("places"), self.read("flows"))
+        pa.default_memory_pool().release_unused()  # Arrow would keep the space of the links' text
+        return network
 
     def write_network(self, network: Network, **notes: Any) -> None:
         self.write("places", network.places, **notes)
