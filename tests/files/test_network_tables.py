@@ -30,7 +30,7 @@ def read(tmp_path):
         {},
         {"places": 'Census\n\n POP ,Code\n400,9001\n"1,200",NA\n\n300,09001\n100,NO\n'.encode("utf-16")},
         {"flows": "\ufeffFrom;To;Passengers\r\n9001;NA;3\r\nNO;09001;2\r\nNA;NO;10,5\r\nNO;NA;0\r\n"},
-        {"flows": gzip.compress(FLOWS.replace(",", "\t").encode())},
+        {"flows": gzip.compress(FLOWS.replace(",", "\t").encode(), mtime=0)},
         {"flows": ",NO,9001,NA,09001\nNA,10.5,0,,0\n09001,0,0,0,0\nNO,0,0,0,2\n9001,0,0,3,0\n"},
         {"flows": HEADER + "NA,NO,73.5\nNO,09001,14\n9001,NA,21\n", "period": "week"},
         {"flows": FLOWS.replace("origin", "home"), "columns": {"origin": "home"}},

@@ -32,7 +32,7 @@ def values(table):
         CLEAN.encode("utf-16"),
         CLEAN.encode("utf-16-le"),
         CLEAN.encode("cp1252"),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace(",", "\t"),
         CLEAN.replace(",", ", ").replace("ã", "a\u0303"),
@@ -76,7 +76,7 @@ def test_parquet_workbooks_and_frames_give_the_clean_result(tmp_path):
         ("id,people\nA,1\n", r"no header with id and size"),
         ("", r"is empty"),
         ("id,size\nМосква,1\n".encode("cp1251"), r"line 2: .*code page"),
-        (gzip.compress(CLEAN.encode())[:-9], r"truncated"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], r"truncated"),
         (b"PAR1 and no more", r"truncated"),
         (b"PK\x03\x04 and no more", r"damaged"),
     ],
@@ -105,7 +105,7 @@ def test_a_file_without_a_header_keeps_its_first_row(tmp_path):
 def test_a_file_that_unpacks_beyond_the_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(containers, "MAX_BYTES", 1000)
     with pytest.raises(InputError, match="over 1,000 bytes once unpacked"):
-        table_of(tmp_path, gzip.compress(b"id,size\n" + b"A,1\n" * 1000))
+        table_of(tmp_path, gzip.compress(b"id,size\n" + b"A,1\n" * 1000, mtime=0))
 
 
 @pytest.mark.parametrize(
