@@ -18,6 +18,7 @@ lint: .venv/installed-dev
 	$(VENV) ruff check .
 	$(VENV) ruff format --check .
 	$(VENV) mypy
+	.venv/bin/python -c 'from importlinter.cli import lint_imports_command as lint; lint()' --no-logo
 	PATH="$$PWD/.venv/bin:$$PATH" $(VENV) snakefmt --check Snakefile rules
 
 test-cluster: .venv/installed-dev
@@ -39,7 +40,7 @@ accuracy: .venv/installed
 	$(VENV) benchmarks.accuracy
 
 config: .venv/installed
-	$(VENV) epireach.config.defaults > config/config.yaml.new && mv config/config.yaml.new config/config.yaml
+	$(VENV) epireach.workflow.defaults > config/config.yaml.new && mv config/config.yaml.new config/config.yaml
 
 # Needs uv. Its own lock file would hold download addresses; these hold only versions and hashes.
 LOCK := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate

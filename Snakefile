@@ -1,17 +1,19 @@
 import re
+from dataclasses import asdict
 from pathlib import Path
 
 from epireach.config.networks import NETWORKS
-from epireach.config.root import STUDIES
 from epireach.files.datasets import DOWNLOADS, data_versions
-from epireach.workflow.startup import workflow_config
+from epireach.workflow.config import STUDIES
 from epireach.workflow.hooks import Hooks
 from epireach.workflow.scenario_jobs import ScenarioJobs
-from epireach.workflow.wiring import LARGE, RUN, SMALL, Stages, portable, span, spans
+from epireach.workflow.startup import workflow_config
+from epireach.workflow.wiring import LARGE, RUN, SMALL, Files, Stages, log_of, portable, span, spans
 
 ROOT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True))
 LOADED = workflow_config(workflow, config)
 CONFIG = LOADED.config
+CHOSEN = LOADED.chosen_studies
 HOOKS = Hooks(workflow, LOADED)
 HOOKS.on_parse()
 stage = Stages(ROOT / "scripts", CONFIG.mirror)
@@ -26,6 +28,7 @@ wildcard_constraints:
     span=r"\d+-\d+",
 
 
+include: "rules/script_rule.smk"
 include: "rules/data.smk"
 
 
@@ -54,7 +57,7 @@ onerror:
 rule all:
     default_target: True
     input:
-        ["results/claims.parquet", "results/report.html"] if CONFIG.chosen_studies else [],
+        ["results/claims.parquet", "results/report.html"] if CHOSEN else [],
         rules.scenarios.input,
         "results/config.yaml",
     localrule: True

@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 from benchmarks.markdown import print_markdown
 from epireach.api import load_network
 from epireach.config.scenarios import Question
-from epireach.engines.inputs import arrival_days
-from epireach.engines.stochastic import simulate
-from epireach.engines.streams import generator, stream_keys
+from epireach.engines.metapopulation.inputs import arrival_days
+from epireach.engines.metapopulation.stochastic import simulate
 from epireach.forecasting.arrivals import MAX_WORK, forecast_arrivals
 from epireach.forecasting.origin_search import OriginSearch
 from epireach.forecasting.setting import Setting
 from epireach.locations import usable_cores
 from epireach.networks.network import Network
+from epireach.sampling.streams import generator, stream_keys
 from epireach.scenarios.plan import Plan
 from epireach.theory.outbreak import growth_rate
 

@@ -9,11 +9,11 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from benchmarks.timing import Row, cpu_seconds, with_peak_memory
-from epireach.contact_disease import sir
-from epireach.contact_outbreaks import simulate_contacts
-from epireach.engines.contact import ContactEngine
-from epireach.engines.streams import stream_keys
+from epireach.diseases.contact import sir
+from epireach.engines.contact.engine import ContactEngine
+from epireach.engines.contact.outbreaks import simulate_contacts
 from epireach.networks.contact_sources import from_networkx
+from epireach.sampling.streams import stream_keys
 
 NODES, MEAN_DEGREE, PROBABILITY = 100_000, 10, 0.3
 WORK = "Contact SIR, 100,000 nodes, major outbreaks"

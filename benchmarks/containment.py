@@ -4,10 +4,10 @@ import tracemalloc
 from collections.abc import Iterator
 
 from benchmarks.timing import Row, cpu_seconds
-from epireach.config.containment import Containment
-from epireach.engines.city import Measures, random_city, simulate_city
 from epireach.studies.containment.city import design
+from epireach.studies.containment.city_engine import Measures, random_city, simulate_city
 from epireach.studies.containment.formulas import SHARES
+from epireach.studies.containment.settings import Containment
 from epireach.theory.containment import mask_graph
 from epireach.theory.type_graphs import graph_product, largest_eigenvalue
 

@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 from benchmarks.peers import PEERS
 from benchmarks.timing import Row, cpu_seconds, side_by_side
 from epireach.api import load_network
-from epireach.engines.compiling import kernel
-from epireach.engines.logistic import spread
-from epireach.engines.stochastic import simulate
-from epireach.engines.streams import generator, stream_keys, substream
-from epireach.model import preset
+from epireach.compiling import kernel
+from epireach.diseases.compartments import preset
+from epireach.engines.metapopulation.stochastic import simulate
 from epireach.networks.generators import scale_free, with_mobility
 from epireach.networks.network import Network
+from epireach.sampling.streams import generator, stream_keys, substream
+from epireach.studies.arrival_time.logistic import spread
 from tests.reference.metapopulation import Travel, logistic_arrivals, monte_carlo
 
 KEYS = stream_keys(1, "benchmark", range(300))

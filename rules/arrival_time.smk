@@ -28,204 +28,132 @@ wildcard_constraints:
     origin=r"[A-Za-z0-9]+",
 
 
-rule arrival_time_two_cities:
-    output:
-        "results/arrival_time/two_cities.parquet",
-    log:
-        "results/logs/arrival_time/two_cities.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("arrival_time/lines", seed=CONFIG.seed, ensembles=ARRIVAL_ENSEMBLES, two_cities=ARRIVAL.two_cities),
-    shell:
-        RUN
+script_rule(
+    "arrival_time_two_cities",
+    output=Files("results/arrival_time/two_cities.parquet"),
+    params=stage("arrival_time/lines", seed=CONFIG.seed, ensembles=ARRIVAL_ENSEMBLES, two_cities=ARRIVAL.two_cities),
+)
 
 
-rule arrival_time_line:
-    output:
-        "results/arrival_time/line.parquet",
-    log:
-        "results/logs/arrival_time/line.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage(
-            "arrival_time/lines",
-            seed=CONFIG.seed,
-            ensembles=ARRIVAL_ENSEMBLES,
-            line=ARRIVAL.line,
-            target_city=ARRIVAL.target_city,
-        ),
-    shell:
-        RUN
+script_rule(
+    "arrival_time_line",
+    output=Files("results/arrival_time/line.parquet"),
+    params=stage(
+        "arrival_time/lines",
+        seed=CONFIG.seed,
+        ensembles=ARRIVAL_ENSEMBLES,
+        line=ARRIVAL.line,
+        target_city=ARRIVAL.target_city,
+    ),
+)
 
 
-rule arrival_time_line_sets:
-    output:
-        "results/arrival_time/line_sets.parquet",
-    log:
-        "results/logs/arrival_time/line_sets.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage(
-            "arrival_time/lines",
-            seed=CONFIG.seed,
-            ensembles=ARRIVAL_ENSEMBLES,
-            line=ARRIVAL.line,
-            cities=ARRIVAL.line_cities,
-            sets=ARRIVAL.line_sets,
-        ),
-    shell:
-        RUN
+script_rule(
+    "arrival_time_line_sets",
+    output=Files("results/arrival_time/line_sets.parquet"),
+    params=stage(
+        "arrival_time/lines",
+        seed=CONFIG.seed,
+        ensembles=ARRIVAL_ENSEMBLES,
+        line=ARRIVAL.line,
+        cities=ARRIVAL.line_cities,
+        sets=ARRIVAL.line_sets,
+    ),
+)
 
 
-rule arrival_time_world:
-    input:
-        *ARRIVAL_NETWORK,
-    output:
-        arrivals="results/arrival_time/chunks/from_{origin}_{span}.parquet",
-    log:
-        "results/logs/arrival_time/from_{origin}_{span}.log",
-    threads: 1
-    resources:
-        **LARGE,
-    params:
-        **stage("arrival_time/world", seed=CONFIG.seed, chunk=span, origins=lambda w: [w.origin], **ARRIVAL_WORLD),
-    shell:
-        RUN
+script_rule(
+    "arrival_time_world",
+    input=Files(*ARRIVAL_NETWORK),
+    output=Files(arrivals="results/arrival_time/chunks/from_{origin}_{span}.parquet"),
+    params=stage("arrival_time/world", seed=CONFIG.seed, chunk=span, origins=lambda w: [w.origin], **ARRIVAL_WORLD),
+    resources=LARGE,
+)
 
 
-rule arrival_time_cities:
-    input:
-        *ARRIVAL_NETWORK,
-        **{f"from_{origin}": arrival_chunks(origin) for origin in ARRIVAL.world.origins},
-    output:
-        "results/arrival_time/cities.parquet",
-        "results/arrival_time/pairs.parquet",
-    log:
-        "results/logs/arrival_time/cities.log",
-    threads: 1
-    resources:
-        **LARGE,
-    params:
-        **stage(
-            "arrival_time/cities",
-            origins=ARRIVAL.world.origins,
-            growth_rate=ARRIVAL.world.growth_rate,
-            realisations=ARRIVAL.realisations,
-            pairs=ARRIVAL.pairs,
-        ),
-    shell:
-        RUN
+script_rule(
+    "arrival_time_cities",
+    input=Files(*ARRIVAL_NETWORK, **{f"from_{origin}": arrival_chunks(origin) for origin in ARRIVAL.world.origins}),
+    output=Files("results/arrival_time/cities.parquet", "results/arrival_time/pairs.parquet"),
+    params=stage(
+        "arrival_time/cities",
+        origins=ARRIVAL.world.origins,
+        growth_rate=ARRIVAL.world.growth_rate,
+        realisations=ARRIVAL.realisations,
+        pairs=ARRIVAL.pairs,
+    ),
+    resources=LARGE,
+)
 
 
-rule arrival_time_checks:
-    input:
+script_rule(
+    "arrival_time_checks",
+    input=Files(
         places=ARRIVAL_NETWORK[0],
         flows=ARRIVAL_NETWORK[1],
         synthetic_places=network_files("synthetic")[0],
         synthetic_flows=network_files("synthetic")[1],
-    output:
-        "results/arrival_time/checks.parquet",
-    log:
-        "results/logs/arrival_time/checks.log",
-    threads: 1
-    resources:
-        **LARGE,
-    params:
-        **stage(
-            "arrival_time/checks",
-            seed=CONFIG.seed,
-            origin=ARRIVAL.world.origins[0],
-            **ARRIVAL_WORLD,
-            **ARRIVAL.checks.model_dump(),
-        ),
-    shell:
-        RUN
+    ),
+    output=Files("results/arrival_time/checks.parquet"),
+    params=stage(
+        "arrival_time/checks",
+        seed=CONFIG.seed,
+        origin=ARRIVAL.world.origins[0],
+        **ARRIVAL_WORLD,
+        **ARRIVAL.checks.model_dump(),
+    ),
+    resources=LARGE,
+)
 
 
-rule arrival_time_forecast:
-    input:
-        *ARRIVAL_NETWORK,
-    output:
-        "results/arrival_time/forecast.parquet",
-    log:
-        "results/logs/arrival_time/forecast.log",
-    threads: 1
-    resources:
-        **LARGE,
-    params:
-        **stage(
-            "arrival_time/forecast",
-            origins=ARRIVAL.world.origins,
-            growth_rate=ARRIVAL.world.growth_rate,
-            **ARRIVAL_CLOCK,
-        ),
-    shell:
-        RUN
+script_rule(
+    "arrival_time_forecast",
+    input=Files(*ARRIVAL_NETWORK),
+    output=Files("results/arrival_time/forecast.parquet"),
+    params=stage(
+        "arrival_time/forecast",
+        origins=ARRIVAL.world.origins,
+        growth_rate=ARRIVAL.world.growth_rate,
+        **ARRIVAL_CLOCK,
+    ),
+    resources=LARGE,
+)
 
 
-rule arrival_time_comparison:
-    input:
-        "results/arrival_time/cities.parquet",
-        "results/arrival_time/forecast.parquet",
-    output:
-        "results/arrival_time/comparison.parquet",
-    log:
-        "results/logs/arrival_time/comparison.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("arrival_time/comparison"),
-    shell:
-        RUN
+script_rule(
+    "arrival_time_comparison",
+    input=Files("results/arrival_time/cities.parquet", "results/arrival_time/forecast.parquet"),
+    output=Files("results/arrival_time/comparison.parquet"),
+    params=stage("arrival_time/comparison"),
+)
 
 
-rule arrival_time_covid:
-    input:
-        *network_files(ARRIVAL.covid.network),
-    output:
-        "results/arrival_time/covid.parquet",
-        "results/arrival_time/covid_scores.parquet",
-    log:
-        "results/logs/arrival_time/covid.log",
-    localrule: True
-    threads: 1
-    resources:
-        **LARGE,
-    params:
-        **stage(
-            "arrival_time/covid",
-            downloads=["time_series_covid19_confirmed_global.csv"],
-            seed=CONFIG.seed,
-            growth_rate=ARRIVAL.world.growth_rate,
-            **ARRIVAL.covid.model_dump(),
-        ),
-    shell:
-        RUN
+script_rule(
+    "arrival_time_covid",
+    input=Files(*network_files(ARRIVAL.covid.network)),
+    output=Files("results/arrival_time/covid.parquet", "results/arrival_time/covid_scores.parquet"),
+    params=stage(
+        "arrival_time/covid",
+        downloads=["time_series_covid19_confirmed_global.csv"],
+        seed=CONFIG.seed,
+        growth_rate=ARRIVAL.world.growth_rate,
+        **ARRIVAL.covid.model_dump(),
+    ),
+    resources=LARGE,
+    local=True,
+)
 
 
-rule arrival_time_claims:
-    input:
+script_rule(
+    "arrival_time_claims",
+    input=Files(
         "results/arrival_time/two_cities.parquet",
         "results/arrival_time/line.parquet",
         "results/arrival_time/line_sets.parquet",
         "results/arrival_time/cities.parquet",
         "results/arrival_time/checks.parquet",
         "results/arrival_time/pairs.parquet",
-    output:
-        "results/arrival_time/claims.parquet",
-    log:
-        "results/logs/arrival_time/claims.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("arrival_time/claims"),
-    shell:
-        RUN
+    ),
+    output=Files("results/arrival_time/claims.parquet"),
+    params=stage("arrival_time/claims"),
+)

@@ -29,222 +29,139 @@ if CONFIG.observed:
     FIGURES["contact_network"]["recorded_contacts"] = [f"recorded_{name}" for name in CONTACT_RECORDS]
 
 
-rule contact_network_branching:
-    output:
-        "results/contact_network/waves.parquet",
-        "results/contact_network/threshold.parquet",
-    log:
-        "results/logs/contact_network/branching.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("contact_network/branching", seed=CONFIG.seed, branching=CONTACT.branching),
-    shell:
-        RUN
+script_rule(
+    "contact_network_branching",
+    output=Files("results/contact_network/waves.parquet", "results/contact_network/threshold.parquet"),
+    params=stage("contact_network/branching", seed=CONFIG.seed, branching=CONTACT.branching),
+)
 
 
-rule contact_network_diseases:
-    output:
-        "results/contact_network/diseases.parquet",
-    log:
-        "results/logs/contact_network/disease_table.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("contact_network/disease_table", files=small_tables(disease_r0="disease_r0")),
-    shell:
-        RUN
+script_rule(
+    "contact_network_diseases",
+    output=Files("results/contact_network/diseases.parquet"),
+    params=stage("contact_network/disease_table", files=small_tables(disease_r0="disease_r0")),
+)
 
 
-rule contact_network_pictures:
-    output:
+script_rule(
+    "contact_network_pictures",
+    output=Files(
         "results/contact_network/picture_nodes.parquet",
         "results/contact_network/picture_arcs.parquet",
         "results/contact_network/picture_infections.parquet",
-    log:
-        "results/logs/contact_network/pictures.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage(
-            "contact_network/pictures",
-            seed=CONFIG.seed,
-            contacts=CONTACT.branching.contacts,
-            trees={
-                "high_tree": CONTACT.branching.high_probability,
-                "low_tree": CONTACT.branching.low_probability,
-            },
-        ),
-    shell:
-        RUN
+    ),
+    params=stage(
+        "contact_network/pictures",
+        seed=CONFIG.seed,
+        contacts=CONTACT.branching.contacts,
+        trees={
+            "high_tree": CONTACT.branching.high_probability,
+            "low_tree": CONTACT.branching.low_probability,
+        },
+    ),
+)
 
 
-rule contact_network_infectious_periods:
-    output:
+script_rule(
+    "contact_network_infectious_periods",
+    output=Files(
         "results/contact_network/infectious_periods.parquet",
         "results/contact_network/infectious_periods_theory.parquet",
-    log:
-        "results/logs/contact_network/sir_outbreaks.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("contact_network/sir_outbreaks", seed=CONFIG.seed, infectious_periods=CONTACT.infectious_periods),
-    shell:
-        RUN
+    ),
+    params=stage("contact_network/sir_outbreaks", seed=CONFIG.seed, infectious_periods=CONTACT.infectious_periods),
+)
 
 
-rule contact_network_channel:
-    output:
-        "results/contact_network/channel.parquet",
-    log:
-        "results/logs/contact_network/channel_outbreaks.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("contact_network/channel_outbreaks", seed=CONFIG.seed, channel=CONTACT.channel),
-    shell:
-        RUN
+script_rule(
+    "contact_network_channel",
+    output=Files("results/contact_network/channel.parquet"),
+    params=stage("contact_network/channel_outbreaks", seed=CONFIG.seed, channel=CONTACT.channel),
+)
 
 
-rule contact_network_same_coins:
-    output:
-        "results/contact_network/same_coins.parquet",
-    log:
-        "results/logs/contact_network/same_coins.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("contact_network/same_coins", seed=CONFIG.seed, same_coins=CONTACT.same_coins),
-    shell:
-        RUN
+script_rule(
+    "contact_network_same_coins",
+    output=Files("results/contact_network/same_coins.parquet"),
+    params=stage("contact_network/same_coins", seed=CONFIG.seed, same_coins=CONTACT.same_coins),
+)
 
 
-rule contact_network_sis_lifetime:
-    output:
-        "results/contact_network/sis_lifetime.parquet",
-    log:
-        "results/logs/contact_network/sis_outbreaks.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("contact_network/sis_outbreaks", seed=CONFIG.seed, sis_lifetime=CONTACT.sis_lifetime),
-    shell:
-        RUN
+script_rule(
+    "contact_network_sis_lifetime",
+    output=Files("results/contact_network/sis_lifetime.parquet"),
+    params=stage("contact_network/sis_outbreaks", seed=CONFIG.seed, sis_lifetime=CONTACT.sis_lifetime),
+)
 
 
-rule contact_network_synchronisation:
-    output:
-        "results/contact_network/synchronisation.parquet",
-        "results/contact_network/prevalence.parquet",
-    log:
-        "results/logs/contact_network/sirs_outbreaks.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("contact_network/sirs_outbreaks", seed=CONFIG.seed, synchronisation=CONTACT.synchronisation),
-    shell:
-        RUN
+script_rule(
+    "contact_network_synchronisation",
+    output=Files("results/contact_network/synchronisation.parquet", "results/contact_network/prevalence.parquet"),
+    params=stage("contact_network/sirs_outbreaks", seed=CONFIG.seed, synchronisation=CONTACT.synchronisation),
+)
 
 
-rule contact_network_concurrency:
-    output:
-        "results/contact_network/concurrency.parquet",
-    log:
-        "results/logs/contact_network/partnerships.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("contact_network/partnerships", seed=CONFIG.seed, concurrency=CONTACT.concurrency),
-    shell:
-        RUN
+script_rule(
+    "contact_network_concurrency",
+    output=Files("results/contact_network/concurrency.parquet"),
+    params=stage("contact_network/partnerships", seed=CONFIG.seed, concurrency=CONTACT.concurrency),
+)
 
 
-rule contact_network_genealogy:
-    output:
+script_rule(
+    "contact_network_genealogy",
+    output=Files(
         "results/contact_network/ancestor_times.parquet",
         "results/contact_network/ancestor_distribution.parquet",
         "results/contact_network/pedigree.parquet",
-    log:
-        "results/logs/contact_network/wright_fisher.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("contact_network/wright_fisher", seed=CONFIG.seed, genealogy=CONTACT.genealogy),
-    shell:
-        RUN
+    ),
+    params=stage("contact_network/wright_fisher", seed=CONFIG.seed, genealogy=CONTACT.genealogy),
+)
 
 
-rule contact_network_surveillance:
-    output:
-        "results/contact_network/surveillance.parquet",
-    log:
-        "results/logs/contact_network/hong_kong.log",
-    localrule: True
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("contact_network/hong_kong", downloads=["flux_data.csv"]),
-    shell:
-        RUN
+script_rule(
+    "contact_network_surveillance",
+    output=Files("results/contact_network/surveillance.parquet"),
+    params=stage("contact_network/hong_kong", downloads=["flux_data.csv"]),
+    local=True,
+)
 
 
 for contact_record, contact_file in CONTACT_RECORDS.items():
 
-    rule:
-        name:
-            f"contact_network_{contact_record}"
-        output:
+    script_rule(
+        f"contact_network_{contact_record}",
+        output=Files(
             nodes=f"results/contact_network/networks/{contact_record}/nodes.parquet",
             arcs=f"results/contact_network/networks/{contact_record}/arcs.parquet",
-        log:
-            f"results/logs/contact_network/{contact_record}.log",
-        localrule: True
-        threads: 1
-        resources:
-            **SMALL,
-        params:
-            **stage("contact_network/sociopatterns", file=contact_file, downloads=[contact_file]),
-        shell:
-            RUN
+        ),
+        params=stage("contact_network/sociopatterns", file=contact_file, downloads=[contact_file]),
+        local=True,
+    )
 
 
-rule contact_network_recorded_outbreaks:
-    input:
+wildcard_constraints:
+    record="|".join(CONTACT_RECORDS),
+
+
+script_rule(
+    "contact_network_recorded_outbreaks",
+    input=Files(
         "results/contact_network/networks/{record}/nodes.parquet",
         "results/contact_network/networks/{record}/arcs.parquet",
-    output:
-        outbreaks="results/contact_network/recorded_{record}.parquet",
-    log:
-        "results/logs/contact_network/recorded_{record}.log",
-    wildcard_constraints:
-        record="|".join(CONTACT_RECORDS),
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage(
-            "contact_network/recorded_outbreaks",
-            seed=CONFIG.seed,
-            network=lambda w: w.record,
-            recorded_contacts=CONTACT.recorded_contacts,
-        ),
-    shell:
-        RUN
+    ),
+    output=Files(outbreaks="results/contact_network/recorded_{record}.parquet"),
+    params=stage(
+        "contact_network/recorded_outbreaks",
+        seed=CONFIG.seed,
+        network=lambda w: w.record,
+        recorded_contacts=CONTACT.recorded_contacts,
+    ),
+)
 
 
-rule contact_network_claims:
-    input:
+script_rule(
+    "contact_network_claims",
+    input=Files(
         expand(
             "results/contact_network/{table}.parquet",
             table=[
@@ -262,73 +179,51 @@ rule contact_network_claims:
             "results/contact_network/recorded_{record}.parquet",
             record=CONTACT_RECORDS if CONFIG.observed else [],
         ),
-    output:
-        "results/contact_network/claims.parquet",
-    log:
-        "results/logs/contact_network/claims.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("contact_network/claims"),
-    shell:
-        RUN
+    ),
+    output=Files("results/contact_network/claims.parquet"),
+    params=stage("contact_network/claims"),
+)
 
 
 if CONTACT_OWN.user_files:
     FIGURES["contact_network"]["own_network"] = ["own_outbreaks", "own_risk"]
     CONTACT_SPANS = spans(CONTACT_OWN.realisations, CONTACT_OWN.chunk_size)
 
-    rule contact_network_own_ingest:
-        output:
-            "results/contact_network/networks/own/nodes.parquet",
-            "results/contact_network/networks/own/arcs.parquet",
-        log:
-            "results/logs/contact_network/own_ingest.log",
-        threads: 1
-        resources:
-            **LARGE,
-        params:
-            **stage(
-                "contact_network/own_ingest",
-                files=lambda _: CONTACT_OWN.user_files,
-                reading=CONTACT_OWN.reading,
-                step_length=CONTACT_OWN.step_length if CONTACT_OWN.contacts else None,
-            ),
-        shell:
-            RUN
+    script_rule(
+        "contact_network_own_ingest",
+        output=Files(
+            "results/contact_network/networks/own/nodes.parquet", "results/contact_network/networks/own/arcs.parquet"
+        ),
+        params=stage(
+            "contact_network/own_ingest",
+            files=lambda _: CONTACT_OWN.user_files,
+            reading=CONTACT_OWN.reading,
+            step_length=CONTACT_OWN.step_length if CONTACT_OWN.contacts else None,
+        ),
+        resources=LARGE,
+    )
 
-    rule contact_network_own_chunk:
-        input:
-            "results/contact_network/networks/own/nodes.parquet",
-            "results/contact_network/networks/own/arcs.parquet",
-        output:
+    script_rule(
+        "contact_network_own_chunk",
+        input=Files(
+            "results/contact_network/networks/own/nodes.parquet", "results/contact_network/networks/own/arcs.parquet"
+        ),
+        output=Files(
             outbreaks="results/contact_network/chunks/own_outbreaks_{span}.parquet",
             reached="results/contact_network/chunks/own_reached_{span}.parquet",
-        log:
-            "results/logs/contact_network/own_chunk_{span}.log",
-        threads: 1
-        resources:
-            **LARGE,
-        params:
-            **stage("contact_network/own_chunk", seed=CONFIG.seed, outbreak=CONTACT_OWN.outbreak, chunk=span),
-        shell:
-            RUN
+        ),
+        params=stage("contact_network/own_chunk", seed=CONFIG.seed, outbreak=CONTACT_OWN.outbreak, chunk=span),
+        resources=LARGE,
+    )
 
-    rule contact_network_own_summary:
-        input:
+    script_rule(
+        "contact_network_own_summary",
+        input=Files(
             "results/contact_network/networks/own/nodes.parquet",
             outbreaks=expand("results/contact_network/chunks/own_outbreaks_{span}.parquet", span=CONTACT_SPANS),
             reached=expand("results/contact_network/chunks/own_reached_{span}.parquet", span=CONTACT_SPANS),
-        output:
-            "results/contact_network/own_outbreaks.parquet",
-            "results/contact_network/own_risk.parquet",
-        log:
-            "results/logs/contact_network/own_summary.log",
-        threads: 1
-        resources:
-            **LARGE,
-        params:
-            **stage("contact_network/own_summary"),
-        shell:
-            RUN
+        ),
+        output=Files("results/contact_network/own_outbreaks.parquet", "results/contact_network/own_risk.parquet"),
+        params=stage("contact_network/own_summary"),
+        resources=LARGE,
+    )

@@ -16,112 +16,79 @@ CONTAINMENT_AGE_FILES = [
 ]
 
 
-rule containment_formulas:
-    output:
+script_rule(
+    "containment_formulas",
+    output=Files(
         "results/containment/type_graphs.parquet",
         "results/containment/factors.parquet",
         "results/containment/products.parquet",
         "results/containment/regimes.parquet",
         "results/containment/control.parquet",
-    log:
-        "results/logs/containment/formulas.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage(
-            "containment/formulas",
-            masks=CONTAINMENT.masks,
-            masks_with_app=CONTAINMENT.uptake.masks_with_app,
-            regimes=CONTAINMENT.regimes,
-            control=CONTAINMENT.control,
-        ),
-    shell:
-        RUN
+    ),
+    params=stage(
+        "containment/formulas",
+        masks=CONTAINMENT.masks,
+        masks_with_app=CONTAINMENT.uptake.masks_with_app,
+        regimes=CONTAINMENT.regimes,
+        control=CONTAINMENT.control,
+    ),
+)
 
 
-rule containment_vaccination:
-    output:
-        "results/containment/vaccination.parquet",
-    log:
-        "results/logs/containment/vaccination.log",
-    localrule: True
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage(
-            "containment/vaccination",
-            downloads=CONTAINMENT_AGE_FILES if CONFIG.observed else [],
-            observed=CONFIG.observed,
-            age_groups=None if CONFIG.observed else CONTAINMENT.age_groups,
-            doses_per_person=CONTAINMENT.doses_per_person,
-        ),
-    shell:
-        RUN
+script_rule(
+    "containment_vaccination",
+    output=Files("results/containment/vaccination.parquet"),
+    params=stage(
+        "containment/vaccination",
+        downloads=CONTAINMENT_AGE_FILES if CONFIG.observed else [],
+        observed=CONFIG.observed,
+        age_groups=None if CONFIG.observed else CONTAINMENT.age_groups,
+        doses_per_person=CONTAINMENT.doses_per_person,
+    ),
+    local=True,
+)
 
 
 for containment_city in CONTAINMENT_CITIES:
 
-    rule:
-        name:
-            f"containment_{containment_city}"
-        output:
-            windows=f"results/containment/chunks/{containment_city}_{{span}}.parquet",
-        log:
-            f"results/logs/containment/{containment_city}_{{span}}.log",
-        threads: 1
-        resources:
-            **LARGE,
-        params:
-            **stage(
-                "containment/outbreaks",
-                seed=CONFIG.seed,
-                chunk=span,
-                masks=CONTAINMENT.masks,
-                uptake=CONTAINMENT.uptake,
-                outbreak=CONTAINMENT.outbreak,
-                **({"layout": CONTAINMENT.layout} if containment_city == "structured" else {}),
-            ),
-        shell:
-            RUN
+    script_rule(
+        f"containment_{containment_city}",
+        output=Files(windows=f"results/containment/chunks/{containment_city}_{{span}}.parquet"),
+        params=stage(
+            "containment/outbreaks",
+            seed=CONFIG.seed,
+            chunk=span,
+            masks=CONTAINMENT.masks,
+            uptake=CONTAINMENT.uptake,
+            outbreak=CONTAINMENT.outbreak,
+            **({"layout": CONTAINMENT.layout} if containment_city == "structured" else {}),
+        ),
+        resources=LARGE,
+    )
 
 
-rule containment_fit:
-    input:
+script_rule(
+    "containment_fit",
+    input=Files(
         **{
             city: [f"results/containment/chunks/{city}_{chunk}.parquet" for chunk in chunks]
             for city, chunks in CONTAINMENT_CITIES.items()
-        },
-    output:
-        "results/containment/city.parquet",
-        "results/containment/city_windows.parquet",
-    log:
-        "results/logs/containment/fit.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("containment/fit"),
-    shell:
-        RUN
+        }
+    ),
+    output=Files("results/containment/city.parquet", "results/containment/city_windows.parquet"),
+    params=stage("containment/fit"),
+)
 
 
-rule containment_claims:
-    input:
+script_rule(
+    "containment_claims",
+    input=Files(
         "results/containment/factors.parquet",
         "results/containment/products.parquet",
         "results/containment/regimes.parquet",
         "results/containment/city.parquet",
         "results/containment/city_windows.parquet",
-    output:
-        "results/containment/claims.parquet",
-    log:
-        "results/logs/containment/claims.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("containment/claims"),
-    shell:
-        RUN
+    ),
+    output=Files("results/containment/claims.parquet"),
+    params=stage("containment/claims"),
+)

@@ -8,24 +8,15 @@ def small_tables(**names):
 
 for name in NETWORKS:
 
-    rule:
-        name:
-            f"network_{name.replace('-', '_')}"
-        output:
-            network_files(name),
-        log:
-            f"results/logs/networks/{name}.log",
-        localrule: True  # a cluster's nodes often cannot download
-        threads: 1
-        resources:
-            **SMALL,
-        params:
-            **stage(
-                "data/network",
-                network=name,
-                rules=CONFIG.networks.section(name),
-                downloads=DOWNLOADS[name],
-                packages=data_versions(name),
-            ),
-        shell:
-            RUN
+    script_rule(
+        f"network_{name.replace('-', '_')}",
+        output=Files(network_files(name)),
+        params=stage(
+            "data/network",
+            network=name,
+            rules=CONFIG.networks.section(name),
+            downloads=DOWNLOADS[name],
+            packages=data_versions(name),
+        ),
+        local=True,  # a cluster's nodes often cannot download
+    )

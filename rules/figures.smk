@@ -2,11 +2,11 @@ def figure_files(study, suffix="png"):
     return [f"results/figures/{study}/{figure}.{suffix}" for figure in FIGURES[study]]
 
 
-rule draw:
-    input:
-        lambda w: [f"results/{w.study}/{table}.parquet" for table in FIGURES[w.study][w.figure]],
-    output:
-        png=report(
+script_rule(
+    "draw",
+    input=Files(lambda w: [f"results/{w.study}/{table}.parquet" for table in FIGURES[w.study][w.figure]]),
+    output=Files(
+        png=in_report(
             "results/figures/{study}/{figure}.png",
             caption="caption.rst",
             category="{study}",
@@ -14,17 +14,10 @@ rule draw:
         ),
         pdf="results/figures/{study}/{figure}.pdf",
         caption="results/figures/{study}/{figure}.txt",
-    log:
-        "results/logs/{study}/draw_{figure}.log",
-    group:
-        "figures"
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("{study}/{figure}"),
-    shell:
-        RUN
+    ),
+    params=stage("{study}/{figure}"),
+    group="figures",
+)
 
 
 for study in STUDIES:

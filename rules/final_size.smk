@@ -29,174 +29,114 @@ wildcard_constraints:
     model="SIR|SHIR",
 
 
-rule final_size_network:
-    output:
-        *FINAL_SIZE_GRAPH,
-    log:
-        "results/logs/final_size/network.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("final_size/network", network=FINAL_SIZE.network, max_degree=FINAL_SIZE.network.largest_degree),
-    shell:
-        RUN
+script_rule(
+    "final_size_network",
+    output=Files(*FINAL_SIZE_GRAPH),
+    params=stage("final_size/network", network=FINAL_SIZE.network, max_degree=FINAL_SIZE.network.largest_degree),
+)
 
 
-rule final_size_monte_carlo:
-    input:
-        *FINAL_SIZE_GRAPH,
-    output:
-        runs="results/final_size/chunks/{grid}_{model}_{span}.parquet",
-    log:
-        "results/logs/final_size/{grid}_{model}_{span}.log",
-    threads: 1
-    resources:
-        **LARGE,
-    params:
-        **stage(
-            "final_size/monte_carlo",
-            seed=CONFIG.seed,
-            chunk=span,
-            models=lambda w: {w.model: FINAL_SIZE_MODELS[w.model]},
-            grid=final_size_grid,
-            step_days=FINAL_SIZE.step_days,
-            max_days=FINAL_SIZE.max_days,
-        ),
-    shell:
-        RUN
+script_rule(
+    "final_size_monte_carlo",
+    input=Files(*FINAL_SIZE_GRAPH),
+    output=Files(runs="results/final_size/chunks/{grid}_{model}_{span}.parquet"),
+    params=stage(
+        "final_size/monte_carlo",
+        seed=CONFIG.seed,
+        chunk=span,
+        models=lambda w: {w.model: FINAL_SIZE_MODELS[w.model]},
+        grid=final_size_grid,
+        step_days=FINAL_SIZE.step_days,
+        max_days=FINAL_SIZE.max_days,
+    ),
+    resources=LARGE,
+)
 
 
-rule final_size_summarise:
-    input:
-        sir=final_size_chunks("SIR"),
-        shir=final_size_chunks("SHIR"),
-    output:
-        means="results/final_size/{grid}.parquet",
-        runs="results/final_size/{grid}_runs.parquet",
-    log:
-        "results/logs/final_size/{grid}.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("final_size/summarise"),
-    shell:
-        RUN
+script_rule(
+    "final_size_summarise",
+    input=Files(sir=final_size_chunks("SIR"), shir=final_size_chunks("SHIR")),
+    output=Files(means="results/final_size/{grid}.parquet", runs="results/final_size/{grid}_runs.parquet"),
+    params=stage("final_size/summarise"),
+)
 
 
-rule final_size_reaction_diffusion:
-    input:
-        *FINAL_SIZE_GRAPH,
-    output:
-        sizes="results/final_size/reaction_diffusion.parquet",
-    log:
-        "results/logs/final_size/reaction_diffusion.log",
-    threads: 1
-    resources:
-        **LARGE,
-    params:
-        **stage(
-            "final_size/reaction_diffusion",
-            models=FINAL_SIZE_MODELS,
-            thresholds=[FINAL_SIZE.condition_1],
-            mean_population=FINAL_SIZE.mean_population,
-            max_days=FINAL_SIZE.max_days,
-            **FINAL_SIZE.reaction_diffusion.model_dump(),
-        ),
-    shell:
-        RUN
+script_rule(
+    "final_size_reaction_diffusion",
+    input=Files(*FINAL_SIZE_GRAPH),
+    output=Files(sizes="results/final_size/reaction_diffusion.parquet"),
+    params=stage(
+        "final_size/reaction_diffusion",
+        models=FINAL_SIZE_MODELS,
+        thresholds=[FINAL_SIZE.condition_1],
+        mean_population=FINAL_SIZE.mean_population,
+        max_days=FINAL_SIZE.max_days,
+        **FINAL_SIZE.reaction_diffusion.model_dump(),
+    ),
+    resources=LARGE,
+)
 
 
-rule final_size_mean_field:
-    input:
-        *FINAL_SIZE_GRAPH,
-    output:
-        sizes="results/final_size/mean_field.parquet",
-    log:
-        "results/logs/final_size/mean_field.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage(
-            "final_size/reaction_diffusion",
-            models=FINAL_SIZE_MODELS,
-            thresholds=[FINAL_SIZE.condition_1],
-            mean_population=FINAL_SIZE.mean_population,
-            max_days=FINAL_SIZE.max_days,
-            transmission_rates=[FINAL_SIZE.scaling.transmission_rate],
-            mobility_rates=[people / FINAL_SIZE.mean_population for people in FINAL_SIZE.scaling.travellers],
-        ),
-    shell:
-        RUN
+script_rule(
+    "final_size_mean_field",
+    input=Files(*FINAL_SIZE_GRAPH),
+    output=Files(sizes="results/final_size/mean_field.parquet"),
+    params=stage(
+        "final_size/reaction_diffusion",
+        models=FINAL_SIZE_MODELS,
+        thresholds=[FINAL_SIZE.condition_1],
+        mean_population=FINAL_SIZE.mean_population,
+        max_days=FINAL_SIZE.max_days,
+        transmission_rates=[FINAL_SIZE.scaling.transmission_rate],
+        mobility_rates=[people / FINAL_SIZE.mean_population for people in FINAL_SIZE.scaling.travellers],
+    ),
+)
 
 
-rule final_size_termination:
-    input:
-        *FINAL_SIZE_GRAPH,
-    output:
-        sizes="results/final_size/termination.parquet",
-    log:
-        "results/logs/final_size/termination.log",
-    threads: 1
-    resources:
-        **LARGE,
-    params:
-        **stage(
-            "final_size/reaction_diffusion",
-            models={"SHIR": FINAL_SIZE.shir},
-            compared_starts=["I", "H"],
-            condition_1=FINAL_SIZE.condition_1,
-            condition_2=FINAL_SIZE.condition_2,
-            thresholds=sorted({FINAL_SIZE.condition_1, FINAL_SIZE.condition_2, *FINAL_SIZE.termination.thresholds}),
-            mean_population=FINAL_SIZE.mean_population,
-            max_days=FINAL_SIZE.max_days,
-            transmission_rates=FINAL_SIZE.termination.transmission_rates,
-            mobility_rates=[FINAL_SIZE.termination.mobility_rate],
-        ),
-    shell:
-        RUN
+script_rule(
+    "final_size_termination",
+    input=Files(*FINAL_SIZE_GRAPH),
+    output=Files(sizes="results/final_size/termination.parquet"),
+    params=stage(
+        "final_size/reaction_diffusion",
+        models={"SHIR": FINAL_SIZE.shir},
+        compared_starts=["I", "H"],
+        condition_1=FINAL_SIZE.condition_1,
+        condition_2=FINAL_SIZE.condition_2,
+        thresholds=sorted({FINAL_SIZE.condition_1, FINAL_SIZE.condition_2, *FINAL_SIZE.termination.thresholds}),
+        mean_population=FINAL_SIZE.mean_population,
+        max_days=FINAL_SIZE.max_days,
+        transmission_rates=FINAL_SIZE.termination.transmission_rates,
+        mobility_rates=[FINAL_SIZE.termination.mobility_rate],
+    ),
+    resources=LARGE,
+)
 
 
-rule final_size_time_course:
-    input:
-        *FINAL_SIZE_GRAPH,
-    output:
-        "results/final_size/time_course.parquet",
-    log:
-        "results/logs/final_size/time_course.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage(
-            "final_size/time_course",
-            shir=FINAL_SIZE.shir,
-            time_course=FINAL_SIZE.time_course,
-            mean_population=FINAL_SIZE.mean_population,
-            mobility_rate=FINAL_SIZE.termination.mobility_rate,
-        ),
-    shell:
-        RUN
+script_rule(
+    "final_size_time_course",
+    input=Files(*FINAL_SIZE_GRAPH),
+    output=Files("results/final_size/time_course.parquet"),
+    params=stage(
+        "final_size/time_course",
+        shir=FINAL_SIZE.shir,
+        time_course=FINAL_SIZE.time_course,
+        mean_population=FINAL_SIZE.mean_population,
+        mobility_rate=FINAL_SIZE.termination.mobility_rate,
+    ),
+)
 
 
-rule final_size_claims:
-    input:
+script_rule(
+    "final_size_claims",
+    input=Files(
         "results/final_size/monte_carlo_runs.parquet",
         "results/final_size/scaling_runs.parquet",
         "results/final_size/mean_field.parquet",
         "results/final_size/reaction_diffusion.parquet",
         "results/final_size/termination.parquet",
         "results/final_size/time_course.parquet",
-    output:
-        "results/final_size/claims.parquet",
-    log:
-        "results/logs/final_size/claims.log",
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("final_size/claims"),
-    shell:
-        RUN
+    ),
+    output=Files("results/final_size/claims.parquet"),
+    params=stage("final_size/claims"),
+)

@@ -1,54 +1,38 @@
+PAGE_TABLES = {study: asdict(table) for study in CHOSEN if (table := STUDIES[study].page_table)}
+
+
 def chosen_figures(suffix):
-    return [file for study in CONFIG.chosen_studies for file in figure_files(study, suffix)]
+    return [file for study in CHOSEN for file in figure_files(study, suffix)]
 
 
-rule claims:
-    input:
-        claims=[f"results/{study}/claims.parquet" for study in CONFIG.chosen_studies],
-    output:
+script_rule(
+    "claims",
+    input=Files(claims=[f"results/{study}/claims.parquet" for study in CHOSEN]),
+    output=Files("results/claims.parquet"),
+    params=stage("report/claims", seed=CONFIG.seed),
+    local=True,
+)
+
+
+script_rule(
+    "report_page",
+    input=Files(
         "results/claims.parquet",
-    log:
-        "results/logs/claims.log",
-    localrule: True
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("report/claims", seed=CONFIG.seed),
-    shell:
-        RUN
-
-
-rule report_page:
-    input:
-        "results/claims.parquet",
-        ["results/arrival_time/comparison.parquet"] if "arrival_time" in CONFIG.chosen_studies else [],
         figures=chosen_figures("png"),
         captions=chosen_figures("txt"),
-    output:
-        report("results/report.html", category="Claims", labels={"page": "Published claims, checked"}),
-    log:
-        "results/logs/report.log",
-    localrule: True
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("report/page", seed=CONFIG.seed),
-    shell:
-        RUN
+        **{f"table_{study}": f"results/{study}/{table['name']}.parquet" for study, table in PAGE_TABLES.items()},
+    ),
+    output=Files(in_report("results/report.html", category="Claims", labels={"page": "Published claims, checked"})),
+    params=stage(
+        "report/page", seed=CONFIG.seed, sources={study: STUDIES[study].source for study in CHOSEN}, tables=PAGE_TABLES
+    ),
+    local=True,
+)
 
 
-rule resolved_config:
-    output:
-        "results/config.yaml",
-    log:
-        "results/logs/config.log",
-    localrule: True
-    threads: 1
-    resources:
-        **SMALL,
-    params:
-        **stage("report/config", config=portable(CONFIG, Path("results"))),
-    shell:
-        RUN
+script_rule(
+    "resolved_config",
+    output=Files("results/config.yaml"),
+    params=stage("report/config", config=portable(CONFIG, Path("results"))),
+    local=True,
+)

@@ -5,12 +5,12 @@ import math
 import numpy as np
 import pandas as pd
 
-from epireach.engines.inputs import arrival_days
-from epireach.engines.logistic import spread
-from epireach.engines.stochastic import simulate
-from epireach.engines.streams import stream_keys
-from epireach.model import preset
+from epireach.diseases.compartments import preset
+from epireach.engines.metapopulation.inputs import arrival_days
+from epireach.engines.metapopulation.stochastic import simulate
 from epireach.networks.network import Network
+from epireach.sampling.streams import stream_keys
+from epireach.studies.arrival_time.logistic import spread
 from epireach.studies.arrival_time.statistics import arrival_summary
 from epireach.theory.distances import chi
 from epireach.workflow.job import Job, run

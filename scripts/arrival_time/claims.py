@@ -1,7 +1,7 @@
 """Check what Gautreau, Barrat and Barthélemy claim."""
 
-from epireach.claims import claims_table
 from epireach.studies.arrival_time.claims import line_claims, pair_claims, two_city_claims, world_claims
+from epireach.studies.claims import claims_table
 from epireach.workflow.job import Job, run
 
 

@@ -1,8 +1,9 @@
 """The checks that the paper mentions and does not show."""
 
-from epireach.figures.arrivals import CHI, MEAN_TIME, against_chi, world_note
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
+from epireach.studies.arrival_time.plots import CHI, MEAN_TIME, against_chi, world_note
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 TITLES = {"stochastic": "(a) Stochastic SI", "sir": "(b) Stochastic SIR", "synthetic": "(c) Synthetic network"}

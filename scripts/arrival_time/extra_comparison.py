@@ -4,10 +4,11 @@ from itertools import cycle
 
 from matplotlib.ticker import FormatStrFormatter
 
-from epireach.figures.arrivals import world_note
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import COLOURS, MARKERS, panels
-from epireach.studies.arrival_time.methods import METHODS
+from epireach.studies.arrival_time.method_names import METHODS
+from epireach.studies.arrival_time.plots import world_note
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 SCORES = {

@@ -3,10 +3,11 @@
 import matplotlib.dates
 import pandas as pd
 
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import BLUE, GREY, VERMILION, panels
 from epireach.networks.descriptions import DESCRIPTIONS
-from epireach.studies.arrival_time.methods import METHODS
+from epireach.studies.arrival_time.method_names import METHODS
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 NAMES = METHODS | {"traffic": "Air traffic alone"}

@@ -1,9 +1,10 @@
 """The forecast and five distances, each against the same ensemble."""
 
-from epireach.figures.arrivals import origin_name, world_note
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import BLUE, GREY, VERMILION, panels
-from epireach.studies.arrival_time.methods import METHODS
+from epireach.studies.arrival_time.method_names import METHODS
+from epireach.studies.arrival_time.plots import origin_name, world_note
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 

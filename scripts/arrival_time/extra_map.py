@@ -1,8 +1,9 @@
 """A map of mean arrival days."""
 
-from epireach.figures.arrivals import origin_name, world_note
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import INK, VERMILION, panels
+from epireach.studies.arrival_time.plots import origin_name, world_note
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 

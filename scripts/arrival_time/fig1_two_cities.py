@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from epireach.figures.arrivals import density_points
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import BLUE, INK, VERMILION, panels
-from epireach.theory.two_cities import gumbel_density, normalised_density
+from epireach.studies.arrival_time.plots import density_points
+from epireach.studies.arrival_time.two_cities import gumbel_density, normalised_density
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 

@@ -1,8 +1,9 @@
 """Fig. 2: arrival at the end of a line, before and after averaging its flows and populations."""
 
-from epireach.figures.arrivals import density_points
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import INK, VERMILION, panels
+from epireach.studies.arrival_time.plots import density_points
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 TITLES = {"travellers": "(A) Uniform flows", "populations": "(B) Uniform populations", "both": "(C) Both uniform"}

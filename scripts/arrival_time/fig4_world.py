@@ -1,8 +1,9 @@
 """Fig. 4: mean arrival times in the world against χ."""
 
-from epireach.figures.arrivals import CHI, MEAN_TIME, against_chi, origin_name, world_note
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import panel_grid
+from epireach.studies.arrival_time.plots import CHI, MEAN_TIME, against_chi, origin_name, world_note
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 

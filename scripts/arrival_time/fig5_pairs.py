@@ -4,9 +4,10 @@ from itertools import cycle
 
 from matplotlib.lines import Line2D
 
-from epireach.figures.arrivals import world_note
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import COLOURS, INK, panels, points
+from epireach.studies.arrival_time.plots import world_note
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 

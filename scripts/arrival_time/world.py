@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import pyarrow as pa
 
-from epireach.engines.inputs import arrival_days
-from epireach.engines.logistic import spread
-from epireach.engines.streams import stream_keys
+from epireach.engines.metapopulation.inputs import arrival_days
 from epireach.files.ensembles import arrival_rows
+from epireach.sampling.streams import stream_keys
+from epireach.studies.arrival_time.logistic import spread
 from epireach.workflow.job import Job, run
 
 BATCH = 250

@@ -2,9 +2,10 @@
 
 from matplotlib.ticker import MaxNLocator
 
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import BLUE, GREY, MARKERS, VERMILION, panels, points
-from epireach.theory.waves import ultimate_survival
+from epireach.studies.contact_network.wave_theory import ultimate_survival
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 SHOWN_WAVES = 20

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from epireach.figures.contact_graphs import draw_network, read_pictures
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import BLUE, VERMILION, panels, points
-from epireach.theory.contact_epidemics import channel_chain
-from epireach.theory.waves import ultimate_survival
+from epireach.studies.contact_network.epidemic_theory import channel_chain
+from epireach.studies.contact_network.plots import draw_network, read_pictures
+from epireach.studies.contact_network.wave_theory import ultimate_survival
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 

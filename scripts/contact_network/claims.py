@@ -1,6 +1,6 @@
 """Check the slides' statements."""
 
-from epireach.claims import claims_table
+from epireach.studies.claims import claims_table
 from epireach.studies.contact_network.claims import (
     ancestor_claim,
     branching_claims,

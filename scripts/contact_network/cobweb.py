@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import BLUE, GREY, INK, VERMILION, panels
-from epireach.theory.waves import next_survival, ultimate_survival
+from epireach.studies.contact_network.wave_theory import next_survival, ultimate_survival
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 

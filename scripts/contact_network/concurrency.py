@@ -4,9 +4,10 @@ from itertools import cycle
 
 import numpy as np
 
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import COLOURS, MARKERS, panels, points
-from epireach.theory.contact_epidemics import partnership_outbreak
+from epireach.studies.contact_network.epidemic_theory import partnership_outbreak
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 

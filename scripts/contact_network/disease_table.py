@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from epireach.theory.waves import poisson_survival
+from epireach.studies.contact_network.wave_theory import poisson_survival
 from epireach.workflow.job import Job, run
 
 

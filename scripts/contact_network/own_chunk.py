@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from epireach.contact_outbreaks import run_outbreaks
-from epireach.networks.contact_tables import graph_from_tables
+from epireach.engines.contact.outbreaks import run_outbreaks
+from epireach.studies.contact_network.graph_tables import graph_from_tables
 from epireach.studies.contact_network.own_network import own_engine
 from epireach.workflow.job import Job, run
 

@@ -1,7 +1,7 @@
 """Read and check the user's contact network."""
 
 from epireach.files.contact_lists import read_contacts, read_edges
-from epireach.networks.contact_tables import graph_tables
+from epireach.studies.contact_network.graph_tables import graph_tables
 from epireach.workflow.job import Job, run
 
 

@@ -4,8 +4,9 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from epireach.estimates import wilson_interval
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import SKY, panels
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 LISTED_NODES, BINS, LONGEST_LABEL = 15, 40, 18

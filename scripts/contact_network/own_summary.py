@@ -4,7 +4,7 @@ import logging
 
 import numpy as np
 
-from epireach.contact_outbreaks import risk_table
+from epireach.engines.contact.outbreaks import risk_table
 from epireach.files.parquet import read_result
 from epireach.workflow.job import Job, run
 

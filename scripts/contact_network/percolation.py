@@ -1,8 +1,9 @@
 """SIR as percolation."""
 
-from epireach.figures.contact_graphs import add_key, draw_agreement, draw_network, read_pictures
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
+from epireach.studies.contact_network.plots import add_key, draw_agreement, draw_network, read_pictures
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 

@@ -1,6 +1,6 @@
 """Simulate outbreaks on a recorded network, with and without its timing."""
 
-from epireach.networks.contact_tables import graph_from_tables
+from epireach.studies.contact_network.graph_tables import graph_from_tables
 from epireach.studies.contact_network.timing import timing_ignored
 from epireach.workflow.job import Job, run
 

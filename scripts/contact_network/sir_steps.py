@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from epireach.figures.contact_graphs import read_pictures, step_by_step
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
+from epireach.studies.contact_network.plots import read_pictures, step_by_step
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 

@@ -1,7 +1,8 @@
 """SIRS, step by step."""
 
-from epireach.figures.contact_graphs import read_pictures, step_by_step
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
+from epireach.studies.contact_network.plots import read_pictures, step_by_step
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 

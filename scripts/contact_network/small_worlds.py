@@ -3,9 +3,10 @@
 import numpy as np
 
 from epireach.figures.arcs import arc
-from epireach.figures.contact_graphs import read_pictures
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import BLUE, GREY, INK, panels
+from epireach.studies.contact_network.plots import read_pictures
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 

@@ -3,7 +3,7 @@
 from epireach.files.contact_lists import read_contacts
 from epireach.files.datasets import dataset
 from epireach.files.downloads import fetch
-from epireach.networks.contact_tables import graph_tables
+from epireach.studies.contact_network.graph_tables import graph_tables
 from epireach.workflow.job import Job, run
 
 CONTACT_SECONDS = 20

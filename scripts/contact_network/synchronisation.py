@@ -1,7 +1,8 @@
 """SIRS on small worlds: time series, and the order parameter against c."""
 
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import BLUE, VERMILION, panels, points
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 RULES = {

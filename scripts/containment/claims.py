@@ -1,6 +1,6 @@
 """Check the paper's claims."""
 
-from epireach.claims import claims_table
+from epireach.studies.claims import claims_table
 from epireach.studies.containment.city import fit_windows
 from epireach.studies.containment.claims import city_claims, formula_claims, half_uptake_claims, regime_claims
 from epireach.workflow.job import Job, run

@@ -1,7 +1,8 @@
 """The two limits of Eq. 3."""
 
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import BLUE, GREY, VERMILION, panels
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 LIMITS = {

@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Rectangle
 
 from epireach.figures.arcs import arc
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import INK, SKY
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 RADIUS = 0.2

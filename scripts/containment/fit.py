@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from epireach.config.containment import Masks
 from epireach.studies.containment.city import city_table
+from epireach.studies.containment.settings import Masks
 from epireach.workflow.job import Job, run
 
 

@@ -1,6 +1,5 @@
 """Evaluate the type graphs, Eq. 20 and Eq. 3."""
 
-from epireach.config.containment import Control, Masks, Regimes
 from epireach.studies.containment.formulas import (
     control_table,
     factor_table,
@@ -8,6 +7,7 @@ from epireach.studies.containment.formulas import (
     regime_table,
     type_graph_table,
 )
+from epireach.studies.containment.settings import Control, Masks, Regimes
 from epireach.workflow.job import Job, run
 
 

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from epireach.config.containment import Uptake
-from epireach.engines.city import Measures, random_city, simulate_city, well_mixed_city
 from epireach.studies.containment.city import design
+from epireach.studies.containment.city_engine import Measures, random_city, simulate_city, well_mixed_city
 from epireach.studies.containment.formulas import SHARES
 from epireach.studies.containment.growth import growth_windows
+from epireach.studies.containment.settings import Uptake
 from epireach.workflow.job import Job, run
 
 

@@ -1,8 +1,8 @@
 """Find the best vaccination by age for each budget."""
 
-from epireach.config.containment import AgeGroups
 from epireach.files.datasets import dataset
 from epireach.files.downloads import fetch
+from epireach.studies.containment.settings import AgeGroups
 from epireach.studies.containment.vaccination import read_age_groups, vaccination_table
 from epireach.workflow.job import Job, run
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from epireach.figures.attack_surfaces import TRANSMISSION
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.diseases.compartments import preset
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import BLUE, INK, VERMILION, panels
-from epireach.model import preset
+from epireach.studies.final_size.plots import TRANSMISSION
 from epireach.theory.outbreak import final_size, major_outbreak_probability, reproduction_number
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 

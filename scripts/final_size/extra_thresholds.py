@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from epireach.figures.attack_surfaces import TRANSMISSION, cell_edges, cut_off_note
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
+from epireach.studies.final_size.plots import TRANSMISSION, cell_edges, cut_off_note
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 

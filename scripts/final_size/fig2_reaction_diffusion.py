@@ -1,7 +1,8 @@
 """Fig. 2: reaction-diffusion final sizes under Condition 1."""
 
-from epireach.figures.attack_surfaces import attack_surfaces, cut_off_note
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
+from epireach.studies.final_size.plots import attack_surfaces, cut_off_note
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 

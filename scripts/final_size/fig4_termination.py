@@ -1,8 +1,9 @@
 """Fig. 4: the two termination conditions, and the dip that tells them apart."""
 
-from epireach.figures.attack_surfaces import TRANSMISSION, cut_off_note, threshold_rate
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, panels
+from epireach.studies.final_size.plots import TRANSMISSION, cut_off_note, threshold_rate
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 

@@ -1,7 +1,7 @@
 """Draw the scale-free network, and the patch in which reaction-diffusion runs start."""
 
-from epireach.engines.streams import generator
 from epireach.networks.generators import scale_free
+from epireach.sampling.streams import generator
 from epireach.workflow.job import Job, run
 
 

@@ -4,8 +4,8 @@ from itertools import product
 
 import pandas as pd
 
-from epireach.engines.reaction_diffusion import endings
-from epireach.model import preset
+from epireach.diseases.compartments import preset
+from epireach.engines.metapopulation.reaction_diffusion import endings
 from epireach.networks.generators import with_mobility
 from epireach.workflow.job import Job, run
 

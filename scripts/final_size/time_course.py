@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pandas as pd
 
-from epireach.engines.reaction_diffusion import solve
-from epireach.model import preset
+from epireach.diseases.compartments import preset
+from epireach.engines.metapopulation.reaction_diffusion import solve
 from epireach.networks.generators import with_mobility
 from epireach.workflow.job import Job, run
 

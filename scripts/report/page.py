@@ -7,8 +7,12 @@ from epireach.workflow.job import Job, run
 
 def main(job: Job) -> None:
     figures = list(zip(job.inputs["figures"], job.inputs["captions"], strict=True))
-    comparison = job.read("comparison") if "comparison" in job.inputs else None
-    write_text(job.outputs["report"], studies_page(job.read("claims"), figures, comparison, job.settings["seed"]))
+    tables = {
+        study: table | {"rows": job.read(f"table_{study}").to_dict("records")}
+        for study, table in job.settings["tables"].items()
+    }
+    page = studies_page(job.read("claims"), figures, job.settings["sources"], tables, job.settings["seed"])
+    write_text(job.outputs["report"], page)
 
 
 if __name__ == "__main__":

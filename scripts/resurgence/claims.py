@@ -1,6 +1,6 @@
 """Check the paper's claims."""
 
-from epireach.claims import claims_table
+from epireach.studies.claims import claims_table
 from epireach.studies.resurgence.claims import aids_claims, peak_claims, route_claims, threshold_claim
 from epireach.workflow.job import Job, run
 

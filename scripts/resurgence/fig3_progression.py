@@ -2,8 +2,9 @@
 
 from itertools import cycle
 
-from epireach.figures.drawing import Drawing, run_figure
+from epireach.figures.drawing import Drawing
 from epireach.figures.style import COLOURS, panels
+from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 
 LINES = ("-.", ":", "--", "-", (0, (4, 1.2, 4, 1.2, 1, 1.2)))  # the paper's

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from epireach.config.resurgence import Progression, Route, SeriesError
 from epireach.studies.resurgence.formulas import progression_table, route_curves, route_summary, series_error_table
+from epireach.studies.resurgence.settings import Progression, Route, SeriesError
 from epireach.workflow.job import Job, run
 
 

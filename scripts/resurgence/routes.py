@@ -1,7 +1,7 @@
 """Simulate the mean incidence of the branching process."""
 
-from epireach.config.resurgence import Routes
 from epireach.studies.resurgence.ensembles import route_table
+from epireach.studies.resurgence.settings import Routes
 from epireach.workflow.job import Job, run
 
 

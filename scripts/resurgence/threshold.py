@@ -1,7 +1,7 @@
 """The chance of a global outbreak, simulated and exact."""
 
-from epireach.config.resurgence import Threshold
 from epireach.studies.resurgence.ensembles import threshold_curve, threshold_table
+from epireach.studies.resurgence.settings import Threshold
 from epireach.workflow.job import Job, run
 
 

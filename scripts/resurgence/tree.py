@@ -1,6 +1,6 @@
 """Simulate the outbreak of Fig. 1 and lay it out."""
 
-from epireach.config.resurgence import Tree
+from epireach.studies.resurgence.settings import Tree
 from epireach.studies.resurgence.tree import first_fitting_tree, tree_table
 from epireach.workflow.job import Job, run
 

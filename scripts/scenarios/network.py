@@ -2,8 +2,7 @@
 
 import logging
 
-from epireach.config.scenarios import Reading
-from epireach.files.network_tables import read_network
+from epireach.files.network_tables import Options, read_network
 from epireach.workflow.job import Job, run
 
 log = logging.getLogger(__name__)
@@ -11,7 +10,7 @@ log = logging.getLogger(__name__)
 
 def main(job: Job) -> None:
     network, warnings = read_network(
-        job.path("user_places"), job.path("user_flows"), Reading(**job.settings["reading"])
+        job.path("user_places"), job.path("user_flows"), Options(**job.settings["reading"])
     )
     for message in warnings:
         log.warning("Warning: %s", message)

@@ -1,52 +1,56 @@
-"""Summarise a scenario's ensemble, one variant at a time. Its inputs are numbered as its variants are."""
+"""Summarise a scenario's ensemble. Its inputs are numbered as its variants are."""
 
 import logging
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from epireach.config.scenarios import Question
 from epireach.files.ensembles import read_days
 from epireach.files.parquet import read_parts, read_result
-from epireach.scenarios.cautions import run_warnings
 from epireach.scenarios.plan import Plan
-from epireach.scenarios.summary import curve_bands, place_summary, size_histogram, variant_summary
+from epireach.scenarios.results import summarise
 from epireach.workflow.job import Job, run
 
 log = logging.getLogger(__name__)
 
 
-def final_sizes(job: Job, number: int) -> pd.DataFrame:
-    columns = ["infected", "attack_ratio", "places_reached", "end_day", "stopped_by"]
-    parts = (part for path in job.inputs[f"final_sizes_{number}"] for part in read_parts(path, columns))
-    return pd.concat(part.to_pandas(categories=["stopped_by"]) for part in parts)
+class StoredEnsemble:
+    def __init__(self, job: Job, plan: Plan) -> None:
+        self._job, self._places, self._variants = job, len(plan.network), list(plan.question.measures)
+
+    def _name(self, table: str, variant: str) -> str:
+        return f"{table}_{self._variants.index(variant)}"
+
+    def final_sizes(self, variant: str) -> pd.DataFrame:
+        columns = ["infected", "attack_ratio", "places_reached", "end_day", "stopped_by"]
+        paths = self._job.inputs[self._name("final_sizes", variant)]
+        return pd.concat(
+            part.to_pandas(categories=["stopped_by"]) for path in paths for part in read_parts(path, columns)
+        )
+
+    def curves(self, variant: str) -> pd.DataFrame:
+        return self._job.read(self._name("curves", variant))
+
+    def days(self, variant: str) -> Iterator[NDArray[np.float64]]:
+        return read_days(self._job.inputs[self._name("arrivals", variant)], self._places)
+
+    def infections(self, variant: str) -> NDArray[np.float64]:
+        paths = self._job.inputs[self._name("infections", variant)]
+        return sum((read_result(path).infected.to_numpy() for path in paths), np.zeros(self._places))
 
 
 def main(job: Job) -> None:
     plan = Plan(Question(**job.settings["question"]), job.network())
-    baseline, variants = final_sizes(job, 0), list(enumerate(plan.question.measures))
-    effects, bands, histograms, warnings = [], [], [], list[str]()
-    for number, variant in variants:
-        own, curves = final_sizes(job, number) if number else baseline, job.read(f"curves_{number}")
-        effects.append(pd.DataFrame(variant_summary(plan, variant, own, baseline)))
-        bands.append(curve_bands(plan, curves))
-        histograms.append(size_histogram(plan, variant, own))
-        warnings.extend(run_warnings(plan, variant, own, curves))
-        del own
-    for message in warnings:
+    summaries = summarise(plan, StoredEnsemble(job, plan))
+    for message in summaries.warnings:
         log.warning("Warning: %s", message)
-    job.write("variants", pd.concat(effects), warnings=warnings)
-    job.write_parts("curves", bands)
-    job.write_parts("sizes", histograms)
-
-    def places(number: int, variant: str) -> pd.DataFrame:
-        own, other = (read_days(job.inputs[f"arrivals_{n}"], len(plan.network)) for n in (number, 0))
-        infections = np.zeros(len(plan.network))
-        for path in job.inputs[f"infections_{number}"]:
-            infections += read_result(path).infected.to_numpy()
-        return place_summary(plan, variant, zip(own, other, strict=True), infections)
-
-    job.write_parts("summary", (places(number, variant) for number, variant in variants))
+    job.write("variants", summaries.variants, warnings=summaries.warnings)
+    job.write("curves", summaries.curves)
+    job.write("sizes", summaries.sizes)
+    job.write_parts("summary", summaries.places)
 
 
 if __name__ == "__main__":

@@ -3,22 +3,26 @@
 The names here are the public API. Each is imported on first use, because every job imports this package.
 """
 
+import sys
 from importlib import import_module
 from typing import Any
 
+from epireach.moved import MovedModules
 from epireach.version import __version__
+
+sys.meta_path.append(MovedModules())
 
 _EXPORTS = {
     "api": ["ScenarioResult", "forecast", "load_network", "simulate"],
-    "contact_disease": ["InfectiousStage"],
-    "contact_outbreaks": ["simulate_contacts"],
-    "engines.bridges": ["simulate_bridges"],
+    "diseases.contact": ["InfectiousStage"],
+    "engines.contact.outbreaks": ["simulate_contacts"],
+    "studies.resurgence.bridges": ["simulate_bridges"],
     "errors": ["InputError"],
     "files.parquet": ["read_result"],
-    "theory.communities": ["Community"],
+    "studies.resurgence.communities": ["Community"],
     "theory.containment": ["reproductive_number"],
     "theory.generation_times": ["GammaTime", "TabulatedTime"],
-    "theory.renewal": ["solve_renewal"],
+    "studies.resurgence.renewal": ["solve_renewal"],
     "theory.type_graphs": ["TypeGraph"],
     "theory.vaccination": ["optimal_vaccination"],
 }

@@ -6,26 +6,23 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from epireach.config.loading import validate
 from epireach.config.networks import NETWORKS
-from epireach.config.root import Config
-from epireach.config.scenarios import BASELINE, Question, Reading
+from epireach.config.root import CommonConfig
+from epireach.config.scenarios import Question, Reading
 from epireach.errors import InputError
-from epireach.files.network_tables import read_network
-from epireach.files.parquet import plain_table
+from epireach.files.network_tables import Options, read_network
 from epireach.files.tables import Source
 from epireach.locations import usable_cores
 from epireach.networks.network import Network
-from epireach.scenarios.cautions import run_warnings, setup_warnings
-from epireach.scenarios.ensemble import batches
+from epireach.scenarios.cautions import setup_warnings
+from epireach.scenarios.ensemble import HeldEnsemble
 from epireach.scenarios.forecast import variant_forecast
 from epireach.scenarios.networks import named_network
 from epireach.scenarios.plan import Plan
-from epireach.scenarios.summary import curve_bands, place_summary, variant_summary
+from epireach.scenarios.results import summarise
 
 Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 _MAX_ROWS_IN_MEMORY = 50_000_000
@@ -49,13 +46,13 @@ def load_network(places: Table, flows: Table | None = None, **options: Any) -> N
         if not isinstance(places, str) or places not in NETWORKS:
             raise InputError(f"Give places and flows, or one of the names {', '.join(NETWORKS)}.")
         mirror = options.pop("mirror", None)
-        config = validate(Config, {"mirror": mirror, "networks": {places.replace("-", "_"): options}})
+        config = validate(CommonConfig, {"mirror": mirror, "networks": {places.replace("-", "_"): options}})
         return named_network(config, places).network
 
     def source(name: str, table: Table) -> Source:
         return (name, table) if isinstance(table, pd.DataFrame) else Path(table)
 
-    read = read_network(source("places", places), source("flows", flows), validate(Reading, options))
+    read = read_network(source("places", places), source("flows", flows), Options(**validate(Reading, options).options))
     for message in read.warnings:
         warnings.warn(message, stacklevel=2)
     return read.network
@@ -63,30 +60,22 @@ def load_network(places: Table, flows: Table | None = None, **options: Any) -> N
 
 def simulate(network: Network, *, seed: int = 1, **scenario: Any) -> ScenarioResult:
     """The ensemble that the workflow gives for the same scenario and seed."""
-    plan, seed = Plan(validate(Question, scenario), network), validate(Config, {"seed": seed}).seed
+    plan, seed = Plan(validate(Question, scenario), network), validate(CommonConfig, {"seed": seed}).seed
     runs, variants = plan.question.runs, plan.question.measures
     if not 0 < runs * len(network) * len(variants) <= _MAX_ROWS_IN_MEMORY:
         raise InputError(
             f"realisations: give at least 1, and at most {_MAX_ROWS_IN_MEMORY:,} rows of arrivals. `forecast` needs "
             "none, and `epireach run` takes more."
         )
-    arrivals, sizes, days, places, effects, bands, cautions = [], {}, {}, [], [], [], [*setup_warnings(plan)]
-    for variant in variants:
-        rows, final_sizes, histories, infections = zip(*batches(plan, variant, range(runs), seed), strict=True)
-        arrivals.append(plain_table(pa.concat_tables(rows)))
-        sizes[variant], curves = pd.concat(final_sizes), pd.concat(histories)
-        days[variant] = arrivals[-1]["day"].to_numpy().reshape(runs, -1)
-        places.append(place_summary(plan, variant, [(days[variant], days[BASELINE])], np.sum(infections, axis=0)))
-        effects.append(pd.DataFrame(variant_summary(plan, variant, sizes[variant], sizes[BASELINE])))
-        bands.append(curve_bands(plan, curves))
-        cautions += run_warnings(plan, variant, sizes[variant], curves)
+    ensemble = HeldEnsemble(plan, seed)
+    summaries = summarise(plan, ensemble)
     return ScenarioResult(
-        arrivals=pa.concat_tables(arrivals).to_pandas(),
-        final_sizes=pd.concat(sizes.values(), ignore_index=True),
-        places=pd.concat(places, ignore_index=True),
-        variants=pd.concat(effects, ignore_index=True),
-        curves=pd.concat(bands, ignore_index=True),
-        warnings=cautions,
+        arrivals=ensemble.arrivals(),
+        final_sizes=pd.concat(map(ensemble.final_sizes, variants), ignore_index=True),
+        places=pd.concat(summaries.places, ignore_index=True),
+        variants=summaries.variants,
+        curves=summaries.curves,
+        warnings=[*setup_warnings(plan), *summaries.warnings],
     )
 
 

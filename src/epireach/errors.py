@@ -19,6 +19,15 @@ class SettingError(InputError):
         self.key, self.complaint = key, complaint
 
 
+@contextmanager
+def about(*key: str | int) -> Iterator[None]:
+    """Lay the block's errors to this key."""
+    try:
+        yield
+    except InputError as error:
+        raise SettingError(key, str(error)) from None
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the choices nearest to `word`, or nothing if none is near."""
     by_folded = {choice.casefold(): choice for choice in choices}

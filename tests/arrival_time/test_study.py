@@ -6,10 +6,11 @@ import pytest
 
 from epireach.studies.arrival_time.claims import two_city_claims
 from epireach.studies.arrival_time.lines import Ensembles, two_cities_table
-from epireach.studies.arrival_time.methods import METHODS, comparison_table
+from epireach.studies.arrival_time.method_names import METHODS
+from epireach.studies.arrival_time.methods import comparison_table
 from epireach.studies.arrival_time.statistics import ranked_pairs
+from epireach.studies.arrival_time.two_cities import gumbel_mean, normalised_mean
 from epireach.theory import distances
-from epireach.theory.two_cities import gumbel_mean, normalised_mean
 from tests.support import assert_mean, network_of
 
 TRIANGLE = network_of([1000] * 4, [(0, 1, 3), (0, 2, 1e-4), (1, 2, 1), (1, 0, 3), (2, 0, 2)])

@@ -1,9 +1,8 @@
 import pytest
 
-from epireach.config.defaults import default_config_text
-from epireach.config.loading import DEFAULTS, load_config
-from epireach.config.root import STUDIES, Config
 from epireach.errors import InputError
+from epireach.workflow.config import DEFAULTS, STUDIES, Config, load_config
+from epireach.workflow.defaults import default_config_text
 from tests.support import ROOT, edit
 
 
@@ -13,10 +12,10 @@ def test_the_default_file_is_the_models_own():
 
 
 def test_scenarios_replace_the_studies_unless_those_are_named(scenario_files):
-    assert load_config().config.chosen_studies == list(STUDIES)
-    assert load_config(scenario_files / "config.yaml").config.chosen_studies == []
+    assert load_config().chosen_studies == list(STUDIES)
+    assert load_config(scenario_files / "config.yaml").chosen_studies == []
     both = load_config(scenario_files / "config.yaml", {"studies": ["resurgence"]})
-    assert both.config.chosen_studies == ["resurgence"]
+    assert both.chosen_studies == ["resurgence"]
 
 
 def test_ids_stay_text_and_paths_follow_their_file(scenario_files):

@@ -8,13 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from epireach.contact_disease import ContactDisease, InfectiousStage, lecture_sis, sir
-from epireach.engines.contact import ContactEngine
-from epireach.engines.contact_views import open_arcs, percolate, sir_on_expansion, time_expanded
-from epireach.engines.streams import stream_keys
+from epireach.diseases.contact import ContactDisease, InfectiousStage, lecture_sis, sir
+from epireach.engines.contact.engine import ContactEngine
 from epireach.errors import InputError
 from epireach.networks.contact_sources import from_networkx
 from epireach.networks.contacts import contact_graph
+from epireach.sampling.streams import stream_keys
+from epireach.studies.contact_network.static_views import open_arcs, percolate, sir_on_expansion, time_expanded
 from tests.reference.contact_network import contact_epidemic
 
 STAGED = (InfectiousStage(0.1, 2), InfectiousStage(0.5, 1.5, geometric=True), InfectiousStage(0.2))

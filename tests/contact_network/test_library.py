@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from epireach.contact_disease import InfectiousStage
-from epireach.contact_outbreaks import simulate_contacts
+from epireach.diseases.contact import InfectiousStage
+from epireach.engines.contact.outbreaks import simulate_contacts
 from epireach.errors import InputError
 
 PATH = nx.path_graph(["Ann", "Bob", "Cy", "Di"])

@@ -7,13 +7,13 @@ import networkx as nx
 import pandas as pd
 import pytest
 
-from epireach.config.contact_network import OwnOutbreaks
-from epireach.contact_disease import InfectiousStage
-from epireach.contact_outbreaks import simulate_contacts
+from epireach.diseases.contact import InfectiousStage
+from epireach.engines.contact.outbreaks import simulate_contacts
 from epireach.errors import InputError
 from epireach.files.contact_lists import read_contacts, read_edges
-from epireach.networks.contact_tables import graph_from_tables, graph_tables
+from epireach.studies.contact_network.graph_tables import graph_from_tables, graph_tables
 from epireach.studies.contact_network.own_network import own_engine
+from epireach.studies.contact_network.settings import OwnOutbreaks
 
 
 @pytest.fixture

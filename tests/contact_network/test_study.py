@@ -3,9 +3,8 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
-from epireach.claims import claims_table
-from epireach.config.contact_network import Branching, ContactNetwork
 from epireach.networks.contacts import contact_graph, without_timing
+from epireach.studies.claims import claims_table
 from epireach.studies.contact_network.branching import channel_table, waves_table
 from epireach.studies.contact_network.claims import (
     ancestor_claim,
@@ -19,6 +18,7 @@ from epireach.studies.contact_network.claims import (
     timing_claim,
 )
 from epireach.studies.contact_network.pictures import example_pictures
+from epireach.studies.contact_network.settings import Branching, ContactNetwork
 from epireach.studies.contact_network.static import same_coins, sis_lifetimes
 from epireach.studies.contact_network.surveillance import weekly_outbreaks
 from epireach.studies.contact_network.timing import shuffled_times, timing_ignored

@@ -4,26 +4,26 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from epireach.config.contact_network import InfectiousPeriods, Synchronisation
-from epireach.contact_disease import ContactDisease, InfectiousStage
-from epireach.engines.contact import ContactEngine
-from epireach.engines.streams import stream_keys
-from epireach.networks.contact_generators import small_world
+from epireach.diseases.contact import ContactDisease, InfectiousStage
+from epireach.engines.contact.engine import ContactEngine
 from epireach.networks.contact_sources import from_networkx
+from epireach.sampling.streams import stream_keys
 from epireach.studies.contact_network.branching import channel_table, threshold_table, waves_table
-from epireach.studies.contact_network.genealogy import ancestor_distribution, ancestor_times, pedigree_table
-from epireach.studies.contact_network.static import infectious_periods
-from epireach.studies.contact_network.synchronisation import synchronisation
-from epireach.studies.contact_network.timing import concurrency
-from epireach.theory.coalescent import ancestor_time_cdf, mean_ancestor_times
-from epireach.theory.contact_epidemics import (
+from epireach.studies.contact_network.coalescent import ancestor_time_cdf, mean_ancestor_times
+from epireach.studies.contact_network.epidemic_theory import (
     channel_chain,
     channel_survival,
     order_parameter,
     random_graph_outbreak,
     well_mixed_sirs,
 )
-from epireach.theory.waves import poisson_survival, survival_by_wave, ultimate_survival
+from epireach.studies.contact_network.genealogy import ancestor_distribution, ancestor_times, pedigree_table
+from epireach.studies.contact_network.graphs import small_world
+from epireach.studies.contact_network.settings import InfectiousPeriods, Synchronisation
+from epireach.studies.contact_network.static import infectious_periods
+from epireach.studies.contact_network.synchronisation import synchronisation
+from epireach.studies.contact_network.timing import concurrency
+from epireach.studies.contact_network.wave_theory import poisson_survival, survival_by_wave, ultimate_survival
 
 
 def assert_agrees(table, column, exact, slack=1e-9):

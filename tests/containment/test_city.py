@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from epireach.engines import city as engine
-from epireach.engines.city import Measures, random_city, simulate_city, well_mixed_city
 from epireach.errors import InputError
 from epireach.source_digest import source_files
+from epireach.studies.containment import city_engine as engine
+from epireach.studies.containment.city_engine import Measures, random_city, simulate_city, well_mixed_city
 from epireach.studies.containment.growth import Windows, fit_reproduction, growth_windows
 from epireach.theory.containment import reproductive_number
 from tests.reference.city import outbreak

@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
-from epireach.config.containment import AgeGroups, Containment, Control, Masks, Regimes, Uptake
 from epireach.studies.containment.city import city_table, design, fit_windows
 from epireach.studies.containment.claims import city_claims, formula_claims, half_uptake_claims, regime_claims
 from epireach.studies.containment.formulas import (
@@ -14,6 +13,7 @@ from epireach.studies.containment.formulas import (
     product_table,
     regime_table,
 )
+from epireach.studies.containment.settings import AgeGroups, Containment, Control, Masks, Regimes, Uptake
 from epireach.studies.containment.vaccination import read_age_groups, vaccination_table
 
 

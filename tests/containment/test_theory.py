@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy import linalg, stats
 
 from epireach.errors import InputError
+from epireach.studies.containment.multitype import multitype_incidence
 from epireach.theory.containment import (
     app_factor,
     app_graph,
@@ -17,7 +18,6 @@ from epireach.theory.containment import (
     reproductive_number,
     vaccination_graph,
 )
-from epireach.theory.multitype import multitype_incidence
 from epireach.theory.type_graphs import TypeGraph, graph_product, largest_eigenvalue, spectral_radius
 from epireach.theory.vaccination import optimal_vaccination
 

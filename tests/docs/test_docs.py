@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from epireach.config.loading import load_config
+from epireach.workflow.config import load_config
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

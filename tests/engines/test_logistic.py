@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from epireach.engines.inputs import NEVER
-from epireach.engines.logistic import spread
-from epireach.engines.streams import generator, stream_keys
+from epireach.engines.metapopulation.inputs import NEVER
 from epireach.networks.generators import line, synthetic_world
+from epireach.sampling.streams import generator, stream_keys
+from epireach.studies.arrival_time.logistic import spread
 from tests.reference.metapopulation import Travel, logistic_arrivals
 from tests.support import assert_mean, assert_same_distribution, network_of
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from epireach.engines.reaction_diffusion import endings, solve
-from epireach.engines.streams import generator
-from epireach.model import preset
+from epireach.diseases.compartments import preset
+from epireach.engines.metapopulation.reaction_diffusion import endings, solve
 from epireach.networks.generators import scale_free, with_mobility
+from epireach.sampling.streams import generator
 from epireach.theory.outbreak import final_size
 from tests.engines.test_stochastic import MODELS, UNEVEN
 from tests.reference.metapopulation import reaction_diffusion

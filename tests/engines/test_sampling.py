@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from epireach.engines.alias import binomial_tables, tabled_binomial
-from epireach.engines.batch import draw, new_batch
-from epireach.engines.sampling import binomial, poisson
-from epireach.engines.streams import stream_keys
+from epireach.sampling.alias import binomial_tables, tabled_binomial
+from epireach.sampling.batch import draw, new_batch
+from epireach.sampling.draws import binomial, poisson
+from epireach.sampling.streams import stream_keys
 from tests.support import ALPHA
 
 DRAWS = 100_000

@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from epireach.engines.inputs import NEVER, Phase
-from epireach.engines.stochastic import simulate
-from epireach.engines.streams import generator, stream_keys
-from epireach.model import Model, Transition, preset
+from epireach.diseases.compartments import Model, Transition, preset
+from epireach.engines.metapopulation.inputs import NEVER, Phase
+from epireach.engines.metapopulation.stochastic import simulate
 from epireach.networks.generators import synthetic_world
+from epireach.sampling.streams import generator, stream_keys
 from epireach.theory.outbreak import final_size, growth_rate, major_outbreak_probability, reproduction_number
 from tests.reference.metapopulation import Travel, monte_carlo
 from tests.support import assert_mean, assert_same_distribution, network_of

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from epireach.figures.drawing import save_figure
+from epireach.workflow.figure_job import save_figure
 from epireach.workflow.job import Job
 from tests.support import ROOT
 

@@ -3,10 +3,9 @@ import gzip
 import pandas as pd
 import pytest
 
-from epireach.config.scenarios import Reading
 from epireach.errors import InputError
 from epireach.files import network_tables
-from epireach.files.network_tables import read_network
+from epireach.files.network_tables import Options, read_network
 
 PLACES = "id,population\nNA,1200\nNO,100\n09001,300\n9001,400\n"
 HEADER = "origin,destination,travellers\n"
@@ -19,7 +18,7 @@ def read(tmp_path):
     def read(places=PLACES, flows=FLOWS, **options):
         for name, content in {"places.csv": places, "flows.csv": flows}.items():
             (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_network(tmp_path / "places.csv", tmp_path / "flows.csv", Reading(**options), 1.0)
+        return read_network(tmp_path / "places.csv", tmp_path / "flows.csv", Options(**options), 1.0)
 
     return read
 
@@ -48,7 +47,7 @@ def test_spreadsheets_and_parquet(tmp_path, suffix):
     (tmp_path / "places.csv").write_text(PLACES)
     flows, file = pd.DataFrame(LINKS, columns=["source", "target", "flow"]), tmp_path / f"flows.{suffix}"
     (flows.to_excel if suffix == "xlsx" else flows.to_parquet)(file, index=False)
-    assert read_network(tmp_path / "places.csv", file, Reading()).network.flows.to_numpy().tolist() == LINKS
+    assert read_network(tmp_path / "places.csv", file, Options()).network.flows.to_numpy().tolist() == LINKS
 
 
 def test_both_ways(read):

@@ -2,17 +2,17 @@ import numpy as np
 import pytest
 
 import epireach
-from epireach.engines.inputs import arrival_days
-from epireach.engines.stochastic import simulate
-from epireach.engines.streams import generator, stream_keys
+from epireach.engines.metapopulation.inputs import arrival_days
+from epireach.engines.metapopulation.stochastic import simulate
 from epireach.forecasting.arrivals import forecast_arrivals
 from epireach.forecasting.backward import BackwardEquation
 from epireach.forecasting.origin_search import OriginSearch
 from epireach.forecasting.origins import threatening_origins
 from epireach.forecasting.setting import Setting, steady_si
 from epireach.networks.generators import line, synthetic_world
+from epireach.sampling.streams import generator, stream_keys
+from epireach.studies.arrival_time.two_cities import normalised_mean
 from epireach.theory.outbreak import major_outbreak_probability
-from epireach.theory.two_cities import normalised_mean
 from tests.engines.test_stochastic import MODELS
 from tests.reference.backward import chance_of_arrival
 from tests.support import network_of

@@ -3,11 +3,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epireach.engines.streams import generator
 from epireach.errors import InputError
 from epireach.networks.air import Towns, city_network
 from epireach.networks.countries import country_places
 from epireach.networks.generators import scale_free, synthetic_world, with_mobility
+from epireach.sampling.streams import generator
 
 
 def graph_of(network):

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from epireach.engines.bridges import causal_tree, simulate_bridges
 from epireach.errors import InputError
-from epireach.theory.communities import Community, series_incidence
+from epireach.studies.resurgence.bridges import causal_tree, simulate_bridges
+from epireach.studies.resurgence.communities import Community, series_incidence
+from epireach.studies.resurgence.renewal import solve_renewal
 from epireach.theory.generation_times import GammaTime, TabulatedTime
-from epireach.theory.renewal import solve_renewal
 from tests.reference.bridges import case_times
 
 LOCAL, GLOBAL = Community(1.5, 1.2, 4, 0.05), Community(1.5, 1.2, 4, 0.3)

@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
-from epireach.config.resurgence import Progression, Resurgence, Route, Routes, Tree
 from epireach.errors import InputError
 from epireach.locations import WORKFLOW
 from epireach.studies.resurgence.aids import bundled_states, observed_states
@@ -17,6 +16,7 @@ from epireach.studies.resurgence.claims import (
 )
 from epireach.studies.resurgence.ensembles import route_table
 from epireach.studies.resurgence.formulas import progression_table, route_summary
+from epireach.studies.resurgence.settings import Progression, Resurgence, Route, Routes, Tree
 from epireach.studies.resurgence.tree import first_fitting_tree, tree_table
 
 

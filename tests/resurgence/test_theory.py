@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from epireach.config.resurgence import Route, SeriesError
 from epireach.errors import InputError
+from epireach.studies.resurgence.communities import Community, series_incidence
 from epireach.studies.resurgence.formulas import critical_community, route_model, route_summary, series_error_table
-from epireach.theory.communities import Community, series_incidence
+from epireach.studies.resurgence.renewal import solve_renewal
+from epireach.studies.resurgence.settings import Route, SeriesError
 from epireach.theory.generation_times import GammaTime, TabulatedTime
-from epireach.theory.renewal import solve_renewal
 
 LOCAL, GLOBAL = Community(1.5, 1.2, 4, 0.05), Community(1.5, 1.2, 4, 0.3)
 DISTRIBUTIONS = [

@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from epireach import read_result
-from epireach.config.loading import load_config
+from epireach.workflow.config import load_config
 from tests.support import QUICK, ROOT, copy_project, edit, planned_jobs, result_bytes, snakemake
 
 SAME = ["--config", "seed=2", "--configfile", QUICK]
@@ -44,7 +44,7 @@ def test_a_changed_key_reruns_only_what_depends_on_it(built):
 
 
 def test_a_changed_kernel_reruns_its_simulations_and_no_others(built, project):
-    edit(project / "src/epireach/engines/reaction_diffusion.py", "_FINE_STEPS = 32", "_FINE_STEPS = 64")
+    edit(project / "src/epireach/engines/metapopulation/reaction_diffusion.py", "_FINE_STEPS = 32", "_FINE_STEPS = 64")
     rules = planned_jobs(snakemake(built, "-n", *SAME, root=project))
     solved = {f"final_size_{table}" for table in ("reaction_diffusion", "mean_field", "termination", "time_course")}
     assert set(rules) == solved | {"final_size_claims", "draw", "claims", "report_page"}

@@ -2,11 +2,11 @@
 
 from argparse import Namespace
 
-from epireach.config.loading import load_config
 from epireach.report.assumptions import assumptions, take_off_theory
 from epireach.report.words import percent, printable
 from epireach.scenarios.cautions import setup_warnings
-from epireach.workflow.preflight import check_origins, check_own_contacts, check_scenario
+from epireach.workflow.config import load_config
+from epireach.workflow.preflight import check_scenario, check_study
 
 
 def main(arguments: Namespace) -> None:
@@ -20,10 +20,7 @@ def main(arguments: Namespace) -> None:
             *(("Warning", message) for message in (*read.warnings, *setup_warnings(plan))),
         ]
         lines += [f"Scenario {name}", *(f"  {topic}: {words}" for topic, words in facts), ""]
-    if "arrival_time" in config.chosen_studies:
-        check_origins(loaded)
-    if config.chosen_studies:
-        lines.append(f"Studies: {', '.join(config.chosen_studies)}{', with observed data' * config.observed}.")
-    if "contact_network" in config.chosen_studies and (contacts := check_own_contacts(loaded)):
-        lines.append(contacts)
+    if studies := loaded.chosen_studies:
+        lines.append(f"Studies: {', '.join(studies)}{', with observed data' * config.observed}.")
+        lines += filter(None, (check_study(loaded, name) for name in studies))
     print(*map(printable, lines), f"{arguments.config} is sound. The seed is {config.seed}.", sep="\n")

@@ -12,11 +12,11 @@ import pandas as pd
 
 from epireach.cli.output import print_table
 from epireach.config.loading import validate
-from epireach.config.root import Config
+from epireach.config.root import CommonConfig
 from epireach.config.scenarios import BASELINE, Question, Reading
 from epireach.errors import InputError
 from epireach.files.first_cases import read_first_cases
-from epireach.files.network_tables import read_network
+from epireach.files.network_tables import Options, read_network
 from epireach.files.tables import clean_text
 from epireach.forecasting.methods import METHOD_NOTES
 from epireach.forecasting.origin_search import OriginSearch
@@ -77,10 +77,13 @@ def _network(arguments: Namespace, step_days: float) -> Network:
     if not (arguments.places or arguments.flows):
         if options.keys() - ({"encoding"} if arguments.first_cases else set()):
             raise InputError("--period, --both-ways, --column, --decimal and --encoding need --places and --flows.")
-        return named_network(validate(Config, {"mirror": arguments.mirror}), arguments.network or "world-air").network
+        return named_network(
+            validate(CommonConfig, {"mirror": arguments.mirror}), arguments.network or "world-air"
+        ).network
     if not (arguments.places and arguments.flows) or arguments.network:
         raise InputError("Give either --network, or both --places and --flows.")
-    network, warnings = read_network(arguments.places, arguments.flows, validate(Reading, options), step_days)
+    reading = Options(**validate(Reading, options).options)
+    network, warnings = read_network(arguments.places, arguments.flows, reading, step_days)
     for message in warnings:
         _note(f"Warning: {message}")
     return network

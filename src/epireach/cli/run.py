@@ -7,8 +7,8 @@ from pathlib import Path
 
 import platformdirs
 
-from epireach.config.loading import load_config
 from epireach.locations import WORKFLOW, is_writable
+from epireach.workflow.config import load_config
 from epireach.workflow.folder import check_room
 from epireach.workflow.startup import CONFIG_VARIABLE
 

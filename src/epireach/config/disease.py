@@ -6,8 +6,8 @@ from typing import Any, Literal, Self
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from epireach.config.base import Distinct, NonNegative, Positive, Section, problem, setting
+from epireach.diseases.compartments import PRESETS, VACCINATED, Model, Transition, preset
 from epireach.errors import InputError
-from epireach.model import PRESETS, VACCINATED, Model, Transition, preset
 from epireach.theory.outbreak import reproduction_number
 
 MAX_COMPARTMENTS = 30

@@ -1,19 +1,14 @@
 """From layers of YAML to a checked config, or to one error that names the file, the line and the key."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from functools import reduce
-from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from epireach.config.root import Config
-from epireach.config.yaml_text import Text, read_yaml
+from epireach.config.yaml_text import Text
 from epireach.errors import InputError, suggestion
-from epireach.locations import WORKFLOW
 
-DEFAULTS = WORKFLOW / "config" / "config.yaml"
 Model = TypeVar("Model", bound=BaseModel)
 KeyPath = Sequence[str | int]
 
@@ -83,19 +78,3 @@ def validate(model: type[Model], raw: Mapping[str, Any]) -> Model:
         path = [step for step in error["loc"] if not str(step).startswith("[")]
         path += error.get("ctx", {}).get("path", ())
         raise InputError(f"{locate(raw, path)}: {_complaint(error)}") from None
-
-
-def _read_layers(layers: Iterable[Path | Mapping[str, Any]]) -> dict[str, Any]:
-    """The defaults under each file or mapping in turn, not yet checked."""
-    contents = [read_yaml(layer) if isinstance(layer, Path) else layer for layer in (DEFAULTS, *layers)]
-    return reduce(merge, contents, {})
-
-
-class LoadedConfig(NamedTuple):
-    config: Config
-    raw: dict[str, Any]  # for `locate`
-
-
-def load_config(*layers: Path | Mapping[str, Any]) -> LoadedConfig:
-    raw = _read_layers(layers)
-    return LoadedConfig(validate(Config, raw), raw)

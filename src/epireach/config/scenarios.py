@@ -52,6 +52,11 @@ class Reading(Section):
     encoding: Encoding | None = None
     decimal: Literal[".", ","] | None = None
 
+    @property
+    def options(self) -> dict[str, Any]:
+        """For the reader."""
+        return self.model_dump(include=set(Reading.model_fields))
+
 
 class NetworkFiles(Reading):
     places: ExistingFile

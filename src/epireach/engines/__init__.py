@@ -1,1 +1,1 @@
-"""Simulators. They take and return arrays, and know nothing of files or the config."""
+"""The simulators that studies and scenarios share."""

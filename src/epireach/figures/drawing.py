@@ -1,35 +1,11 @@
-"""What a figure script returns, and how that is saved."""
+"""What a figure script returns."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 from matplotlib.figure import Figure
-
-from epireach.figures.style import use_style
-from epireach.files.atomic import replacing, write_text
-from epireach.workflow.job import Job, run
 
 
 class Drawing(NamedTuple):
     figure: Figure
     title: str
     caption: str  # plain text that names the data, and how it differs from the source's
-
-
-def save_figure(draw: Callable[[Job], Drawing], job: Job) -> None:
-    """Write whichever of the outputs png, pdf and caption the job has."""
-    use_style()
-    drawing = draw(job)
-    # Without the date and the library's version, equal figures are equal bytes.
-    blank = {"png": {"Software": None}, "pdf": {"CreationDate": None, "Creator": None, "Producer": None}}
-    for kind, metadata in blank.items():
-        if kind in job.outputs:
-            with replacing(job.outputs[kind]) as scratch:
-                drawing.figure.savefig(scratch, format=kind, metadata=metadata)
-            drawing.figure.set_layout_engine("none")  # the layout is settled: do not pay for it twice
-    if "caption" in job.outputs:
-        write_text(job.outputs["caption"], f"{drawing.title}\n\n{drawing.caption}\n")
-
-
-def run_figure(draw: Callable[[Job], Drawing]) -> None:
-    run(lambda job: save_figure(draw, job))

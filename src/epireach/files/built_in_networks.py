@@ -19,8 +19,8 @@ def _build_network(name: str, settings: Mapping[str, Any], mirror: Path | None) 
     """`settings` is the network's section of the config."""
     # Imported here because they are slow to import, and a cached network needs neither.
     if name == "synthetic":
-        from epireach.engines.streams import generator
         from epireach.networks.generators import synthetic_world
+        from epireach.sampling.streams import generator
 
         return synthetic_world(settings["cities"], generator(settings["seed"], "networks/synthetic"))
     from epireach.files.air_sources import air_network

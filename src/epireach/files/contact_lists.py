@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from epireach.contact_disease import MOST_STEPS
+from epireach.diseases.contact import MOST_STEPS
 from epireach.errors import InputError
 from epireach.files.cells import numbers
 from epireach.files.tables import Header, HeaderRule, Table, named, positional, read_table

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -11,7 +11,6 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from epireach.config.scenarios import Reading
 from epireach.errors import InputError, suggestion
 from epireach.files.cells import numbers
 from epireach.files.tables import Header, HeaderRule, Source, Table, named, read_table
@@ -39,6 +38,15 @@ _TOTAL = r"(grand |sub)?totals?:?|sum"
 _ROW_LABEL = "\0"  # the name of a matrix's first column, which no id can have
 
 
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    period: str = "day"
+    both_ways: bool = False
+    columns: Mapping[str, str | None] = field(default_factory=dict)  # the user's name for each
+    encoding: str | None = None
+    decimal: str | None = None
+
+
 class ReadNetwork(NamedTuple):
     network: Network
     warnings: list[str]
@@ -54,15 +62,15 @@ class _Links(NamedTuple):
         return _Links(self.origin[kept], self.destination[kept], self.travellers[kept], self.row[kept])
 
 
-def _header(columns: Mapping[str, Sequence[str]], required: Sequence[str], reading: Reading) -> tuple[HeaderRule, str]:
+def _header(columns: Mapping[str, Sequence[str]], required: Sequence[str], reading: Options) -> tuple[HeaderRule, str]:
     """The rule, and its columns in words."""
-    own = {column: name for column, name in reading.columns if name and column in columns}
+    own = {column: name for column, name in reading.columns.items() if name and column in columns}
     wanted = list(dict.fromkeys([*required, *own]))
     words = f"the columns {', '.join(own.get(column, column) for column in wanted)} (`columns` can map other names)"
     return named(columns, wanted, own), words
 
 
-def _read_places(source: Source, reading: Reading, warnings: list[str]) -> pd.DataFrame:
+def _read_places(source: Source, reading: Options, warnings: list[str]) -> pd.DataFrame:
     rule, words = _header(_PLACE_COLUMNS, ["id", "population"], reading)
     table = read_table(source, [rule], words, encoding=reading.encoding, decimal=reading.decimal)
     if not 0 < len(table) <= MAX_PLACES:
@@ -134,7 +142,7 @@ def _matrix_links(table: Table, ids: pd.Index) -> _Links:
     return _Links(origin, destination, travellers, cells.rows).where(travellers > 0)
 
 
-def _read_links(source: Source, ids: pd.Index, reading: Reading) -> tuple[str, _Links]:
+def _read_links(source: Source, ids: pd.Index, reading: Options) -> tuple[str, _Links]:
     rule, words = _header(_FLOW_COLUMNS, list(_FLOW_COLUMNS), reading)
     expected = f"{words}, or with the ids of a square matrix"
     table = read_table(source, [rule, _matrix_rule(ids)], expected, encoding=reading.encoding, decimal=reading.decimal)
@@ -159,7 +167,7 @@ def _check_outflow(file: str, network: Network, links: _Links, ids: pd.Index, st
         )
 
 
-def read_network(places: Source, flows: Source, reading: Reading, step_days: float = 0.0) -> ReadNetwork:
+def read_network(places: Source, flows: Source, reading: Options, step_days: float = 0.0) -> ReadNetwork:
     """Warnings name a file without its folder, because results store them."""
     warnings: list[str] = []
     table = _read_places(places, reading, warnings)

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.engines.compiling import inline, kernel
-from epireach.engines.lanes import aligned_zeros
+from epireach.compiling import inline, kernel
+from epireach.engines.metapopulation.lanes import aligned_zeros
 from epireach.forecasting.blocks import BLOCK, Block, filled, lesser, load, square_root, store, where_below
 from epireach.forecasting.setting import Setting, Spell
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
-from epireach.engines.compiling import kernel
+from epireach.compiling import kernel
 from epireach.forecasting.mean_field import Imports
 from epireach.forecasting.setting import Setting
 from epireach.theory.outbreak import reproduction_number

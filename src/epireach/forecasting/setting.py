@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from epireach.engines.inputs import Phase, each_place
-from epireach.engines.routes import leaving_probability
-from epireach.model import Model, preset
+from epireach.diseases.compartments import Model, preset
+from epireach.engines.metapopulation.inputs import Phase, each_place
+from epireach.engines.metapopulation.routes import leaving_probability
 from epireach.networks.network import Network
 from epireach.theory.outbreak import major_outbreak_probability, progression
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from epireach.contact_disease import MOST_STEPS
+from epireach.diseases.contact import MOST_STEPS
 from epireach.errors import InputError, suggestion
 
 log = logging.getLogger(__name__)

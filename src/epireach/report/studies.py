@@ -1,26 +1,25 @@
 """The studies' page."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from epireach.report.pages import data_address, render
-from epireach.studies.arrival_time.methods import METHODS
-
-SOURCES = {
-    "final_size": "Kudo and Mizuno, “Spread of infectious diseases: effects of the treatment of population”",
-    "arrival_time": "Gautreau, Barrat and Barthélemy, “Arrival time statistics in global disease spread”",
-    "resurgence": "Vazquez, “Epidemic outbreaks on structured populations”",
-    "containment": "Vazquez, “Multitype branching and graph product theory of infectious disease outbreaks”",
-    "contact_network": "The lecture slides “Epidemics”",
-}
 
 
 def studies_page(
-    claims: pd.DataFrame, figures: Sequence[tuple[Path, Path]], comparison: pd.DataFrame | None, seed: int
+    claims: pd.DataFrame,
+    figures: Sequence[tuple[Path, Path]],
+    sources: Mapping[str, str],
+    tables: Mapping[str, Mapping[str, Any]],
+    seed: int,
 ) -> str:
-    """`figures` holds each one's PNG and its caption file, in a folder that is named after its study."""
+    """`figures` holds each one's PNG and its caption file, in a folder that is named after its study.
+
+    `tables` holds, by study, the fields of a PageTable and its `rows`.
+    """
     shown: dict[str, list[dict[str, str]]] = {}
     for picture, caption in figures:
         title, _, text = caption.read_text(encoding="utf-8").partition("\n\n")
@@ -31,8 +30,7 @@ def studies_page(
         "studies.html",
         claims=claims.assign(study=claims["id"].str.partition(".")[0]).to_dict("records"),
         figures=shown,
-        sources=SOURCES,
-        comparison=[] if comparison is None else comparison.to_dict("records"),
-        methods=METHODS,
+        sources=sources,
+        tables=tables,
         seed=seed,
     )

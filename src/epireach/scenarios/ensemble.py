@@ -9,11 +9,12 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from epireach.engines.inputs import Outcome, arrival_days
-from epireach.engines.reaction_diffusion import solve
-from epireach.engines.stochastic import simulate
-from epireach.engines.streams import stream_keys
+from epireach.engines.metapopulation.inputs import Outcome, arrival_days
+from epireach.engines.metapopulation.reaction_diffusion import solve
+from epireach.engines.metapopulation.stochastic import simulate
 from epireach.files.ensembles import arrival_rows
+from epireach.files.parquet import plain_table
+from epireach.sampling.streams import stream_keys
 from epireach.scenarios.plan import Plan
 
 CURVE_REALISATIONS = 1000  # only the first so many keep their curves
@@ -84,3 +85,29 @@ def batches(plan: Plan, variant: str, realisations: range, seed: int) -> Iterato
             _curves(plan, variant, numbers, outcome),
             outcome.infections.sum(axis=0).astype(float),
         )
+
+
+class HeldEnsemble:
+    """Every variant's realisations, run at once and held in memory."""
+
+    def __init__(self, plan: Plan, seed: int) -> None:
+        numbers, self._places = range(plan.question.runs), len(plan.network)
+        self._batches = {variant: list(batches(plan, variant, numbers, seed)) for variant in plan.question.measures}
+
+    def arrivals(self) -> pd.DataFrame:
+        return pa.concat_tables(
+            plain_table(batch.arrivals) for own in self._batches.values() for batch in own
+        ).to_pandas()
+
+    def final_sizes(self, variant: str) -> pd.DataFrame:
+        return pd.concat(batch.final_sizes for batch in self._batches[variant])
+
+    def curves(self, variant: str) -> pd.DataFrame:
+        return pd.concat(batch.curves for batch in self._batches[variant])
+
+    def days(self, variant: str) -> list[NDArray[np.float64]]:
+        days = np.concatenate([batch.arrivals["day"].to_numpy() for batch in self._batches[variant]])
+        return [days.reshape(-1, self._places)]
+
+    def infections(self, variant: str) -> NDArray[np.float64]:
+        return np.sum([batch.infections for batch in self._batches[variant]], axis=0)

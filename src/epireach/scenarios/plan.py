@@ -1,7 +1,6 @@
 """A question on its network: the names are found, and the measures become phases of the engines."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -9,25 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.config.scenarios import Measure, Question
-from epireach.engines.inputs import Phase
-from epireach.engines.routes import leaving_probability
-from epireach.errors import InputError, SettingError
+from epireach.diseases.compartments import Model
+from epireach.engines.metapopulation.inputs import Phase
+from epireach.engines.metapopulation.routes import leaving_probability
+from epireach.errors import InputError, SettingError, about
 from epireach.files.tables import clean_text
-from epireach.model import Model
 from epireach.networks.countries import country_places
 from epireach.networks.network import Network
 from epireach.theory.containment import app_factor, mask_factor
 
 MAX_PLACE_STEPS = 200_000_000  # the summary counts the arrivals in each place and step
 MAX_ARRIVAL_ROWS = 10_000_000_000
-
-
-@contextmanager
-def _about(*key: str | int) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise SettingError(key, str(error)) from None
 
 
 class _Placed(NamedTuple):
@@ -49,18 +40,18 @@ class Plan:
         self._check_size()
         self.first_cases = np.zeros(len(network), np.int64)
         for name, cases in question.initial_cases.items():
-            with _about("initial_cases", name):
+            with about("initial_cases", name):
                 self._infect(self._find(name), cases)
         self._placed: dict[str, list[_Placed]] = {variant: [] for variant in question.measures}
         for variant, measures in question.measures.items():
             for number, measure in enumerate(measures):
-                with _about("variants", variant, number):
+                with about("variants", variant, number):
                     self._placed[variant].append(self._place(measure))
             if not question.is_deterministic and any((measure.travel or 0) > 1 for measure in measures):
-                with _about("variants", variant):
+                with about("variants", variant):
                     self._check_travel(variant)
         if not question.is_deterministic:
-            with _about("step_days"):
+            with about("step_days"):
                 leaving_probability(network, network.travel_rate * self.step_days)
 
     def _check_size(self) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.model import Model
+from epireach.diseases.compartments import Model
 
 
 def progression(model: Model) -> NDArray[np.float64]:

@@ -5,9 +5,9 @@ import time
 from pathlib import Path
 from typing import Any
 
-from epireach.config.loading import LoadedConfig
 from epireach.errors import one_clear_message
 from epireach.files.datasets import is_at_hand
+from epireach.workflow.config import STUDIES, LoadedConfig
 from epireach.workflow.folder import check_room, claim_folder, clear_dead_lock
 
 
@@ -15,11 +15,11 @@ class Hooks:
     def __init__(self, workflow: Any, loaded: LoadedConfig) -> None:
         self.workflow, self.loaded, self.started = workflow, loaded, time.time()
 
-    def _check(self, scenarios: list[str], has_world: bool) -> None:
-        if scenarios or has_world:
+    def _check(self, scenarios: list[str], studies: list[str]) -> None:
+        if scenarios or studies:
             from epireach.workflow.preflight import check_before_jobs  # slow to import
 
-            check_before_jobs(self.loaded, scenarios, has_world)
+            check_before_jobs(self.loaded, scenarios, studies)
 
     def on_parse(self) -> None:
         if not (self.workflow.is_main_process and self.workflow.modifier.is_main_snakefile()):
@@ -38,7 +38,13 @@ class Hooks:
 
         self._check(
             [name for name, scenario in (config.scenarios or {}).items() if is_ready(scenario.network)],
-            "arrival_time" in config.chosen_studies and is_ready(config.arrival_time.world.network),
+            [
+                name
+                for name in self.loaded.chosen_studies
+                if (check := STUDIES[name].check)
+                and check.before_rule
+                and is_ready(check.network(getattr(config, name)))
+            ],
         )
 
     def on_start(self) -> None:
@@ -47,7 +53,9 @@ class Hooks:
             check_room({Path(file).parent for job in jobs for file in (*job.output, *job.log)})
             claim_folder()
             scenarios = {job.wildcards_dict.get("scenario") for job in jobs} - {None}
-            self._check(sorted(scenarios), any(job.rule.name == "arrival_time_world" for job in jobs))
+            rules = {job.rule.name for job in jobs}
+            studies = [name for name, study in STUDIES.items() if study.check and study.check.before_rule in rules]
+            self._check(sorted(scenarios), studies)
 
     def on_success(self) -> None:
         for page in sorted(file for job in self.workflow.dag.jobs for file in job.output if file.endswith(".html")):

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from epireach.config.scenarios import Question, Reading, Scenario
+from epireach.config.scenarios import Question, Scenario
 
 _FORECAST_KEYS = {"model", "initial_cases", "days", "step_days", "engine"}
 _ENGINE_KEYS = _FORECAST_KEYS | {"large_count", "stop_below"}
@@ -39,7 +39,8 @@ class ScenarioJobs:
 
     @property
     def reading(self) -> dict[str, Any]:
-        return self.scenario.model_dump(include={"network": set(Reading.model_fields)})["network"]
+        network = self.scenario.network
+        return {} if isinstance(network, str) else network.options
 
     @property
     def question(self) -> dict[str, Any]:

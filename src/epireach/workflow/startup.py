@@ -8,8 +8,9 @@ from typing import Any
 
 import yaml
 
-from epireach.config.loading import LoadedConfig, load_config, merge
+from epireach.config.loading import merge
 from epireach.errors import one_clear_message
+from epireach.workflow.config import LoadedConfig, load_config
 
 # `epireach run` names the config here, so that Snakemake's own YAML reader never sees it.
 CONFIG_VARIABLE = "EPIREACH_CONFIG"

@@ -20,6 +20,20 @@ SMALL = {"mem_mb": 1000, "runtime": 10}
 LARGE = {"mem_mb": 2000, "runtime": 60}
 
 
+class Files:
+    """A rule's inputs or outputs, written as in a rule."""
+
+    def __init__(self, *unnamed: Any, **named: Any) -> None:
+        self.unnamed, self.named = unnamed, named
+
+
+def log_of(outputs: Files) -> str:
+    """Named after the first output, so that it has the rule's wildcards and belongs to one job."""
+    first = [*outputs.unnamed, *outputs.named.values()][0]
+    folder, _, chunk = (first if isinstance(first, str) else first[0]).removeprefix("results/").partition("chunks/")
+    return f"results/logs/{folder}{chunk.replace('/', '_')}.log"
+
+
 def _named_files(files: Any) -> list[str]:
     """NAME=PATH for each of a rule's files. One without a name takes that of its file."""
     named = [(name, path) for name, value in files.items() for path in ([value] if isinstance(value, str) else value)]

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.stats import pearsonr
 
-from epireach.claims import Claim
 from epireach.estimates import Estimate, mean_estimate, normal_estimate
-from epireach.theory.two_cities import GUMBEL_DEVIATION, gumbel_mean, normalised_mean
+from epireach.studies.arrival_time.two_cities import GUMBEL_DEVIATION, gumbel_mean, normalised_mean
+from epireach.studies.claims import Claim
 
 
 def _correlation(table: pd.DataFrame) -> Estimate:

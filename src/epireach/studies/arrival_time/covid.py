@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.stats import rankdata
 
-from epireach.engines.streams import generator
 from epireach.forecasting.origins import mean_arrival_days
 from epireach.forecasting.setting import steady_si
 from epireach.networks.countries import country_code
 from epireach.networks.network import Network
-from epireach.studies.arrival_time.methods import METHODS, distance_table
+from epireach.sampling.streams import generator
+from epireach.studies.arrival_time.method_names import METHODS
+from epireach.studies.arrival_time.methods import distance_table
 
 log = logging.getLogger(__name__)
 

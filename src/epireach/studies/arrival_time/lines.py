@@ -10,11 +10,11 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.stats import gmean
 
-from epireach.engines.inputs import arrival_days
-from epireach.engines.logistic import spread
-from epireach.engines.streams import generator, stream_keys
+from epireach.engines.metapopulation.inputs import arrival_days
 from epireach.networks.generators import line
 from epireach.networks.network import Network
+from epireach.sampling.streams import generator, stream_keys
+from epireach.studies.arrival_time.logistic import spread
 from epireach.studies.arrival_time.statistics import arrival_summary
 from epireach.theory.distances import chi
 

@@ -5,17 +5,8 @@ import pandas as pd
 
 from epireach.networks.geography import kilometres
 from epireach.networks.network import Network
+from epireach.studies.arrival_time.method_names import METHODS
 from epireach.theory import distances
-
-# Each one's column, and its name.
-METHODS = {
-    "forecast": "epireach's forecast",
-    "chi": "χ (Gautreau et al.)",
-    "effective": "Brockmann and Helbing",
-    "random_walk": "Iannelli et al.",
-    "hops": "Hops",
-    "kilometres": "Kilometres",
-}
 
 
 def distance_table(network: Network, origins: list[int], growth_rate: float) -> pd.DataFrame:

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from epireach.contact_disease import sir
-from epireach.engines.contact import ContactEngine
-from epireach.engines.streams import stream_keys
-from epireach.engines.waves import simulate_waves
-from epireach.networks.contact_generators import channel
+from epireach.diseases.contact import sir
+from epireach.engines.contact.engine import ContactEngine
+from epireach.sampling.streams import stream_keys
+from epireach.studies.contact_network.epidemic_theory import channel_survival
+from epireach.studies.contact_network.graphs import channel
 from epireach.studies.contact_network.summaries import share_columns
-from epireach.theory.contact_epidemics import channel_survival
-from epireach.theory.waves import survival_by_wave, ultimate_survival
+from epireach.studies.contact_network.wave_engine import simulate_waves
+from epireach.studies.contact_network.wave_theory import survival_by_wave, ultimate_survival
 
 
 def waves_table(seed: int, contacts: int, probability: float, waves: int, realisations: int) -> pd.DataFrame:

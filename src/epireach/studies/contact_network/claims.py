@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epireach.claims import Claim
 from epireach.estimates import Estimate, mean_estimate, normal_estimate, share_estimate, wilson_interval
-from epireach.theory.waves import ultimate_survival
+from epireach.studies.claims import Claim
+from epireach.studies.contact_network.wave_theory import ultimate_survival
 
 _ERRORS = 3  # a simulation agrees with an exact value within so many standard errors
 _NEEDS_DOWNLOADS = "Set observed: true to run it."

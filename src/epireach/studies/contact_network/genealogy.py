@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from epireach.engines.streams import generator, stream_keys
-from epireach.engines.wright_fisher import backward_times, forward_times, pedigree
+from epireach.sampling.streams import generator, stream_keys
+from epireach.studies.contact_network.coalescent import ancestor_time_cdf, mean_ancestor_times
 from epireach.studies.contact_network.summaries import mean_columns, share_columns
-from epireach.theory.coalescent import ancestor_time_cdf, mean_ancestor_times
+from epireach.studies.contact_network.wright_fisher import backward_times, forward_times, pedigree
 
 _BINS = 40
 

@@ -2,11 +2,13 @@
 
 from typing import Any
 
-from epireach.contact_disease import ContactDisease, InfectiousStage
-from epireach.engines.contact import ContactEngine
+from epireach.diseases.contact import ContactDisease, InfectiousStage
+from epireach.engines.contact.engine import ContactEngine
 from epireach.errors import InputError
+from epireach.files.contact_lists import read_contacts, read_edges
 from epireach.files.tables import clean_text
 from epireach.networks.contacts import ContactGraph
+from epireach.studies.contact_network.settings import OwnNetwork
 
 _SECTION = "contact_network.own_network.outbreak"
 
@@ -20,3 +22,14 @@ def own_engine(graph: ContactGraph, outbreak: dict[str, Any]) -> ContactEngine:
     if outbreak["first_cases"]:
         first_cases = graph.find(map(clean_text, outbreak["first_cases"]), f"{_SECTION}.first_cases")
     return ContactEngine(graph, disease, first_cases, outbreak["max_steps"])
+
+
+def describe(own: OwnNetwork) -> str:
+    """Read and check the user's network, and say what it holds."""
+    if own.contacts:
+        graph = read_contacts(own.contacts, own.step_length, **own.reading)
+    else:
+        assert own.edges
+        graph = read_edges(own.edges, **own.reading)
+    own_engine(graph, own.outbreak.model_dump())
+    return f"{own.edges or own.contacts}: {graph.size:,} nodes and {len(graph.targets):,} directed contacts."

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from epireach.contact_disease import ContactDisease, InfectiousStage, lecture_sis, sir
-from epireach.engines.contact import ContactEngine
-from epireach.engines.contact_views import open_arcs, percolate, sir_on_expansion, time_expanded
-from epireach.engines.streams import generator, stream_keys
-from epireach.networks.contact_generators import channel, small_world, tree
+from epireach.diseases.contact import ContactDisease, InfectiousStage, lecture_sis, sir
+from epireach.engines.contact.engine import ContactEngine
 from epireach.networks.contacts import ContactGraph, contact_graph
+from epireach.sampling.streams import generator, stream_keys
+from epireach.studies.contact_network.graphs import channel, small_world, tree
+from epireach.studies.contact_network.static_views import open_arcs, percolate, sir_on_expansion, time_expanded
 from epireach.studies.contact_network.timing import lifelong
 
 _CANDIDATES = 50_000

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from epireach.contact_disease import ContactDisease, InfectiousStage, lecture_sis, sir
-from epireach.engines.contact import ContactEngine
-from epireach.engines.contact_views import open_arcs, percolate, sir_on_expansion, time_expanded
-from epireach.engines.streams import generator, stream_keys
-from epireach.networks.contact_generators import random_graph, regular_graph
+from epireach.diseases.contact import ContactDisease, InfectiousStage, lecture_sis, sir
+from epireach.engines.contact.engine import ContactEngine
+from epireach.sampling.streams import generator, stream_keys
+from epireach.studies.contact_network.epidemic_theory import random_graph_outbreak
+from epireach.studies.contact_network.graphs import random_graph, regular_graph
+from epireach.studies.contact_network.static_views import open_arcs, percolate, sir_on_expansion, time_expanded
 from epireach.studies.contact_network.summaries import mean_columns, share_columns
-from epireach.theory.contact_epidemics import random_graph_outbreak
 
 _CURVE_POINTS = 80
 

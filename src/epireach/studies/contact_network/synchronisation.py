@@ -5,12 +5,12 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from epireach.contact_disease import ContactDisease, InfectiousStage, Rule
-from epireach.engines.contact import ContactEngine
-from epireach.engines.streams import generator, stream_keys
-from epireach.networks.contact_generators import small_world
+from epireach.diseases.contact import ContactDisease, InfectiousStage, Rule
+from epireach.engines.contact.engine import ContactEngine
+from epireach.sampling.streams import generator, stream_keys
+from epireach.studies.contact_network.epidemic_theory import order_parameter, well_mixed_sirs
+from epireach.studies.contact_network.graphs import small_world
 from epireach.studies.contact_network.summaries import mean_columns
-from epireach.theory.contact_epidemics import order_parameter, well_mixed_sirs
 
 
 def synchronisation(

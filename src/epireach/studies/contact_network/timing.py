@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from epireach.contact_disease import sir
-from epireach.engines.contact import ContactEngine
-from epireach.engines.streams import generator, stream_keys
-from epireach.networks.contact_generators import partnerships
+from epireach.diseases.contact import sir
+from epireach.engines.contact.engine import ContactEngine
 from epireach.networks.contacts import ContactGraph, contact_graph, without_timing
+from epireach.sampling.streams import generator, stream_keys
+from epireach.studies.contact_network.epidemic_theory import partnership_outbreak
+from epireach.studies.contact_network.graphs import partnerships
 from epireach.studies.contact_network.summaries import mean_columns
-from epireach.theory.contact_epidemics import partnership_outbreak
 
 
 def lifelong(graph: ContactGraph, probability: float, first_cases: int | list[int] = 1) -> ContactEngine:

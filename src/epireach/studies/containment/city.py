@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from epireach.config.containment import Masks, Uptake
 from epireach.studies.containment.formulas import SHARES, factor, series_shares
 from epireach.studies.containment.growth import Fit, Windows, fit_reproduction
+from epireach.studies.containment.settings import Masks, Uptake
 
 
 def design(uptake: Uptake) -> pd.DataFrame:

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from epireach.claims import Claim
 from epireach.estimates import normal_estimate
+from epireach.studies.claims import Claim
 from epireach.studies.containment.growth import Fit
 
 _ABOUT = 0.05  # how near Λ must be to a round figure in the paper's prose

@@ -5,9 +5,9 @@ import itertools
 import numpy as np
 import pandas as pd
 
-from epireach.config.containment import Control, Masks, Regimes
+from epireach.studies.containment.multitype import multitype_incidence
+from epireach.studies.containment.settings import Control, Masks, Regimes
 from epireach.theory.containment import app_graph, mask_graph, reproductive_number, vaccination_graph
-from epireach.theory.multitype import multitype_incidence
 from epireach.theory.type_graphs import TypeGraph, graph_product, largest_eigenvalue
 
 SHARES = ["vaccinated", "masks", "app"]

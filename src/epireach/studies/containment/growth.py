@@ -16,7 +16,7 @@ from epireach.estimates import Estimate, normal_estimate
 from epireach.theory.arguments import require_count, require_positive
 
 if TYPE_CHECKING:
-    from epireach.engines.city import CityOutbreaks
+    from epireach.studies.containment.city_engine import CityOutbreaks
 
 Array = NDArray[np.float64]
 

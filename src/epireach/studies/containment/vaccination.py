@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from epireach.config.containment import AgeGroups
+from epireach.studies.containment.settings import AgeGroups
 from epireach.theory.vaccination import optimal_vaccination
 
 _YEARS = 5

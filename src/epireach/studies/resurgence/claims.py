@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from epireach.claims import Claim
 from epireach.estimates import Estimate, normal_estimate
+from epireach.studies.claims import Claim
 
 _ONSET_SHARES = (0.05, 0.3)
 

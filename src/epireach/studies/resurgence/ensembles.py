@@ -5,10 +5,10 @@ import logging
 import numpy as np
 import pandas as pd
 
-from epireach.config.resurgence import Routes, Threshold
-from epireach.engines.bridges import simulate_bridges
+from epireach.studies.resurgence.bridges import simulate_bridges
+from epireach.studies.resurgence.communities import Community
 from epireach.studies.resurgence.formulas import route_model
-from epireach.theory.communities import Community
+from epireach.studies.resurgence.settings import Routes, Threshold
 
 log = logging.getLogger(__name__)
 

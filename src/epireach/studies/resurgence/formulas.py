@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from epireach.config.resurgence import Progression, Route, SeriesError
-from epireach.theory.communities import Community, series_incidence
+from epireach.studies.resurgence.communities import Community, series_incidence
+from epireach.studies.resurgence.renewal import solve_renewal
+from epireach.studies.resurgence.settings import Progression, Route, SeriesError
 from epireach.theory.generation_times import GammaTime, GenerationTime, TabulatedTime
-from epireach.theory.renewal import solve_renewal
 
 _ERROR_WAVES = 3
 

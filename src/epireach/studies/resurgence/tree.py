@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from epireach.config.resurgence import Tree
-from epireach.engines.bridges import CausalTree, causal_tree
 from epireach.errors import InputError
-from epireach.theory.communities import Community
+from epireach.studies.resurgence.bridges import CausalTree, causal_tree
+from epireach.studies.resurgence.communities import Community
+from epireach.studies.resurgence.settings import Tree
 
 _TRIES = 20_000
 _ACROSS, _DOWN = 2.7, 2.2  # between the centres of circles

@@ -1,0 +1,1 @@
+"""Diseases, as data."""

@@ -1,0 +1,1 @@
+"""Outbreaks on a network of individuals."""

@@ -1,0 +1,170 @@
+"""The real-number engine: dX_i/dt = reactions + Σ_j (r_ji X_j − r_ij X_i), by the classical Runge-Kutta method."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epireach.compiling import inner, kernel
+from epireach.diseases.compartments import Model
+from epireach.engines.metapopulation.inputs import NEVER, Outcome, Phase, Structure, each_place, structure
+from epireach.networks.network import Network
+
+_REACTION_PER_STEP = 0.25  # the fastest reaction rate × the step, for an error of about 1e-5 in a final size
+_FINE_STEPS = 32  # a power of 2, so that the parts add up to a step exactly
+
+
+class _Rates(NamedTuple):
+    """Per day."""
+
+    transmission: NDArray[np.float64]
+    leaving: NDArray[np.float64]
+    # Links by destination.
+    starts: NDArray[np.uint64]
+    origin: NDArray[np.uint32]
+    travel: NDArray[np.float64]
+
+
+@inner
+def _derivative(model: Structure, rates: _Rates, state: NDArray[np.float64], slope: NDArray[np.float64]) -> None:
+    """The last row of `state` counts infections."""
+    compartments, places = len(state) - 1, state.shape[1]
+    people, new = slope[0], slope[compartments]
+    slope[:] = 0.0
+    for compartment in range(compartments):
+        for place in range(places):
+            people[place] += state[compartment, place]
+            new[place] += model.infectiousness[compartment] * state[compartment, place]
+    for place in range(places):
+        new[place] *= rates.transmission[place] * state[0, place] / max(people[place], 1e-300)
+        slope[0, place] = -new[place]
+        slope[model.infected_into, place] += new[place]
+    for which in range(model.rate.size):
+        source, target = model.source[which], model.target[which]
+        for place in range(places):
+            slope[source, place] -= model.rate[which] * state[source, place]
+            slope[target, place] += model.rate[which] * state[source, place]
+    for compartment in model.mobile:
+        row = state[compartment]
+        for place in range(places):
+            net = -rates.leaving[place] * row[place]
+            for link in range(rates.starts[place], rates.starts[place + 1]):
+                net += rates.travel[link] * row[rates.origin[link]]
+            slope[compartment, place] += net
+
+
+@inner
+def _infected(model: Structure, state: NDArray[np.float64]) -> float:
+    total = 0.0
+    for compartment in model.infected:
+        for place in range(state.shape[1]):
+            total += state[compartment, place]
+    return total
+
+
+@kernel
+def _integrate(
+    model: Structure, rates: _Rates, state: NDArray[np.float64], step: float, steps: int, stop_below: float
+) -> float:
+    """Take `steps` steps, or fewer if under `stop_below` people are infected. Returns how many were taken."""
+    slope, trial, total = np.empty(state.shape), np.empty(state.shape), np.empty(state.size)
+    flat_state, flat_slope, flat_trial = state.reshape(-1), slope.reshape(-1), trial.reshape(-1)
+    taken = 0.0
+    while taken < steps:
+        infected = _infected(model, state)
+        if infected < stop_below:
+            break
+        _derivative(model, rates, state, slope)
+        if infected == stop_below and _infected(model, slope) < 0:  # as with one first case who infects too few
+            break
+        # Near the threshold, go finely: a short dip below it must not hide inside one step.
+        is_near = infected + step * _infected(model, slope) < stop_below
+        part = 1 / _FINE_STEPS if is_near or taken % 1 else 1.0
+        total[:] = 0.0
+        for stage in range(4):
+            if stage:
+                _derivative(model, rates, trial, slope)
+            weight, reach = (1 / 3 if 0 < stage < 3 else 1 / 6), (1.0 if stage == 2 else 0.5)
+            for i in range(total.size):
+                total[i] += weight * flat_slope[i]
+                flat_trial[i] = flat_state[i] + reach * part * step * flat_slope[i]
+        for i in range(total.size):
+            flat_state[i] += part * step * total[i]
+        taken += part
+    return taken
+
+
+def _rates(model: Model, network: Network, phase: Phase) -> tuple[_Rates, float]:
+    """The rates, and the longest safe step in days.
+
+    With step × the fastest rate of leaving a count at most 1, counts stay positive. That is also inside RK4's
+    limit of stability, 2.78 over the largest eigenvalue, since no eigenvalue exceeds twice that rate.
+    """
+    rate = network.travel_rate * phase.travel
+    leaving = np.bincount(network.origin, rate, len(network)).astype(float)
+    transmission = each_place(network, model.transmission_rate * phase.transmission)
+    reaction = max(transmission.max() * max(model.infectious.values()), *map(model.exit_rate, model.compartments))
+    fastest = max(leaving.max() + reaction, reaction / _REACTION_PER_STEP, 1e-9)
+    order = np.argsort(network.destination, kind="stable")
+    starts = np.searchsorted(network.destination[order], np.arange(len(network) + 1)).astype(np.uint64)
+    return _Rates(transmission, leaving, starts, network.origin[order].astype(np.uint32), rate[order]), float(
+        1 / fastest
+    )
+
+
+def solve(
+    model: Model,
+    network: Network,
+    first_cases: NDArray[np.float64],
+    steps: int,
+    step_days: float = 1.0,
+    *,
+    phases: Iterable[Phase] | None = None,
+    stop_below: float = 0.0,
+) -> Outcome:
+    """The one solution, recorded after each step. A place is reached once it holds one infected person."""
+    arrays = structure(model)
+    outcome = Outcome.at_start(model, network, np.array([first_cases], float), steps)
+    state, arrival = np.vstack([outcome.counts[0], outcome.infections]), outcome.arrival_step[0]
+    outcome.counts, outcome.infections = state[None, :-1], state[None, -1]
+    for phase in phases or [Phase(0, steps)]:
+        rates, longest = _rates(model, network, phase)
+        parts = math.ceil(step_days / longest)
+        for step in range(phase.start, phase.stop):
+            vaccinated = state[0] * phase.vaccination
+            state[0] -= vaccinated
+            state[-2] += vaccinated
+            taken = _integrate(arrays, rates, state, step_days / parts, parts, float(stop_below))
+            outcome.end_step[0], outcome.history[0, step + 1] = step + taken / parts, state.sum(axis=1)
+            arrival[(arrival == NEVER) & (state[arrays.infected].sum(axis=0) >= 1)] = step + 1
+            if taken < parts:
+                outcome.stop(0, "threshold")
+                return outcome
+    return outcome
+
+
+class Ending(NamedTuple):
+    attack_ratio: float
+    end_day: float
+    stopped_by: str
+
+
+def endings(
+    model: Model,
+    network: Network,
+    first_cases: NDArray[np.float64],
+    thresholds: Sequence[float],
+    max_days: float,
+) -> list[Ending]:
+    """How the solution ends under each termination threshold, from one pass through them in falling order."""
+    arrays, start = structure(model), Outcome.at_start(model, network, np.array([first_cases], float), None)
+    state = np.vstack([start.counts[0], start.infections])
+    rates, step = _rates(model, network, Phase(0, 0))
+    most, taken, found = math.ceil(max_days / step), 0.0, {}
+    for threshold in sorted(thresholds, reverse=True):
+        taken += _integrate(arrays, rates, state, step, math.ceil(most - taken), float(threshold))
+        reason = "threshold" if taken < most else "days"
+        found[threshold] = Ending(float(state[-1].sum() / network.population.sum()), taken * step, reason)
+    return [found[threshold] for threshold in thresholds]

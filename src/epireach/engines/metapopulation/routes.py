@@ -1,0 +1,64 @@
+"""A network's links, laid out for the travel kernels."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epireach.errors import InputError
+from epireach.networks.network import Network
+from epireach.sampling.alias import binomial_tables, build_alias
+
+# From a place that loses more of its people in a step, travel is always exact: its flows are far from
+# Poisson, and rounding them could take more people than there are.
+_BULK_LEAVING_LIMIT = 0.1
+
+
+class Routes(NamedTuple):
+    """The open links, by origin. Indices are unsigned, which spares the kernels a test for negative ones."""
+
+    origin: NDArray[np.uint32]
+    destination: NDArray[np.uint32]
+    probability: NDArray[np.float64]  # that one person takes the link in one step
+    # For each link: a threshold in the high 32 bits, its alias in the low. Empty if places split evenly.
+    alias: NDArray[np.uint64]
+    links: NDArray[np.uint64]  # for each place: its first link in the high 32 bits, their number in the low
+    leaving: NDArray[np.float64]  # for each place, the sum of its links' probabilities
+    leaving_table: NDArray[np.uint32]  # a binomial table if that is the same everywhere, else empty
+    bulk_from: NDArray[np.float64]  # for each place, the count from which its people move in bulk
+
+
+def leaving_probability(network: Network, probability: NDArray[np.float64]) -> NDArray[np.float64]:
+    """For each place, from each link's probability per step."""
+    leaving = np.bincount(network.origin, probability, len(network)).astype(float)
+    if leaving.max() > 1 + 1e-9:
+        raise InputError(
+            f"In one step, {leaving.max():.3g} times the population of {network.label(int(leaving.argmax()))} "
+            "would leave it. Lower its flows or shorten `step_days`."
+        )
+    return np.minimum(leaving, 1.0)
+
+
+def build_routes(network: Network, probability: NDArray[np.float64], large_count: int | None) -> Routes:
+    """From each link's probability per step. A closed link is left out, so that nobody can cross it."""
+    leaving = leaving_probability(network, probability)
+    is_open, places = probability > 0, len(network)
+    origin, destination, probability = (
+        network.origin[is_open],
+        network.destination[is_open],
+        probability[is_open],
+    )
+    degree = np.bincount(origin, minlength=places)
+    starts = np.concatenate([[0], np.cumsum(degree)])
+    keep, other = build_alias(probability, starts)
+    alias = np.clip(keep * 2**32, 0, 2**32 - 1).astype(np.uint64) << 32 | other.astype(np.uint64)
+    return Routes(
+        origin.view(np.uint32),
+        destination.view(np.uint32),
+        probability,
+        alias[:0] if (keep > 1 - 1e-12).all() else alias,
+        (starts[:-1] << 32 | degree).astype(np.uint64),
+        leaving,
+        binomial_tables(leaving[: 1 if np.ptp(leaving) < 1e-14 else 0])[0],
+        np.where(leaving <= _BULK_LEAVING_LIMIT, float(large_count or np.inf), np.inf),
+    )

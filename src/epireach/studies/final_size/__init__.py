@@ -1,0 +1,1 @@
+"""Kudo and Mizuno: final sizes as integers and as reals."""

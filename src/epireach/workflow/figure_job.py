@@ -1,0 +1,27 @@
+"""A figure script's side of its rule."""
+
+from collections.abc import Callable
+
+from epireach.figures.drawing import Drawing
+from epireach.figures.style import use_style
+from epireach.files.atomic import replacing, write_text
+from epireach.workflow.job import Job, run
+
+
+def save_figure(draw: Callable[[Job], Drawing], job: Job) -> None:
+    """Write whichever of the outputs png, pdf and caption the job has."""
+    use_style()
+    drawing = draw(job)
+    # Without the date and the library's version, equal figures are equal bytes.
+    blank = {"png": {"Software": None}, "pdf": {"CreationDate": None, "Creator": None, "Producer": None}}
+    for kind, metadata in blank.items():
+        if kind in job.outputs:
+            with replacing(job.outputs[kind]) as scratch:
+                drawing.figure.savefig(scratch, format=kind, metadata=metadata)
+            drawing.figure.set_layout_engine("none")  # the layout is settled: do not pay for it twice
+    if "caption" in job.outputs:
+        write_text(job.outputs["caption"], f"{drawing.title}\n\n{drawing.caption}\n")
+
+
+def run_figure(draw: Callable[[Job], Drawing]) -> None:
+    run(lambda job: save_figure(draw, job))
