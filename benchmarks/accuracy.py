@@ -12,16 +12,15 @@ from numpy.typing import NDArray
 from benchmarks.markdown import print_markdown
 from epireach.api import load_network
 from epireach.config.scenarios import Question
+from epireach.engines.metapopulation.continuous.engine import simulate_continuously
 from epireach.engines.metapopulation.inputs import arrival_days
-from epireach.engines.metapopulation.stochastic import simulate
 from epireach.forecasting.arrivals import MAX_WORK, forecast_arrivals
 from epireach.forecasting.origin_search import OriginSearch
-from epireach.forecasting.setting import Setting
 from epireach.locations import usable_cores
 from epireach.networks.network import Network
 from epireach.sampling.streams import generator, stream_keys
+from epireach.scenarios.forecast import variant_setting
 from epireach.scenarios.plan import Plan
-from epireach.theory.outbreak import growth_rate
 
 RUNS, OUTBREAKS, OBSERVED = 1000, 100, 30
 SI = {"preset": "SI", "transmission_rate": 0.5}
@@ -29,16 +28,17 @@ SEIR = {"preset": "SEIR", "r0": 1.8, "latent_days": 2, "infectious_days": 3}
 _ENOUGH_ARRIVALS = 100  # with fewer, the ensemble's own mean day is too uncertain to judge by
 
 
-def ensemble_days(setting: Setting, cases: NDArray[np.int64]) -> NDArray[np.float64]:
-    """[realisation, place], from first cases of the same shape."""
+def ensemble_days(plan: Plan, cases: NDArray[np.int64]) -> NDArray[np.float64]:
+    """[realisation, place] of the variant "v", from first cases of the same shape."""
+    model, periods = plan.model("v"), list(plan.periods("v"))
 
     def chunk(first: int) -> NDArray[np.float64]:
         own = cases[first : first + 50]
         keys = stream_keys(1, "accuracy", range(first, first + len(own)))
-        options: dict[str, Any] = {"phases": setting.phases, "large_count": 1000, "until_all_reached": True}
-        return arrival_days(
-            simulate(setting.model, setting.network, own, keys, setting.steps, **options).arrival_step, 1
+        outcome = simulate_continuously(
+            model, plan.network, own, keys, plan.clock, periods=periods, until_all_reached=True
         )
+        return arrival_days(outcome.arrival_step, plan.tick_days)
 
     with ThreadPoolExecutor(usable_cores()) as pool:
         return np.vstack(list(pool.map(chunk, range(0, len(cases), 50))))
@@ -50,10 +50,10 @@ def scores(
     cases, max_work = options.get("cases", 1), options.get("max_work", MAX_WORK)
     question = Question.model_validate({"model": model, "initial_cases": {origin: cases}, "variants": {"v": measures}})
     plan = Plan(question, network)
-    setting = Setting(plan.model("v"), network, plan.steps, phases=list(plan.phases("v")))
+    setting = variant_setting(plan, "v")
     start = time.process_time()
     forecast = forecast_arrivals(setting, plan.first_cases, max_work=max_work)
-    seconds, days = time.process_time() - start, ensemble_days(setting, np.tile(plan.first_cases, (RUNS, 1)))
+    seconds, days = time.process_time() - start, ensemble_days(plan, np.tile(plan.first_cases, (RUNS, 1)))
     answered = forecast.probability.notna().to_numpy() & (plan.first_cases == 0)
     forecast, simulated = forecast[answered].reset_index(), pd.DataFrame(days[:, answered])
     error = (forecast.mean_day - simulated.mean())[simulated.count() >= _ENOUGH_ARRIVALS].abs().mean()
@@ -62,7 +62,7 @@ def scores(
         "Case": f"{label}, from {origin}",
         "Places answered": f"{answered.sum():,} of {len(network) - 1:,}",
         "Error, days": f"{error:.2f}",
-        "Error, e-folds": f"{error * abs(growth_rate(setting.model, 1)):.2f}",
+        "Error, e-folds": f"{error * abs(setting.growth_rate):.2f}",
         "Coverage": f"{covered:.1%}" if answered.any() else "nan",
         "Error of chance": f"{(forecast.probability - simulated.count() / RUNS).abs().mean():.3f}",
         "CPU, s": f"{seconds:.1f}",
@@ -93,10 +93,11 @@ def forecast_rows(world: Network, synthetic: Network) -> Iterator[dict[str, str]
 
 def origin_rows(world: Network) -> Iterator[dict[str, str]]:
     """SEIR outbreaks from ten cases, half in a random city and half in that of a random person."""
-    model = Question.model_validate({"model": SEIR, "initial_cases": {"LOS": 1}}).model.as_model()
-    setting, rng = Setting(model, world, 365), generator(1, "accuracy")
+    question = {"model": SEIR, "initial_cases": {"LOS": 1}, "variants": {"v": []}}
+    year, start = (Plan(Question.model_validate(question | {"days": days}), world) for days in (365, 200))
+    setting, rng = variant_setting(year, "v"), generator(1, "accuracy")
     origins = rng.choice(len(world), OUTBREAKS, p=(world.population / world.population.sum() + 1 / len(world)) / 2)
-    days = ensemble_days(Setting(model, world, 200), 10 * (origins[:, None] == np.arange(len(world))))
+    days = ensemble_days(start, 10 * (origins[:, None] == np.arange(len(world))))
     took_off = np.isfinite(days).sum(axis=1) > 10 * OBSERVED
     for unit, groups in (("cities", world.places.groupby("id")), ("countries", world.places.groupby("country"))):
         targets = [places.to_numpy() for places in groups.groups.values()]

@@ -16,7 +16,6 @@ scenarios:
       infectious_days: 3
     initial_cases: {HAR: 2}  # by id, or by name
     days: 365
-    step_days: 1
     realisations: 1000  # 0 gives the forecast alone
     variants:  # each is compared with "baseline", which has no measure
       ferries_cut:

@@ -37,7 +37,7 @@ def _add_forecast_flags(parser: argparse.ArgumentParser) -> None:
         disease.add_argument(f"--{stage}-days", metavar="DAYS", help=f"the mean {stage} period")
     disease.add_argument("--cases", type=_count, metavar="N", help="first cases in each origin (default: 1)")
     disease.add_argument("--days", default="365", help="how far to look ahead (default: 365)")
-    disease.add_argument("--step-days", default="1", metavar="DAYS", help="the time step (default: 1)")
+    disease.add_argument("--step-days", metavar="DAYS", help="a time step (default: continuous time)")
 
     network = parser.add_argument_group("the network")
     network.add_argument("--network", choices=DESCRIPTIONS, help="a built-in one (default: world-air)")

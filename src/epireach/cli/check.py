@@ -2,9 +2,10 @@
 
 from argparse import Namespace
 
-from epireach.report.assumptions import assumptions, take_off_theory
+from epireach.report.assumptions import assumptions
 from epireach.report.words import percent, printable
 from epireach.scenarios.cautions import setup_warnings
+from epireach.scenarios.take_off import take_off_theory
 from epireach.workflow.config import load_config
 from epireach.workflow.preflight import check_scenario, check_study
 

@@ -24,11 +24,12 @@ from epireach.forecasting.origins import can_afford, threatening_origins
 from epireach.forecasting.setting import Setting
 from epireach.locations import usable_cores
 from epireach.networks.network import Network
-from epireach.report.assumptions import growth_words, take_off_theory
+from epireach.report.assumptions import growth_words
 from epireach.report.words import percent, printable
-from epireach.scenarios.forecast import variant_forecast
+from epireach.scenarios.forecast import forecast_setting, variant_forecast
 from epireach.scenarios.networks import named_network
 from epireach.scenarios.plan import Plan
+from epireach.scenarios.take_off import take_off_theory
 
 _DISEASE = ("preset", "r0", "transmission_rate", "latent_days", "infectious_days", "immune_days")
 _READING = ("period", "both_ways", "decimal", "encoding")
@@ -132,11 +133,11 @@ def _likely_origins(arguments: Namespace, setting: Setting) -> tuple[str, pd.Dat
 def main(arguments: Namespace) -> None:
     with _in_terms_of_flags():
         question = _question(arguments)
-        network = _network(arguments, question.step_days)
-        setting = Setting(question.model.as_model(), network, question.steps, question.step_days)
+        network = _network(arguments, question.journey_days)
         if arguments.origin:
             heading, table = _arrivals(question, network)
         else:
+            setting = forecast_setting(question, network)
             heading, table = (_likely_origins if arguments.first_cases else _threats)(arguments, setting)
     shown = table.head(arguments.top or (_TOP if arguments.format == "table" else len(table)))
     if arguments.format == "table":

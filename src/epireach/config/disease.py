@@ -93,6 +93,13 @@ class Disease(Section):
             first_cases_in=self.first_cases_in or min(self.infectious, key=self._position),
         )
 
+    def key_of(self, rate: str) -> str:
+        """The key that sets the rate of `transmission`, or the fastest of the `transitions`."""
+        if rate == "transmission":
+            return "transmission_rate" if self.r0 is None else "r0"
+        given = {key: days for key in _DURATIONS.values() if (days := getattr(self, key))}
+        return min(given, key=given.__getitem__, default="transitions")
+
     def _position(self, name: str) -> int:
         return [*(self.compartments or ()), name].index(name)
 

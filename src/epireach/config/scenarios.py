@@ -103,13 +103,14 @@ class Question(Section):
     model: Disease
     initial_cases: dict[str, Count] = Field(min_length=1)
     days: Positive = Field(365.0, le=1e7)
-    step_days: float = Field(1.0, ge=1e-6)
+    step_days: float | None = Field(None, ge=1e-6)  # None: continuous time
     realisations: Whole = Field(1000, le=MAX_REALISATIONS)
     variants: dict[str, Annotated[list[Measure], Field(max_length=1000)]] = Field({}, max_length=MAX_VARIANTS)
     engine: Literal["stochastic", "reaction_diffusion"] = "stochastic"
     large_count: LargeCount = 1000
     stop_below: NonNegative = 0.0
     take_off_cases: Count | None = None
+    chunk_size: Count | None = None
 
     @field_validator("variants", mode="before")
     @classmethod
@@ -124,33 +125,54 @@ class Question(Section):
             raise problem(("variants", BASELINE), "is the run with no measure. Give this variant another name.")
         if "" in self.variants:
             raise problem("variants", "a variant needs a name.")
-        if self.steps > MAX_STEPS:
-            raise problem("days", f"makes {self.steps:,} steps, over the limit of {MAX_STEPS:,}. Lower it.")
         if self.stop_below and not self.is_deterministic:
             raise problem(
                 "stop_below", "is for `engine: reaction_diffusion`. Stochastic runs end with their last case."
             )
-        try:
-            if not self.is_deterministic:
-                self.model.as_model().check_step(self.step_days)
-        except InputError as error:
-            raise problem("model", str(error)) from None
+        if self.step_days:
+            self._check_steps(self.step_days)
         for name, measures in self.variants.items():
             for number, measure in enumerate(measures):
-                if not self.steps_of(measure):
-                    raise problem(
-                        ("variants", name, number, "from_day"),
-                        f"no step of the {self.days:g} days begins while this measure holds. Change its days.",
-                    )
+                if not self.steps_of(measure) if self.step_days else measure.from_day >= self.days:
+                    never = "no step of the {:g} days begins" if self.step_days else "none of the {:g} days passes"
+                    message = f"{never.format(self.days)} while this measure holds. Change its days."
+                    raise problem(("variants", name, number, "from_day"), message)
         return self
+
+    def _check_steps(self, step_days: float) -> None:
+        if self.steps > MAX_STEPS:
+            raise problem(*self.too_many_steps(f"{self.steps:,} steps, over the limit of {MAX_STEPS:,}", MAX_STEPS))
+        try:
+            if not self.is_deterministic:
+                self.model.as_model().check_step(step_days)
+        except InputError as error:
+            raise problem("model", f"{error} Or leave it out, for continuous time.") from None
+
+    def too_many_steps(self, count: str, limit: float) -> tuple[str, str]:
+        """The key that is to blame, and the message."""
+        start = f"{self.days:g} days in steps of {self.step_days:g} make {count}."
+        if self.days > limit:
+            return "days", f"{start} Lower it."
+        return "step_days", f"{start} Raise it, or leave it out for continuous time."
 
     @property
     def steps(self) -> int:
+        """Where `step_days` is given."""
+        assert self.step_days
         return max(first_step_from(self.days, self.step_days), 1)
 
     def steps_of(self, measure: Measure) -> range:
+        assert self.step_days
         start, stop = (min(day, self.days) for day in (measure.from_day, measure.to_day or self.days))
         return range(first_step_from(start, self.step_days), first_step_from(stop, self.step_days))
+
+    @property
+    def journey_days(self) -> float:
+        """The time in which no place may send more than its people; 0 for no such limit.
+
+        Continuous time could run faster flows, but they nearly always come from a table in other units.
+        """
+        return 0.0 if self.is_deterministic else self.step_days or 1.0
 
     @property
     def is_deterministic(self) -> bool:
@@ -171,7 +193,6 @@ class Scenario(Question):
         Annotated[NetworkName, Tag("[name]")] | Annotated[NetworkFiles, Tag("[files]")],
         Discriminator(lambda given: "[name]" if isinstance(given, str) else "[files]"),
     ]
-    chunk_size: Count | None = None
 
     @model_validator(mode="after")
     def _has_few_enough_jobs(self) -> Self:

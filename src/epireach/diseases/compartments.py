@@ -73,6 +73,9 @@ class Model:
                 f"probability of {rate * step_days:g}. Set `step_days` to {1 / rate:g} or less."
             )
 
+    def with_transmission(self, factor: float) -> "Model":
+        return replace(self, transmission_rate=self.transmission_rate * factor)
+
     def with_vaccinated(self) -> "Model":
         """The model with a last compartment, of people who travel and are never infected."""
         return replace(self, compartments=(*self.compartments, VACCINATED))

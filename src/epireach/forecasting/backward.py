@@ -1,116 +1,25 @@
-"""The backward equation of the branching process (Jamieson-Lane and Blasius, 2020), in our discrete steps.
+"""The backward equation of the branching process (Jamieson-Lane and Blasius, 2020), solved for a block of targets.
 
-r[c, i] is the chance that one person in stage c and place i, or anybody infected through them, reaches a target
-within t steps. With v = r averaged over where the person travels, one more step gives
-
-    1 − r[c, i] = exp(−β_c τ v[new, i]) × (1 − Σ_d P(c → d) v[d, i]),   and r = 1 in the target.
-
-This is exact for the integer engine as long as susceptibles do not run short. One pass serves every origin.
+It is exact for the integer engine as long as susceptibles do not run short. One pass serves every origin.
 """
 
+import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.compiling import inline, kernel
 from epireach.engines.metapopulation.lanes import aligned_zeros
-from epireach.forecasting.blocks import BLOCK, Block, filled, lesser, load, square_root, store, where_below
-from epireach.forecasting.setting import Setting, Spell
+from epireach.forecasting.backward_kernels import Moves, Stages, flow_back, step_back
+from epireach.forecasting.blocks import BLOCK
+from epireach.forecasting.setting import ContinuousSetting, Setting, Spell
 
 Target = NDArray[np.int64]  # the positions of its places
 
-_NEGLIGIBLE = 1e-25  # products of smaller chances are subnormal numbers, which are very slow
-_SETTLED = 1e-4  # relative growth in a step
-
-
-class _Stages(NamedTuple):
-    changes: NDArray[np.float32]
-    weights: NDArray[np.float32]
-    travels: NDArray[np.bool_]
-    new: int
-    steady_growth: bool
-
-
-class _Moves(NamedTuple):
-    starts: NDArray[np.uint64]
-    block: NDArray[np.uint32]  # the first of the destination
-    probability: NDArray[np.float32]
-
-
-@inline
-def _one_minus_exp(x: Block) -> Block:
-    """1 − e^−x, in a form that keeps its precision for tiny x."""
-    y = lesser(x, filled(16)) * (1 / 16)
-    e = y * (1 - y * (1 / 2 - y * (1 / 6 - y * (1 / 24 - y * (1 / 120)))))
-    for _ in range(4):
-        e = e * (2 - e)
-    return e
-
-
-@inline
-def _minus_log(v: Block) -> Block:
-    """−ln(1 − v), likewise."""
-    for _ in range(4):
-        v = v / (1 + square_root(1 - lesser(v, filled(1))))
-    return 16 * v * (1 + v * (1 / 2 + v * (1 / 3 + v * (1 / 4))))
-
-
-@kernel
-def _step_back(
-    stages: _Stages,
-    moves: _Moves,
-    contact: NDArray[np.float32],
-    targets: NDArray[np.int64],
-    reach: NDArray[np.float32],
-    spare: NDArray[np.float32],
-    steps: int,
-    watched: NDArray[np.int64],
-    record: NDArray[np.float32],
-) -> None:
-    """Lengthen the horizon of `reach`, a block for each place and stage, by `steps`.
-
-    `targets` are the cells that stay at 1. After each step, `record` takes the `watched` blocks.
-    """
-    count = stages.weights.size
-    moved, now, then = np.empty(count * BLOCK, np.float32), reach, spare
-    for step in range(steps):
-        for place in range(contact.size):
-            links = range(moves.starts[place], moves.starts[place + 1])
-            for stage in range(0, count - 1, 2):  # two stages share one pass over the links
-                total, second = filled(0), filled(0)
-                for link in links:
-                    total = total + moves.probability[link] * load(now, moves.block[link] + stage)
-                    second = second + moves.probability[link] * load(now, moves.block[link] + stage + 1)
-                store(moved, stage, total)
-                store(moved, stage + 1, second)
-            if count % 2:
-                total = filled(0)
-                for link in links:
-                    total = total + moves.probability[link] * load(now, moves.block[link] + count - 1)
-                store(moved, count - 1, total)
-            for stage in range(count):
-                if not stages.travels[stage]:
-                    store(moved, stage, load(now, place * count + stage))
-            new = load(moved, stages.new)
-            if stages.steady_growth:  # one person becomes 1 + βτ people: 1 − r = (1 − v)^(1 + βτ)
-                new = _minus_log(new)
-            for stage in range(count):
-                own = filled(0)
-                for following in range(count):
-                    own = own + stages.changes[stage, following] * load(moved, following)
-                if stages.weights[stage]:
-                    own = own + (1 - own) * _one_minus_exp(stages.weights[stage] * contact[place] * new)
-                own = where_below(own, filled(_NEGLIGIBLE), filled(0), lesser(own, filled(1)))
-                store(then, place * count + stage, own)
-        for cell in targets:
-            then[cell] = 1
-        for k in range(watched.size):
-            store(record, step * watched.size + k, load(then, watched[k]))
-        now, then = then, now
-    for cell in range(reach.size if steps % 2 else 0):
-        reach[cell] = spare[cell]
+# A chance has settled once it grows by less than these shares.
+_SETTLED_IN_A_STEP, _SETTLED_IN_AN_E_FOLD = 1e-4, 1e-3
+_SHORT_LEAPS = 8  # of a quarter of the length, while the equation is still far from smooth
 
 
 class BackwardEquation:
@@ -121,7 +30,7 @@ class BackwardEquation:
     def __init__(self, setting: Setting) -> None:
         model, count = setting.model, len(setting.model.infected)
         self.setting = setting
-        self._stages = _Stages(
+        self._stages = Stages(
             setting.stage_changes.astype(np.float32),
             setting.stage_weights.astype(np.float32),
             setting.stage_travels,
@@ -131,11 +40,11 @@ class BackwardEquation:
         # In the order of their degrees, the processor foresees the length of each place's loop.
         self._order = np.argsort(np.bincount(setting.network.origin, minlength=len(setting.network)), kind="stable")
         self._block = np.argsort(self._order) * count  # each place's first
-        self._moves: dict[int, _Moves] = {}  # by phase
+        self._moves: dict[int, Moves] = {}  # by the id of a phase
         for spell in setting.spells:
-            if spell.phase.start not in self._moves:
+            if id(spell.phase) not in self._moves:
                 moves = setting.moves(spell)[self._order]
-                self._moves[spell.phase.start] = _Moves(
+                self._moves[id(spell.phase)] = Moves(
                     moves.indptr.astype(np.uint64),
                     self._block[moves.indices].astype(np.uint32),
                     moves.data.astype(np.float32),
@@ -144,18 +53,37 @@ class BackwardEquation:
     def _blank(self) -> NDArray[np.float32]:
         return aligned_zeros(len(self._stages.weights) * len(self.setting.network) * BLOCK, np.float32)
 
+    def _leaps(self, longest: float, horizon: float, steps: float) -> NDArray[np.float64]:
+        short = min(max(_SHORT_LEAPS * longest / 4 - horizon, 0), steps)
+        counts = math.ceil(4 * short / longest), math.ceil((steps - short) / longest)
+        return np.repeat(np.array([short, steps - short]) / np.maximum(counts, 1), counts)
+
     def _advance(
-        self, spell: Spell, cells: NDArray[np.int64], reach: NDArray[np.float32], steps: int, blocks: NDArray[np.int64]
-    ) -> NDArray[np.float32]:
-        record = np.empty(steps * blocks.size * BLOCK, np.float32)
-        contact = (spell.contact * spell.susceptible).astype(np.float32)[self._order]
-        moves = self._moves[spell.phase.start]
-        _step_back(self._stages, moves, contact, cells, reach, self._blank(), steps, blocks, record)
-        return record.reshape(steps, blocks.size, BLOCK)
+        self,
+        spell: Spell,
+        cells: NDArray[np.int64],
+        reach: NDArray[np.float32],
+        horizon: float,
+        steps: float,
+        blocks: NDArray[np.int64],
+    ) -> tuple[NDArray[np.float64], NDArray[np.float32]]:
+        """Lengthen the `horizon` of `reach`. Returns the horizons on the way, and the `blocks` at each."""
+        setting, contact = self.setting, (spell.contact * spell.susceptible).astype(np.float32)[self._order]
+        equation = self._stages, self._moves[id(spell.phase)], contact, cells
+        is_continuous = isinstance(setting, ContinuousSetting)
+        lengths = (
+            self._leaps(setting.leap, horizon, steps) if isinstance(setting, ContinuousSetting) else np.ones(int(steps))
+        )
+        record = np.empty(lengths.size * blocks.size * BLOCK, np.float32)
+        if is_continuous:
+            flow_back(*equation, reach, self._blank(), self._blank(), lengths, blocks, record)
+        else:
+            step_back(*equation, reach, self._blank(), lengths.size, blocks, record)
+        return np.round(horizon + lengths.cumsum(), 9), record.reshape(lengths.size, blocks.size, BLOCK)
 
     def solve(
         self, targets: Sequence[Target], watched: NDArray[np.int64], steps: int, stride: int = 1
-    ) -> tuple[NDArray[np.int64], NDArray[np.float32]]:
+    ) -> tuple[NDArray[np.float64], NDArray[np.float32]]:
         """Horizons in steps, and [horizon, watched place, target] the chance of arrival by then from one case.
 
         It takes up to BLOCK targets, and stops before `steps` once the chances have settled. Where measures
@@ -170,34 +98,35 @@ class BackwardEquation:
         def seen(state: NDArray[np.float32]) -> NDArray[np.float32]:
             return state.reshape(-1, BLOCK)[blocks]
 
-        last = self.setting.spells[-1]
-        horizons, chances = [np.zeros(1, np.int64)], [seen(reach)[None]]
+        spells, last = self.setting.spells, self.setting.spells[-1]
+        horizons, chances = [np.zeros(1)], [seen(reach)[None]]
 
-        def back_to_start(horizon: int) -> None:
+        def back_to_start(horizon: float) -> None:
             state = self._blank()
             state[:] = reach
             for spell, length in reversed(list(self.setting.spells_until(min(horizon, last.start)))):
-                self._advance(spell, cells, state, length, blocks[:0])
+                self._advance(spell, cells, state, horizon - spell.start - length, length, blocks[:0])
             horizons.append(np.array([horizon]))
             chances.append(seen(state)[None])
 
-        changes = {spell.phase.start for spell in self.setting.spells} | {last.start}
-        for horizon in sorted({*range(stride, last.start, stride), *changes} - {0}):
+        changes = {spell.start for before, spell in pairwise(spells) if spell.phase is not before.phase} | {last.start}
+        for horizon in sorted({*range(stride, math.ceil(last.start), stride), *changes} - {0}):
             back_to_start(horizon)
         # Where growth is the same everywhere, a chance that has settled cannot rise again.
         is_uniform = not last.start and not np.ptp(last.contact * last.susceptible)
         leap = stride if last.start else self._CHECK_EVERY
-        for done in range(last.start, steps, leap):
+        settled = min(_SETTLED_IN_A_STEP, _SETTLED_IN_AN_E_FOLD * self.setting.slowest_rate)
+        for done in np.arange(last.start, steps, leap):
             before, length = reach.copy(), min(leap, steps - done)
-            record = self._advance(last, cells, reach, length, blocks)
+            passed, record = self._advance(last, cells, reach, done - last.start, length, blocks)
             if last.start:
-                back_to_start(done + length)
+                back_to_start(round(done + length, 9))
             else:
-                horizons.append(done + 1 + np.arange(length))
+                horizons.append(passed)
                 chances.append(record)
             after = reach
             if is_uniform and seen(before)[:, : len(targets)].all():
                 before, after = seen(before), seen(reach)
-            if (after * (1 - _SETTLED * length) <= before).all():
+            if (after * np.float32(1 - settled * length) <= before).all():
                 break
         return np.concatenate(horizons), np.concatenate(chances)[:, :, : len(targets)]

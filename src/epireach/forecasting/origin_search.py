@@ -18,7 +18,6 @@ from epireach.errors import InputError
 from epireach.forecasting.backward import Target
 from epireach.forecasting.origins import mean_arrival_days
 from epireach.forecasting.setting import Setting
-from epireach.theory.outbreak import growth_rate
 
 _SCALES = 2.0 ** np.arange(-1, 4.1, 0.5)  # of the scatter, in e-folding times
 _SHIFT_STEP = 0.25
@@ -47,7 +46,7 @@ def _peak(values: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.
 
 class OriginSearch:
     def __init__(self, setting: Setting, targets: Sequence[Target], threads: int = 1) -> None:
-        self._rate = growth_rate(setting.model, setting.step_days)
+        self._rate = setting.growth_rate
         if self._rate <= 0:
             raise InputError("Arrival dates tell of an origin only where the outbreak grows. Give an R0 above 1.")
         self._means = mean_arrival_days(setting, targets, threads).astype(np.float32)

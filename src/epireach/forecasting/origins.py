@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.errors import InputError
-from epireach.forecasting.arrivals import MAX_WORK, forecast_arrivals
+from epireach.forecasting.arrivals import MAX_WORK, expected_steps, forecast_arrivals
 from epireach.forecasting.backward import BackwardEquation, Target
 from epireach.forecasting.blocks import BLOCK
 from epireach.forecasting.methods import VALUES
@@ -18,22 +18,30 @@ _MAX_PAIRS = 20_000_000  # origins × targets
 _MAX_RECORD = 200_000_000  # steps × places × BLOCK
 
 
-def _from_every_origin(equation: BackwardEquation, targets: Sequence[Target]) -> NDArray[np.float32]:
-    """[step, origin, target]: the branching process's chance of arrival from one case."""
+def _from_every_origin(
+    equation: BackwardEquation, targets: Sequence[Target]
+) -> tuple[NDArray[np.float64], NDArray[np.float32]]:
+    """Weights that sum over the setting's steps, and [horizon, origin, target] the chance of arrival from one case."""
     setting = equation.setting
-    if setting.steps * len(setting.network) * BLOCK > _MAX_RECORD:
+    most = min(setting.steps, _MAX_RECORD // BLOCK // len(setting.network))
+    horizons, chances = equation.solve(targets, np.arange(len(setting.network)), most)
+    if horizons[-1] >= most and most < setting.steps:
         raise InputError(
             f"Comparing {len(setting.network):,} origins over {setting.steps:,} steps is beyond the limit of "
             f"{_MAX_RECORD // BLOCK:,} origins × steps. Use fewer days, longer steps or a coarser network."
         )
-    return equation.solve(targets, np.arange(len(setting.network)), setting.steps)[1]
+    weights = np.diff(horizons, append=setting.steps)
+    if not setting.model_step_days:  # the trapezoidal rule
+        weights += np.diff(np.diff(horizons), prepend=0, append=0) / -2
+    return weights, chances
 
 
 def threatening_origins(setting: Setting, target: int, cases: int, top: int) -> pd.DataFrame:
     """`origin`, VALUES and `method` for the `top` origins that leave the target unreached for the fewest days."""
     network = setting.network
-    escapes = (1 - _from_every_origin(BackwardEquation(setting), [np.array([target])])[:, :, 0].astype(float)) ** cases
-    unreached = escapes.sum(axis=0) + (setting.steps + 1 - len(escapes)) * escapes[-1]
+    weights, chances = _from_every_origin(BackwardEquation(setting), [np.array([target])])
+    escapes = (1 - chances[:, :, 0].astype(float)) ** cases
+    unreached = weights @ escapes
     is_candidate = (escapes[-1] < 1) & (network.population >= cases) & (np.arange(len(network)) != target)
     origins = np.flatnonzero(is_candidate)[np.argsort(unreached[is_candidate], kind="stable")[:top]]
     rows = [
@@ -47,7 +55,7 @@ def threatening_origins(setting: Setting, target: int, cases: int, top: int) -> 
 
 
 def can_afford(setting: Setting, targets: int) -> bool:
-    work = targets * len(setting.network.origin) * setting.steps * len(setting.model.infected)
+    work = targets * len(setting.network.origin) * expected_steps(setting) * len(setting.model.infected)
     return work <= MAX_WORK and targets * len(setting.network) <= _MAX_PAIRS
 
 
@@ -58,9 +66,10 @@ def mean_arrival_days(setting: Setting, targets: Sequence[Target], threads: int 
     equation = BackwardEquation(setting)
 
     def solve(first: int) -> NDArray[np.float64]:
-        chances = _from_every_origin(equation, targets[first : first + BLOCK])
+        weights, chances = _from_every_origin(equation, targets[first : first + BLOCK])
+        reached = np.einsum("h,hot->ot", weights, chances, dtype=float)
         with np.errstate(divide="ignore", invalid="ignore"):
-            return np.where(chances[-1] > 0, len(chances) - chances.sum(axis=0, dtype=float) / chances[-1], np.inf)
+            return np.where(chances[-1] > 0, setting.steps - reached / chances[-1], np.inf)
 
     with ThreadPoolExecutor(threads) as pool:
         return np.hstack(list(pool.map(solve, range(0, len(targets), BLOCK)))) * setting.step_days

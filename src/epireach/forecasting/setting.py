@@ -1,25 +1,32 @@
 """What a forecast is made for: a disease on a network, under measures that may change over time."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from epireach.diseases.compartments import Model, preset
-from epireach.engines.metapopulation.inputs import Phase, each_place
+from epireach.engines.metapopulation.clock import halved_day
+from epireach.engines.metapopulation.inputs import Period, Phase, each_place
 from epireach.engines.metapopulation.routes import leaving_probability
 from epireach.networks.network import Network
-from epireach.theory.outbreak import major_outbreak_probability, progression
+from epireach.theory.outbreak import early_rates, growth_rate, major_outbreak_probability, progression
+
+_GROWTH_PER_STEP = 0.25
+# The most that the growth rate and the fastest rate of all, times a Runge-Kutta step, may be. It is stable up to 2.78.
+_GROWTH_PER_LEAP, _FASTEST_PER_LEAP = 0.4, 2.5
 
 
 class Spell(NamedTuple):
     """Steps in which nothing changes. The last spell lasts for ever."""
 
-    start: int
+    start: float
     phase: Phase
     susceptible: NDArray[np.float64]  # the share of each place that has not been vaccinated
     contact: NDArray[np.float64]  # βτ in each place
@@ -35,6 +42,26 @@ class Setting:
     # SI that grows by the same factor in every run, as in Gautreau et al.: only travel is random.
     steady_growth: bool = False
 
+    @property
+    def model_step_days(self) -> float:
+        """The step that the theory is to take; 0 is continuous time."""
+        return self.step_days
+
+    @cached_property
+    def growth_rate(self) -> float:
+        """Per day, with no measure."""
+        return growth_rate(self.model, self.model_step_days)
+
+    @cached_property
+    def slowest_rate(self) -> float:
+        """Per step, once the measures have stopped changing: how slowly a chance of arrival may come to rest."""
+        last = self.spells[-1]
+        factors = np.unique(last.phase.transmission * last.susceptible)
+        growths = [
+            abs(growth_rate(self.model.with_transmission(factor))) for factor in factors[:: len(factors) // 64 + 1]
+        ]
+        return min([*growths, *filter(None, map(self.model.exit_rate, self.model.infected))]) * self.step_days
+
     @cached_property
     def spells(self) -> list[Spell]:
         spells, susceptible = [], np.ones(len(self.network))
@@ -45,7 +72,7 @@ class Setting:
                 spells.append(Spell(start, phase, susceptible, contact))
         return spells
 
-    def spells_until(self, stop: int) -> Iterator[tuple[Spell, int]]:
+    def spells_until(self, stop: float) -> Iterator[tuple[Spell, float]]:
         """Each spell that begins before step `stop`, with the number of its steps before then."""
         ends = [*(spell.start for spell in self.spells[1:]), stop]
         for spell, end in zip(self.spells, ends, strict=True):
@@ -57,11 +84,13 @@ class Setting:
 
     def moves(self, spell: Spell) -> csr_array:
         """[from, to]: where one person is after a step's travel."""
-        network, probability = self.network, self.link_probability(spell)
-        places = np.arange(len(network), dtype=np.int32)
-        chances = np.concatenate([probability, 1 - leaving_probability(network, probability)])
+        probability = self.link_probability(spell)
+        return self._with_diagonal(probability, 1 - leaving_probability(self.network, probability))
+
+    def _with_diagonal(self, of_links: NDArray[np.float64], diagonal: NDArray[Any]) -> csr_array:
+        network, places = self.network, np.arange(len(self.network), dtype=np.int32)
         ends = np.concatenate([network.origin, places]), np.concatenate([network.destination, places])
-        return csr_array((chances, ends), shape=(len(network),) * 2)
+        return csr_array((np.concatenate([of_links, diagonal]), ends), shape=(len(network),) * 2)
 
     @cached_property
     def stage_changes(self) -> NDArray[np.float64]:
@@ -79,10 +108,63 @@ class Setting:
     @cached_property
     def take_off(self) -> float:
         """The chance that one case starts a lasting lineage, with no measure."""
-        return 1.0 if self.steady_growth else major_outbreak_probability(self.model, self.step_days)
+        return 1.0 if self.steady_growth else major_outbreak_probability(self.model, self.model_step_days)
 
     def stage(self, compartment: str) -> int:
         return self.model.infected.index(compartment)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ContinuousSetting(Setting):
+    """The steps are only the days for which chances are given, and a spell may begin between two."""
+
+    periods: Sequence[Period]
+    leap: float  # the longest Runge-Kutta step, in steps
+
+    @property
+    def model_step_days(self) -> float:
+        return 0.0
+
+    @cached_property
+    def spells(self) -> list[Spell]:
+        """In a campaign, each step is a spell, with its mean share of susceptibles."""
+        spells, susceptible = [], np.ones(len(self.network))
+        for period in self.periods:
+            start, stop = (round(day / self.step_days, 9) for day in period[:2])
+            phase = Phase(math.floor(start), math.ceil(stop), period.travel, period.transmission)
+            contact = each_place(self.network, self.model.transmission_rate * self.step_days * period.transmission)
+            susceptible, rate = susceptible * (1 - period.vaccination), period.vaccination_rate * self.step_days
+            inside = range(phase.start + 1, phase.stop) if np.any(rate) else ()
+            for first, last in pairwise([start, *inside, stop]):
+                hazard = np.maximum(rate * (last - first), 1e-300)
+                spells.append(Spell(first, phase, susceptible * (-np.expm1(-hazard) / hazard), contact))
+                susceptible = susceptible * np.exp(-hazard)
+        return spells
+
+    def moves(self, spell: Spell) -> csr_array:
+        """[from, to]: the rates of travel per step, and on the diagonal minus their sum."""
+        rates = self.link_probability(spell)
+        return self._with_diagonal(rates, -np.bincount(self.network.origin, rates, len(self.network)))
+
+    @cached_property
+    def stage_changes(self) -> NDArray[np.float64]:
+        """Rates too."""
+        return progression(self.model) * self.step_days
+
+
+def continuous_setting(model: Model, network: Network, days: float, periods: Sequence[Period] = ()) -> Setting:
+    periods, growth, fastest = periods or [Period(0, days)], 1e-9, 1e-9
+    for period in periods:
+        under = model.with_transmission(float(np.max(period.transmission)))
+        at_a_target = max(map(model.exit_rate, model.compartments)) + under.transmission_rate * max(
+            model.infectious.values()
+        )
+        leaving = np.bincount(network.origin, network.travel_rate * period.travel, 1).max()
+        growth = max(growth, growth_rate(under))
+        fastest = max(fastest, max(at_a_target, *np.abs(np.linalg.eigvals(early_rates(under)))) + 2 * leaving)
+    leap = min(_GROWTH_PER_LEAP / growth, _FASTEST_PER_LEAP / fastest)
+    steps = math.ceil(days / halved_day(min(_GROWTH_PER_STEP / growth, 1.5 / fastest)))
+    return ContinuousSetting(model, network, steps, days / steps, periods=periods, leap=min(leap * steps / days, 4))
 
 
 def steady_si(network: Network, growth_rate: float, steps: int, step_days: float = 1.0) -> Setting:

@@ -3,13 +3,10 @@
 import math
 
 from epireach.config.scenarios import Measure, Question
+from epireach.engines.metapopulation.clock import thresholds
 from epireach.report.words import number, percent
 from epireach.scenarios.plan import Plan
-from epireach.theory.outbreak import growth_rate, major_outbreak_probability, reproduction_number
-
-
-def take_off_theory(plan: Plan) -> float:
-    return major_outbreak_probability(plan.question.model.as_model(), plan.step_days, int(plan.first_cases.sum()))
+from epireach.theory.outbreak import growth_rate, reproduction_number
 
 
 def _measure_words(measure: Measure) -> str:
@@ -38,7 +35,7 @@ def growth_words(question: Question) -> str:
     if continuous <= 1e-12:
         return "none: each case infects at most one other on average"
     words = f"{math.log(2) / continuous:.3g} days in continuous time"
-    if question.is_deterministic:
+    if question.is_deterministic or not question.step_days:
         return words
     stepped = math.log(2) / growth_rate(model, question.step_days)
     return f"{stepped:.3g} days in steps of {question.step_days:g} day(s); {words}"
@@ -51,6 +48,9 @@ def assumptions(plan: Plan, network_name: str) -> list[tuple[str, str]]:
     stages += [f"{', '.join(model.infectious)} infectious", *(f"{name} does not travel" for name in model.immobile)]
     cases = [f"{plan.first_cases[i]:,} in {network.label(int(i))}" for i in plan.first_cases.nonzero()[0]]
     counts = f"counts from {question.large_count:,} up are approximated" if question.large_count else "all draws exact"
+    time = f"in steps of {question.step_days:g} day(s)" if question.step_days else "in continuous time"
+    if not question.step_days:
+        counts = f"events are exact where under {thresholds(question.large_count)[0]:,} people are infected"
     engine = f"{question.runs:,} stochastic realisations; {counts}"
     if question.is_deterministic:
         engine = "one deterministic reaction-diffusion solution, in which a place is reached at one infected person"
@@ -64,7 +64,7 @@ def assumptions(plan: Plan, network_name: str) -> list[tuple[str, str]]:
         ("Transmission", f"{model.transmission_rate:.4g} a day; R0 = {f'{r0:.4g}' if r0 < math.inf else 'infinite'}"),
         ("Doubling time", growth_words(question)),
         ("First cases", f"{', '.join(cases)}, in compartment {model.first_cases_in}"),
-        ("Run", f"{question.days:g} days; {engine if question.runs else 'the forecast alone'}"),
+        ("Run", f"{question.days:g} days {time}; {engine if question.runs else 'the forecast alone'}"),
         *(
             (f"Variant {name}", "; ".join(map(_measure_words, measures)) or "no measure")
             for name, measures in question.measures.items()

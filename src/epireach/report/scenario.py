@@ -6,11 +6,12 @@ import pandas as pd
 
 from epireach.config.scenarios import BASELINE
 from epireach.forecasting.methods import METHOD_NOTES
-from epireach.report.assumptions import assumptions, take_off_theory
+from epireach.report.assumptions import assumptions
 from epireach.report.charts import curves_chart, sizes_chart
 from epireach.report.pages import render
 from epireach.report.words import percent
 from epireach.scenarios.plan import Plan
+from epireach.scenarios.take_off import can_grow, take_off_cases, take_off_theory
 
 _MAX_PAGE_ROWS = 120_000
 
@@ -82,6 +83,8 @@ def scenario_page(
         question=question,
         plan=plan,
         theory=take_off_theory(plan),
+        take_off_cases=take_off_cases(plan, BASELINE),
+        can_grow=can_grow(plan, BASELINE),
         effects=effects,
         major=major,
         first=[(plan.network.label(row), day[row], chance[row]) for row in first],

@@ -41,7 +41,7 @@ def mix(word: np.uint64) -> np.uint64:
 
 
 @inline
-def substream(key: np.uint64, index: int) -> np.uint64:
+def substream(key: np.uint64, index: int | np.int64) -> np.uint64:
     """The key of an independent stream for a step, a place or an edge; also 64 random bits in itself."""
     return mix(key + np.uint64(index + 1) * _GOLDEN)
 

@@ -16,9 +16,9 @@ def setup_warnings(plan: Plan) -> Iterator[str]:
     network, question, worst = plan.network, plan.question, 0
     for variant in question.measures:
         change = np.zeros(len(network))
-        for phase in plan.phases(variant):
-            scaled = network.with_travellers(network.travellers * phase.travel)
-            change += (scaled.inflow - scaled.outflow) * (phase.stop - phase.start) * plan.step_days
+        for spell, days in plan.spells(variant):
+            scaled = network.with_travellers(network.travellers * spell.travel)
+            change += (scaled.inflow - scaled.outflow) * days
         loss = -change / np.maximum(network.population, 1)
         if (count := int((loss > 0.5).sum())) > worst:
             worst = count
@@ -28,11 +28,11 @@ def setup_warnings(plan: Plan) -> Iterator[str]:
                 "travelling, so a place that drains sends fewer. If people return, set `both_ways`."
             )
     model = question.model.as_model()
-    continuous = growth_rate(model)
-    if not question.is_deterministic and 0 < growth_rate(model, plan.step_days) < (1 - _STEP_BIAS) * continuous:
+    continuous, stepped = growth_rate(model), growth_rate(model, question.step_days or 0)
+    if not question.is_deterministic and 0 < stepped < (1 - _STEP_BIAS) * continuous:
         yield (
-            f"Steps of {plan.step_days:g} day(s) make early growth over {_STEP_BIAS:.0%} slower than in continuous "
-            "time. Shorten `step_days` unless you mean that."
+            f"Steps of {question.step_days:g} day(s) make early growth over {_STEP_BIAS:.0%} slower than in continuous "
+            "time. Leave `step_days` out unless you mean that."
         )
 
 

@@ -1,16 +1,16 @@
 """Running a variant's realisations, in batches of bounded size."""
 
-import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from epireach.engines.metapopulation.continuous.engine import simulate_continuously
 from epireach.engines.metapopulation.inputs import Outcome, arrival_days
-from epireach.engines.metapopulation.reaction_diffusion import solve
+from epireach.engines.metapopulation.reaction_diffusion import solve, solve_continuously
 from epireach.engines.metapopulation.stochastic import simulate
 from epireach.files.ensembles import arrival_rows
 from epireach.files.parquet import plain_table
@@ -18,7 +18,6 @@ from epireach.sampling.streams import stream_keys
 from epireach.scenarios.plan import Plan
 
 CURVE_REALISATIONS = 1000  # only the first so many keep their curves
-_CURVE_POINTS = 500
 _BATCH_CELLS = 4_000_000
 
 
@@ -30,28 +29,29 @@ class Batch(NamedTuple):
 
 
 def _outcome(plan: Plan, variant: str, numbers: range, seed: int) -> Outcome:
-    question, phases = plan.question, plan.phases(variant)
-    start = plan.model(variant), plan.network
+    question, start = plan.question, (plan.model(variant), plan.network)
     if question.is_deterministic:
-        cases = plan.first_cases.astype(float)
-        return solve(*start, cases, plan.steps, plan.step_days, phases=phases, stop_below=question.stop_below)
+        cases, options = plan.first_cases.astype(float), dict[str, Any](stop_below=question.stop_below)
+        if question.step_days:
+            return solve(*start, cases, question.steps, question.step_days, phases=plan.phases(variant), **options)
+        return solve_continuously(*start, cases, plan.clock, periods=plan.periods(variant), **options)
     # The streams know neither the variant, so that variants are paired, nor the scenario's name.
-    keys, record = stream_keys(seed, "scenario", numbers), numbers.start < CURVE_REALISATIONS
-    clock = plan.steps, plan.step_days
-    return simulate(
-        *start, plan.first_cases, keys, *clock, phases=phases, large_count=question.large_count, record=record
-    )
+    runs = plan.first_cases, stream_keys(seed, "scenario", numbers)
+    options = {"large_count": question.large_count, "record": numbers.start < CURVE_REALISATIONS}
+    if question.step_days:
+        return simulate(*start, *runs, question.steps, question.step_days, phases=plan.phases(variant), **options)
+    return simulate_continuously(*start, *runs, plan.clock, periods=plan.periods(variant), **options)
 
 
 def _curves(plan: Plan, variant: str, numbers: range, outcome: Outcome) -> pd.DataFrame:
     model, kept = plan.model(variant), np.array([n for n in numbers if n < CURVE_REALISATIONS], np.int64)
-    steps = np.union1d(np.arange(0, plan.steps, math.ceil(plan.steps / _CURVE_POINTS)), plan.steps)
+    steps, days = plan.curve_points
     history = outcome.history[: len(kept), steps if len(kept) else steps[:0]].reshape(-1, len(model.compartments) + 1)
     return pd.DataFrame(
         {
             "variant": pd.Series([variant] * len(history), dtype="str"),
             "realisation": np.repeat(kept, len(steps)),
-            "day": np.tile(arrival_days(steps, plan.step_days), len(kept)),
+            "day": np.tile(days, len(kept)),
             "susceptible": history[:, 0],
             "infected_now": history[:, [model.index(name) for name in model.infected]].sum(axis=1),
             "infected": history[:, -1],
@@ -60,14 +60,14 @@ def _curves(plan: Plan, variant: str, numbers: range, outcome: Outcome) -> pd.Da
 
 
 def batches(plan: Plan, variant: str, realisations: range, seed: int) -> Iterator[Batch]:
-    network = plan.network
+    network, records = plan.network, plan.curve_points[0][-1]
     size = int(
-        np.clip(_BATCH_CELLS // ((len(network) + plan.steps) * (len(plan.model(variant).compartments) + 2)), 1, 5000)
+        np.clip(_BATCH_CELLS // ((len(network) + records) * (len(plan.model(variant).compartments) + 2)), 1, 5000)
     )
     for first in range(0, len(realisations), size):
         numbers = realisations[first : first + size]
         outcome = _outcome(plan, variant, numbers, seed)
-        days, infected = arrival_days(outcome.arrival_step, plan.step_days), outcome.infections.sum(axis=1)
+        days, infected = arrival_days(outcome.arrival_step, plan.tick_days), outcome.infections.sum(axis=1)
         final_sizes = pd.DataFrame(
             {
                 "variant": variant,
@@ -75,7 +75,7 @@ def batches(plan: Plan, variant: str, realisations: range, seed: int) -> Iterato
                 "infected": infected,
                 "attack_ratio": infected / network.population.sum(),
                 "places_reached": np.isfinite(days).sum(axis=1),
-                "end_day": np.round(outcome.end_step * plan.step_days, 9),
+                "end_day": np.round(outcome.end_step * plan.tick_days, 9),
                 "stopped_by": outcome.stopped_by.astype(str),
             }
         )

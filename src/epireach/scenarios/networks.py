@@ -14,6 +14,4 @@ def scenario_network(config: CommonConfig, scenario: Scenario) -> ReadNetwork:
     files = scenario.network
     if isinstance(files, str):
         return named_network(config, files)
-    return read_network(
-        files.places, files.flows, Options(**files.options), 0.0 if scenario.is_deterministic else scenario.step_days
-    )
+    return read_network(files.places, files.flows, Options(**files.options), scenario.journey_days)

@@ -1,74 +1,93 @@
-"""A question on its network: the names are found, and the measures become phases of the engines."""
+"""A question on its network: the names are found, the clock is set, and the limits are checked."""
 
 from collections.abc import Iterator
-from itertools import pairwise
-from typing import Any, NamedTuple
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.config.scenarios import Measure, Question
+from epireach.config.scenarios import BASELINE, Question
 from epireach.diseases.compartments import Model
-from epireach.engines.metapopulation.inputs import Phase
+from epireach.engines.metapopulation.clock import Clock, halved_day, has_large_counts, longest_steps
+from epireach.engines.metapopulation.inputs import Period, Phase, arrival_days
 from epireach.engines.metapopulation.routes import leaving_probability
 from epireach.errors import InputError, SettingError, about
-from epireach.files.tables import clean_text
-from epireach.networks.countries import country_places
 from epireach.networks.network import Network
-from epireach.theory.containment import app_factor, mask_factor
+from epireach.scenarios import measures
+from epireach.scenarios.measures import Placed, find_place
 
-MAX_PLACE_STEPS = 200_000_000  # the summary counts the arrivals in each place and step
+MAX_PLACE_STEPS = 200_000_000
+MAX_OWN_STEPS, MAX_OWN_PLACE_STEPS = 2_000_000, 2_000_000_000  # in continuous time, where we choose the steps
 MAX_ARRIVAL_ROWS = 10_000_000_000
-
-
-class _Placed(NamedTuple):
-    measure: Measure
-    steps: range
-    places: NDArray[np.bool_]
-    links: NDArray[np.int64] | None  # those that the measure lists
-
-
-def _transmission_factor(measure: Measure) -> float:
-    masks = mask_factor(measure.masks or 0.0, measure.mask_inward, measure.mask_outward)
-    return (1.0 if measure.transmission is None else measure.transmission) * masks * app_factor(measure.app or 0.0)
+_CURVE_POINTS = 500
 
 
 class Plan:
     def __init__(self, question: Question, network: Network) -> None:
         self.question, self.network = question, network
-        self.steps, self.step_days = question.steps, question.step_days
         self._check_size()
         self.first_cases = np.zeros(len(network), np.int64)
         for name, cases in question.initial_cases.items():
             with about("initial_cases", name):
-                self._infect(self._find(name), cases)
-        self._placed: dict[str, list[_Placed]] = {variant: [] for variant in question.measures}
-        for variant, measures in question.measures.items():
-            for number, measure in enumerate(measures):
+                self._infect(find_place(network, name), cases)
+        self._placed: dict[str, list[Placed]] = {variant: [] for variant in question.measures}
+        for variant, listed in question.measures.items():
+            for number, measure in enumerate(listed):
                 with about("variants", variant, number):
-                    self._placed[variant].append(self._place(measure))
-            if not question.is_deterministic and any((measure.travel or 0) > 1 for measure in measures):
-                with about("variants", variant):
-                    self._check_travel(variant)
-        if not question.is_deterministic:
-            with about("step_days"):
-                leaving_probability(network, network.travel_rate * self.step_days)
+                    self._placed[variant].append(measures.place(network, measure))
+            self._check_travel(variant)
+            if not question.step_days:
+                self._check_rates(variant)
 
     def _check_size(self) -> None:
         places, question = len(self.network), self.question
-        if places * self.steps > MAX_PLACE_STEPS:
-            message = f"{places:,} places × {self.steps:,} steps is over the limit of {MAX_PLACE_STEPS:,}. Lower it."
-            raise SettingError(("days",), message)
+        if question.step_days and places * question.steps > MAX_PLACE_STEPS:
+            count = f"{places:,} places × {question.steps:,} steps, over the limit of {MAX_PLACE_STEPS:,}"
+            key, message = question.too_many_steps(count, MAX_PLACE_STEPS / places)
+            raise SettingError((key,), message)
         if (rows := places * question.runs * len(question.measures)) > MAX_ARRIVAL_ROWS:
             message = f"the arrivals would take {rows:,} rows, over the limit of {MAX_ARRIVAL_ROWS:,}. Lower it."
             raise SettingError(("realisations",), message)
 
     def _check_travel(self, variant: str) -> None:
-        for phase in self.phases(variant):
-            leaving_probability(self.network, self.network.travel_rate * self.step_days * phase.travel)
+        question, network = self.question, self.network
+        if variant == BASELINE or any((measure.travel or 0) > 1 for measure in question.measures[variant]):
+            own_key = ("step_days" if question.step_days else "network",)
+            with about(*own_key if variant == BASELINE else ("variants", variant)):
+                for spell, _ in self.spells(variant):
+                    probability = network.travel_rate * question.journey_days * spell.travel
+                    leaving_probability(network, probability, "one step" if question.step_days else "one day")
 
-    def _find(self, name: str) -> int:
-        return self.network.find(clean_text(name))
+    def _longest_steps(self, period: Period) -> dict[str, float]:
+        question = self.question
+        is_large = question.is_deterministic or has_large_counts(self.network, question.large_count)
+        longest = longest_steps(question.model.as_model(), self.network, period, is_large)
+        if question.is_deterministic:  # it divides a step further by itself
+            del longest["travel"]
+        return longest
+
+    def _check_rates(self, variant: str) -> None:
+        question, limit = self.question, min(MAX_OWN_STEPS, MAX_OWN_PLACE_STEPS // len(self.network))
+        beyond = f"over the limit of {limit:,} for {len(self.network):,} place(s)"
+        if question.days > limit:
+            raise SettingError(("days",), f"{question.days:,.0f} days are {beyond}. Lower it.")
+        if variant == BASELINE:
+            longest = self._longest_steps(Period(0, question.days))
+            steps, kind = question.days / self.clock.step_days, min(longest, key=longest.__getitem__)
+            # A duration that is too short makes transmission fast too.
+            kind = "transitions" if question.days / longest["transitions"] > limit else kind
+            key = ("network",) if kind == "travel" else ("model", question.model.key_of(kind))
+        else:
+            steps, key = 0.0, ("variants", variant)
+            for period in self.periods(variant):
+                stretches = self.clock.stretches(period, min(self._longest_steps(period).values()))
+                steps += sum(stretch.steps for stretch in stretches)
+        if steps > limit:
+            raise SettingError(
+                key,
+                f"is so fast that {question.days:g} days take {steps:,.0f} steps, {beyond}. Check its unit, which is "
+                "the day, or lower `days`.",
+            )
 
     def _infect(self, place: int, cases: int) -> None:
         label, people = self.network.label(place), self.network.population[place]
@@ -78,28 +97,27 @@ class Plan:
             raise InputError(f"{cases:,} first cases are more than the {people:,} people of {label}. Lower the number.")
         self.first_cases[place] = cases
 
-    def _link(self, start: str, end: str, direction: str) -> NDArray[np.int64]:
-        network, first, second = self.network, self._find(start), self._find(end)
-        out = (network.origin == first) & (network.destination == second) & (direction != "in")
-        back = (network.origin == second) & (network.destination == first) & (direction != "out")
-        if not (out | back).any():
-            raise InputError(f"nobody travels on the link {start}, {end}. Check the flows, or remove it from `links`.")
-        return np.flatnonzero(out | back)
+    @cached_property
+    def clock(self) -> Clock:
+        """Of continuous time."""
+        return Clock(self.question.days, halved_day(min(self._longest_steps(Period(0, self.question.days)).values())))
 
-    def _place(self, measure: Measure) -> _Placed:
-        places = np.full(len(self.network), not (measure.places or measure.countries))
-        places[[self._find(name) for name in measure.places or ()]] = True
-        for country in measure.countries or ():
-            places[country_places(self.network, clean_text(country))] = True
-        links = [self._link(start, end, measure.direction) for start, end in measure.links or ()]
-        return _Placed(measure, self.question.steps_of(measure), places, np.concatenate(links) if links else None)
+    @property
+    def tick_days(self) -> float:
+        """Every arrival day is a whole number of these."""
+        return self.question.step_days or self.clock.tick_days
 
-    def _links_under(self, placed: _Placed) -> NDArray[np.bool_]:
-        if placed.links is not None:
-            return np.bincount(placed.links, minlength=len(self.network.origin)) > 0
-        leaves, enters = placed.places[self.network.origin], placed.places[self.network.destination]
-        by_direction = {"all": leaves | enters, "crossing": leaves ^ enters, "in": enters & ~leaves}
-        return by_direction.get(placed.measure.direction, leaves & ~enters)
+    @property
+    def ticks(self) -> int:
+        return self.question.steps if self.question.step_days else round(self.question.days / self.tick_days) + 1
+
+    @property
+    def curve_points(self) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        """The rows of an outcome's history that curves keep, and their days."""
+        if not self.question.step_days:
+            return np.arange(len(self.clock.recorded_days)), self.clock.recorded_days
+        rows = np.union1d(np.arange(0, self.ticks, -(-self.ticks // _CURVE_POINTS)), self.ticks)
+        return rows, arrival_days(rows, self.tick_days)
 
     def model(self, variant: str) -> Model:
         model = self.question.model.as_model()
@@ -107,31 +125,13 @@ class Plan:
         return model.with_vaccinated() if vaccinates else model
 
     def phases(self, variant: str) -> Iterator[Phase]:
-        """Measures that overlap multiply. One at a time, because each may hold a number for every link."""
-        placed, bounds = self._placed[variant], {0, self.steps}
-        for measure, steps, _, _ in placed:
-            bounds |= {steps.start, steps.stop}
-            if measure.vaccinate and measure.to_day is None:
-                bounds.add(steps.start + 1)
-        for start, stop in pairwise(sorted(bounds)):
-            travel: Any = 1.0
-            transmission: Any = 1.0
-            unvaccinated: Any = 1.0
-            for held in (held for held in placed if start in held.steps):
-                measure = held.measure
-                if measure.travel is not None:
-                    travel = travel * np.where(self._links_under(held), measure.travel, 1.0)
-                transmission = transmission * np.where(held.places, _transmission_factor(measure), 1.0)
-                if measure.vaccinate and (measure.to_day or start == held.steps.start):
-                    # A campaign that outlasts the run keeps its pace, and is not finished.
-                    whole = ((measure.to_day or 0) - measure.from_day) / self.step_days
-                    steps_in_all = whole if (measure.to_day or 0) > self.question.days else len(held.steps)
-                    left = (1 - measure.vaccinate) ** (1 / max(steps_in_all, 1) if measure.to_day else 1)
-                    unvaccinated = unvaccinated * np.where(held.places, left, 1.0)
-            yield Phase(start, stop, travel, transmission, 1 - unvaccinated)
+        return measures.phases(self.question, self.network, self._placed[variant])
 
-    @property
-    def take_off_cases(self) -> int:
-        """The infections, first cases included, from which an outbreak counts as having taken off."""
-        first, people = int(self.first_cases.sum()), int(self.network.population[self.first_cases > 0].sum())
-        return self.question.take_off_cases or first + min(max(1000, 20 * first), -(-people // 10))
+    def periods(self, variant: str) -> Iterator[Period]:
+        return measures.periods(self.question, self.network, self._placed[variant])
+
+    def spells(self, variant: str) -> Iterator[tuple[Phase | Period, float]]:
+        """The phases or the periods, whichever the question has, each with its length in days."""
+        step_days = self.question.step_days
+        for spell in self.phases(variant) if step_days else self.periods(variant):
+            yield spell, (spell.stop - spell.start) * (step_days or 1)

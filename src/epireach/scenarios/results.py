@@ -41,14 +41,13 @@ def summarise(plan: Plan, ensemble: Ensemble) -> Summaries:
     for variant in plan.question.measures:
         own, curves = baseline if variant == BASELINE else ensemble.final_sizes(variant), ensemble.curves(variant)
         effects.append(pd.DataFrame(variant_summary(plan, variant, own, baseline)))
-        bands.append(curve_bands(plan, curves))
+        bands.append(curve_bands(plan, variant, curves))
         histograms.append(size_histogram(plan, variant, own))
         warnings.extend(run_warnings(plan, variant, own, curves))
         del own
 
     def places(variant: str) -> pd.DataFrame:
-        paired_days = zip(ensemble.days(variant), ensemble.days(BASELINE), strict=True)
-        return place_summary(plan, variant, paired_days, ensemble.infections(variant))
+        return place_summary(plan, variant, ensemble.days, ensemble.infections(variant))
 
     variants, curves, sizes = (pd.concat(parts, ignore_index=True) for parts in (effects, bands, histograms))
     return Summaries(variants, curves, sizes, warnings, map(places, plan.question.measures))

@@ -1,57 +1,84 @@
 """An ensemble's summaries: for each place, for each variant, and over time."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from epireach.config.scenarios import BASELINE
 from epireach.estimates import Z95, Estimate, mean_estimate, share_estimate, wilson_interval
 from epireach.scenarios.plan import Plan
+from epireach.scenarios.take_off import take_off_cases
 
 QUANTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 Days = NDArray[np.float64]  # [realisation, place]
+_HISTOGRAM_CELLS = 8_000_000
 
 
 class _Moments:
-    """Of whole numbers of steps, whose sums are exact in any order."""
+    """Of whole numbers of ticks, whose sums are exact in any order. Squares are summed in two halves, to fit."""
 
     def __init__(self, places: int) -> None:
-        self.count, self.total, self.squares = np.zeros((3, places), np.int64)
+        self.count, self.total, self._high, self._low = np.zeros((4, places), np.int64)
 
-    def add(self, steps: NDArray[np.float64]) -> None:
-        whole = np.nan_to_num(steps).astype(np.int64)
-        self.count += np.isfinite(steps).sum(axis=0)
+    def add(self, ticks: NDArray[np.float64]) -> None:
+        whole = np.nan_to_num(ticks).astype(np.int64)
+        self.count += np.isfinite(ticks).sum(axis=0)
         self.total += whole.sum(axis=0)
-        self.squares += (whole * whole).sum(axis=0)
+        whole *= whole
+        self._high += (whole >> 31).sum(axis=0)
+        self._low += (whole & (2**31 - 1)).sum(axis=0)
 
-    def columns(self, name: str, step_days: float) -> dict[str, NDArray[np.float64]]:
+    def columns(self, name: str, tick_days: float) -> dict[str, NDArray[np.float64]]:
         with np.errstate(divide="ignore", invalid="ignore"):
-            mean = self.total / self.count
-            error = np.sqrt(np.maximum(self.squares / self.count - mean**2, 0) / (self.count - 1))
+            mean, squares = self.total / self.count, self._high * 2.0**31 + self._low
+            error = np.sqrt(np.maximum(squares / self.count - mean**2, 0) / (self.count - 1))
         bounds = {name: mean, f"{name}_low": mean - Z95 * error, f"{name}_high": mean + Z95 * error}
-        return {column: values * step_days for column, values in bounds.items()}
+        return {column: values * tick_days for column, values in bounds.items()}
+
+
+def _quantile_ticks(plan: Plan, days: Callable[[], Iterable[Days]], count: NDArray[np.int64]) -> NDArray[np.int64]:
+    """[quantile, place]. Each pass over the days counts the arrivals in bins, and narrows the search to one of them."""
+    places, ticks = len(count), plan.ticks + 1
+    bins = min(ticks, max(_HISTOGRAM_CELLS // places, 2), 4096)
+    width = 1
+    while width * bins < ticks:
+        width *= bins
+    needed = np.array([*QUANTILES.values()])[:, None] * count - 1e-9
+    found = np.zeros(needed.shape, np.int64)
+    while width:
+        histograms = np.zeros((len(QUANTILES), bins, places), np.int32)
+        for piece in days():
+            reached = np.isfinite(piece)
+            tick, place = np.rint(piece[reached] / plan.tick_days).astype(np.int64), reached.nonzero()[1]
+            for histogram, start in zip(histograms, found, strict=True):
+                bin_of = (tick - start[place]) // width
+                np.add.at(
+                    histogram.reshape(-1), (bin_of * places + place)[(bin_of >= 0) & (bin_of < bins)], np.int32(1)
+                )
+        is_before = histograms.cumsum(axis=1, dtype=np.int32) < needed[:, None]
+        found, needed = found + width * is_before.sum(axis=1), needed - histograms.sum(axis=1, where=is_before)
+        width //= bins
+    return found
 
 
 def place_summary(
-    plan: Plan, variant: str, paired_days: Iterable[tuple[Days, Days]], infections: NDArray[np.float64]
+    plan: Plan,
+    variant: str,
+    days_of: Callable[[str], Iterable[Days]],
+    infections: NDArray[np.float64],
 ) -> pd.DataFrame:
-    """From batches of the variant's days beside the baseline's. Memory does not grow with the realisations."""
-    network, runs, step_days = plan.network, plan.question.runs, plan.step_days
-    histogram = np.zeros((plan.steps + 1, len(network)), np.int32)
+    """From each variant's days, in pieces. Memory does not grow with the realisations."""
+    network, runs, tick_days = plan.network, plan.question.runs, plan.tick_days
     arrival, delay = _Moments(len(network)), _Moments(len(network))
-    for days, baseline in paired_days:
-        steps, reached = np.rint(days / step_days), np.isfinite(days)
-        np.add.at(histogram.reshape(-1), steps[reached].astype(int) * len(network) + reached.nonzero()[1], np.int32(1))
-        arrival.add(steps)
-        delay.add(steps - np.rint(baseline / step_days))
-    needed = np.array([*QUANTILES.values()])[:, None] * arrival.count - 1e-9
-    so_far, quantiles = np.zeros(len(network), np.int64), np.zeros(needed.shape)
-    for row in histogram:
-        so_far += row
-        quantiles += so_far < needed
-    quantiles = np.where(arrival.count > 0, np.round(quantiles * step_days, 9), np.nan)
+    for days, baseline in zip(days_of(variant), days_of(BASELINE), strict=True):
+        ticks = np.rint(days / tick_days)
+        arrival.add(ticks)
+        delay.add(ticks - np.rint(baseline / tick_days))
+    quantiles = _quantile_ticks(plan, lambda: days_of(variant), arrival.count) * tick_days
+    quantiles = np.where(arrival.count > 0, np.round(quantiles, 9), np.nan)
     chance = arrival.count / runs
     low, high = (chance, chance) if plan.question.is_deterministic else wilson_interval(arrival.count, runs)
     return pd.DataFrame(
@@ -61,9 +88,9 @@ def place_summary(
             "probability": chance,
             "probability_low": low,
             "probability_high": high,
-            **arrival.columns("mean_day", step_days),
+            **arrival.columns("mean_day", tick_days),
             **dict(zip(QUANTILES, quantiles, strict=True)),
-            **delay.columns("delay_days", step_days),
+            **delay.columns("delay_days", tick_days),
             "attack_ratio": infections / runs / np.where(network.population > 0, network.population, np.nan),
         }
     )
@@ -79,7 +106,8 @@ def _paired_share_change(own: NDArray[np.bool_], baseline: NDArray[np.bool_]) ->
 
 def variant_summary(plan: Plan, variant: str, own: pd.DataFrame, baseline: pd.DataFrame) -> Iterator[dict[str, Any]]:
     """From final sizes: each quantity's mean, and its change from the baseline on the same random streams."""
-    took_off, baseline_took_off = (sizes.infected.to_numpy() >= plan.take_off_cases for sizes in (own, baseline))
+    took_off = own.infected.to_numpy() >= take_off_cases(plan, variant)
+    baseline_took_off = baseline.infected.to_numpy() >= take_off_cases(plan, BASELINE)
     estimates = {
         "take_off": (share_estimate(int(took_off.sum()), len(own)), _paired_share_change(took_off, baseline_took_off))
     }
@@ -93,9 +121,9 @@ def variant_summary(plan: Plan, variant: str, own: pd.DataFrame, baseline: pd.Da
         yield {"variant": variant, "quantity": quantity} | dict(zip(columns, (*mean, *change), strict=True))
 
 
-def curve_bands(plan: Plan, curves: pd.DataFrame) -> pd.DataFrame:
+def curve_bands(plan: Plan, variant: str, curves: pd.DataFrame) -> pd.DataFrame:
     """One variant's quantiles on each day, over the runs that take off, or over all if none does."""
-    took_off = curves.groupby("realisation").infected.transform("max") >= plan.take_off_cases
+    took_off = curves.groupby("realisation").infected.transform("max") >= take_off_cases(plan, variant)
     days = curves[took_off | ~took_off.any()].groupby(["variant", "day"])
     bands = {
         f"{column}_{name}": days[column].quantile(level)

@@ -44,7 +44,7 @@ class ScenarioJobs:
 
     @property
     def question(self) -> dict[str, Any]:
-        return self.scenario.model_dump(include=set(Question.model_fields))
+        return self.scenario.model_dump(include=set(Question.model_fields) - {"chunk_size"})
 
     @property
     def forecast_question(self) -> dict[str, Any]:

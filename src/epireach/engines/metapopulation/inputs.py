@@ -1,4 +1,4 @@
-"""What the two engines are given and what they give back."""
+"""What the engines are given and what they give back."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -11,9 +11,11 @@ from epireach.errors import InputError
 from epireach.networks.network import Network
 
 NEVER = -1  # the arrival step of a place that was not reached
+RUNNING, EXTINCT, ALL_REACHED = range(3)  # a realisation's state, as a kernel tells it
+REASONS = {EXTINCT: "extinction", ALL_REACHED: "all_reached"}
 
 
-def arrival_days(steps: NDArray[np.int32], step_days: float) -> NDArray[np.float64]:
+def arrival_days(steps: NDArray[np.integer[Any]], step_days: float) -> NDArray[np.float64]:
     """NaN for never. Rounded, so that three steps of 0.1 are day 0.3."""
     return np.where(steps == NEVER, np.nan, np.round(steps * float(step_days), 9))
 
@@ -27,6 +29,18 @@ class Phase(NamedTuple):
     transmission: NDArray[np.float64] | float = 1.0  # a factor for each place
     # For each place, the share of susceptibles who move to the last compartment as each step begins.
     vaccination: NDArray[np.float64] | float = 0.0
+
+
+class Period(NamedTuple):
+    """In continuous time: days `start` up to `stop`, in which the measures do not change."""
+
+    start: float
+    stop: float
+    travel: NDArray[np.float64] | float = 1.0  # a factor for each link
+    transmission: NDArray[np.float64] | float = 1.0  # a factor for each place
+    # For each place, the susceptibles who move to the last compartment: a share as the period begins, and a rate a day.
+    vaccination: NDArray[np.float64] | float = 0.0
+    vaccination_rate: NDArray[np.float64] | float = 0.0
 
 
 class Structure(NamedTuple):
@@ -62,7 +76,10 @@ def each_place(network: Network, values: ArrayLike) -> NDArray[np.float64]:
 
 @dataclass
 class Outcome:
-    """The state of each realisation (the first axis), which an engine advances in place."""
+    """The state of each realisation (the first axis), which an engine advances in place.
+
+    In continuous time, `arrival_step` and `end_step` count the clock's ticks, and `history` holds its recorded days.
+    """
 
     counts: NDArray[Any]  # [realisation, compartment, place]
     infections: NDArray[Any]  # [realisation, place]: cumulative, with the first cases
@@ -88,8 +105,7 @@ class Outcome:
         arrival = np.ascontiguousarray(np.where(first_cases > 0, 0, NEVER), np.int32)
         return cls(counts, first_cases.copy(), arrival, history, np.zeros(runs), np.full(runs, "days", object))
 
-    def stop(self, run: int, reason: str) -> None:
-        """End a realisation at its `end_step`: its history stays as it is from then on."""
+    def stop(self, run: int, reason: str, last: int) -> None:
+        """End a realisation: its history stays as it is in row `last`."""
         self.stopped_by[run] = reason
-        last = int(np.ceil(self.end_step[run]))
         self.history[run, last:] = self.history[run, last : last + 1]

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from epireach.compiling import inner, kernel
 from epireach.diseases.compartments import Model
-from epireach.engines.metapopulation.inputs import NEVER, Outcome, Phase, Structure, each_place, structure
+from epireach.engines.metapopulation.clock import Clock, longest_steps
+from epireach.engines.metapopulation.inputs import NEVER, Outcome, Period, Phase, Structure, each_place, structure
 from epireach.networks.network import Network
 
 _REACTION_PER_STEP = 0.25  # the fastest reaction rate × the step, for an error of about 1e-5 in a final size
@@ -20,6 +21,7 @@ class _Rates(NamedTuple):
     """Per day."""
 
     transmission: NDArray[np.float64]
+    vaccination: NDArray[np.float64]
     leaving: NDArray[np.float64]
     # Links by destination.
     starts: NDArray[np.uint64]
@@ -41,6 +43,9 @@ def _derivative(model: Structure, rates: _Rates, state: NDArray[np.float64], slo
         new[place] *= rates.transmission[place] * state[0, place] / max(people[place], 1e-300)
         slope[0, place] = -new[place]
         slope[model.infected_into, place] += new[place]
+    for place in range(rates.vaccination.size):
+        slope[0, place] -= rates.vaccination[place] * state[0, place]
+        slope[compartments - 1, place] += rates.vaccination[place] * state[0, place]
     for which in range(model.rate.size):
         source, target = model.source[which], model.target[which]
         for place in range(places):
@@ -96,7 +101,7 @@ def _integrate(
     return taken
 
 
-def _rates(model: Model, network: Network, phase: Phase) -> tuple[_Rates, float]:
+def _rates(model: Model, network: Network, phase: Phase | Period) -> tuple[_Rates, float]:
     """The rates, and the longest safe step in days.
 
     With step × the fastest rate of leaving a count at most 1, counts stay positive. That is also inside RK4's
@@ -106,12 +111,30 @@ def _rates(model: Model, network: Network, phase: Phase) -> tuple[_Rates, float]
     leaving = np.bincount(network.origin, rate, len(network)).astype(float)
     transmission = each_place(network, model.transmission_rate * phase.transmission)
     reaction = max(transmission.max() * max(model.infectious.values()), *map(model.exit_rate, model.compartments))
+    campaign = phase.vaccination_rate if isinstance(phase, Period) else 0.0
+    vaccination = each_place(network, campaign) if np.any(campaign) else np.empty(0)
+    reaction += np.max(campaign)
     fastest = max(leaving.max() + reaction, reaction / _REACTION_PER_STEP, 1e-9)
     order = np.argsort(network.destination, kind="stable")
     starts = np.searchsorted(network.destination[order], np.arange(len(network) + 1)).astype(np.uint64)
-    return _Rates(transmission, leaving, starts, network.origin[order].astype(np.uint32), rate[order]), float(
-        1 / fastest
-    )
+    links = starts, network.origin[order].astype(np.uint32), rate[order]
+    return _Rates(transmission, vaccination, leaving, *links), float(1 / fastest)
+
+
+def _start(
+    model: Model, network: Network, first_cases: NDArray[np.float64], records: int
+) -> tuple[Outcome, NDArray[np.float64]]:
+    """The outcome, and the state of which its counts and infections are views."""
+    outcome = Outcome.at_start(model, network, np.array([first_cases], float), records)
+    state = np.vstack([outcome.counts[0], outcome.infections])
+    outcome.counts, outcome.infections = state[None, :-1], state[None, -1]
+    return outcome, state
+
+
+def _vaccinate(state: NDArray[np.float64], share: NDArray[np.float64] | float) -> None:
+    vaccinated = state[0] * share
+    state[0] -= vaccinated
+    state[-2] += vaccinated
 
 
 def solve(
@@ -126,23 +149,60 @@ def solve(
 ) -> Outcome:
     """The one solution, recorded after each step. A place is reached once it holds one infected person."""
     arrays = structure(model)
-    outcome = Outcome.at_start(model, network, np.array([first_cases], float), steps)
-    state, arrival = np.vstack([outcome.counts[0], outcome.infections]), outcome.arrival_step[0]
-    outcome.counts, outcome.infections = state[None, :-1], state[None, -1]
+    outcome, state = _start(model, network, first_cases, steps)
+    arrival = outcome.arrival_step[0]
     for phase in phases or [Phase(0, steps)]:
         rates, longest = _rates(model, network, phase)
         parts = math.ceil(step_days / longest)
         for step in range(phase.start, phase.stop):
-            vaccinated = state[0] * phase.vaccination
-            state[0] -= vaccinated
-            state[-2] += vaccinated
+            _vaccinate(state, phase.vaccination)
             taken = _integrate(arrays, rates, state, step_days / parts, parts, float(stop_below))
             outcome.end_step[0], outcome.history[0, step + 1] = step + taken / parts, state.sum(axis=1)
             arrival[(arrival == NEVER) & (state[arrays.infected].sum(axis=0) >= 1)] = step + 1
             if taken < parts:
-                outcome.stop(0, "threshold")
+                outcome.stop(0, "threshold", math.ceil(outcome.end_step[0]))
                 return outcome
     return outcome
+
+
+def solve_continuously(
+    model: Model,
+    network: Network,
+    first_cases: NDArray[np.float64],
+    clock: Clock,
+    *,
+    periods: Iterable[Period] | None = None,
+    stop_below: float = 0.0,
+) -> Outcome:
+    """As `solve`, but measures act from their very times, and an arrival is found within its step."""
+    arrays, days, record = structure(model), clock.recorded_days, 1
+    outcome, state = _start(model, network, first_cases, len(days) - 1)
+    arrival, before = outcome.arrival_step[0], state[arrays.infected].sum(axis=0)
+    for period in periods or [Period(0, clock.days)]:
+        rates, longest = _rates(model, network, period)
+        _vaccinate(state, period.vaccination)
+        for start, length, steps in clock.stretches(period, longest_steps(model, network, period)["transmission"]):
+            parts = math.ceil(length / longest)
+            for day in start + length * np.arange(steps):
+                taken = _integrate(arrays, rates, state, length / parts, parts, float(stop_below))
+                now, passed = state[arrays.infected].sum(axis=0), length * taken / parts
+                if (new := np.flatnonzero((arrival == NEVER) & (now >= 1))).size:
+                    crossing = day + passed * _share_before_one(before[new], now[new])
+                    arrival[new] = np.maximum(np.rint(crossing / clock.tick_days), 1)
+                before, outcome.end_step[0] = now, (day + passed) / clock.tick_days
+                outcome.history[0, record] = state.sum(axis=1)
+                if taken < parts:
+                    outcome.stop(0, "threshold", record)
+                    return outcome
+                record = min(record + (days[record] <= day + length * (1 + 1e-6)), len(days) - 1)
+    return outcome
+
+
+def _share_before_one(before: NDArray[np.float64], after: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The share of a step in which a count rises to 1: exponentially, or from next to nothing in a straight line."""
+    is_steady = 3 * before > after
+    start = np.where(is_steady, before, 0.5)
+    return np.where(is_steady, np.log(start) / np.log(start / after), (1 - before) / (after - before))
 
 
 class Ending(NamedTuple):

@@ -23,20 +23,32 @@ class Routes(NamedTuple):
     # For each link: a threshold in the high 32 bits, its alias in the low. Empty if places split evenly.
     alias: NDArray[np.uint64]
     links: NDArray[np.uint64]  # for each place: its first link in the high 32 bits, their number in the low
-    leaving: NDArray[np.float64]  # for each place, the sum of its links' probabilities
+    total: NDArray[np.float64]  # for each place, the sum of its links' probabilities
+    leaving: NDArray[np.float64]  # the chance of leaving it: that sum, unless `with_leaving` has changed it
     leaving_table: NDArray[np.uint32]  # a binomial table if that is the same everywhere, else empty
     bulk_from: NDArray[np.float64]  # for each place, the count from which its people move in bulk
 
 
-def leaving_probability(network: Network, probability: NDArray[np.float64]) -> NDArray[np.float64]:
+def leaving_probability(
+    network: Network, probability: NDArray[np.float64], within: str = "one step"
+) -> NDArray[np.float64]:
     """For each place, from each link's probability per step."""
     leaving = np.bincount(network.origin, probability, len(network)).astype(float)
     if leaving.max() > 1 + 1e-9:
         raise InputError(
-            f"In one step, {leaving.max():.3g} times the population of {network.label(int(leaving.argmax()))} "
-            "would leave it. Lower its flows or shorten `step_days`."
+            f"In {within}, {leaving.max():.3g} times the population of {network.label(int(leaving.argmax()))} "
+            "would leave it. Lower its flows or, if they are meant, give a short `step_days`."
         )
     return np.minimum(leaving, 1.0)
+
+
+def _leaving_table(leaving: NDArray[np.float64]) -> NDArray[np.uint32]:
+    return binomial_tables(leaving[: 1 if np.ptp(leaving) < 1e-14 else 0])[0]
+
+
+def with_leaving(routes: Routes, leaving: NDArray[np.float64]) -> Routes:
+    """Those who leave choose among the links as before."""
+    return routes._replace(leaving=leaving, leaving_table=_leaving_table(leaving))
 
 
 def build_routes(network: Network, probability: NDArray[np.float64], large_count: int | None) -> Routes:
@@ -59,6 +71,7 @@ def build_routes(network: Network, probability: NDArray[np.float64], large_count
         alias[:0] if (keep > 1 - 1e-12).all() else alias,
         (starts[:-1] << 32 | degree).astype(np.uint64),
         leaving,
-        binomial_tables(leaving[: 1 if np.ptp(leaving) < 1e-14 else 0])[0],
+        leaving,
+        _leaving_table(leaving),
         np.where(leaving <= _BULK_LEAVING_LIMIT, float(large_count or np.inf), np.inf),
     )

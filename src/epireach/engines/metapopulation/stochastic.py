@@ -14,7 +14,18 @@ from numpy.typing import NDArray
 
 from epireach.compiling import inline, inner, kernel
 from epireach.diseases.compartments import Model
-from epireach.engines.metapopulation.inputs import NEVER, Outcome, Phase, Structure, each_place, structure
+from epireach.engines.metapopulation.inputs import (
+    ALL_REACHED,
+    EXTINCT,
+    NEVER,
+    REASONS,
+    RUNNING,
+    Outcome,
+    Phase,
+    Structure,
+    each_place,
+    structure,
+)
 from epireach.engines.metapopulation.routes import Routes, build_routes
 from epireach.engines.metapopulation.travel import Scratch, travel, travel_scratch
 from epireach.networks.network import Network
@@ -24,8 +35,6 @@ from epireach.sampling.draws import binomial
 from epireach.sampling.streams import Stream, substream
 
 _VACCINATION, _INFECTION, _TRAVEL, _FIRST_TRANSITION = range(4)
-_RUNNING, _EXTINCT, _ALL_REACHED = range(3)
-_REASONS = {_EXTINCT: "extinction", _ALL_REACHED: "all_reached"}
 
 _NORMAL_VARIANCE = 50.0  # from here on a binomial's skewness is under 0.15
 _QUANTILES = np.array([NormalDist().inv_cdf((i + 0.5) / 2048) for i in range(2048)])
@@ -110,7 +119,7 @@ def _progress(
 
 
 @inner
-def _vaccinate(shares: NDArray[np.float64], counts: NDArray[np.int64], key: np.uint64, stream: Stream) -> None:
+def vaccinate(shares: NDArray[np.float64], counts: NDArray[np.int64], key: np.uint64, stream: Stream) -> None:
     for place in range(shares.size):
         stream[0] = substream(key, place)
         vaccinated = binomial(stream, counts[0, place], shares[place])
@@ -152,7 +161,7 @@ def _advance(
     for step in range(start, stop):
         step_key = substream(key, step)
         if chances.vaccination.size:
-            _vaccinate(chances.vaccination, counts, substream(step_key, _VACCINATION), stream)
+            vaccinate(chances.vaccination, counts, substream(step_key, _VACCINATION), stream)
         _infect(model, chances, counts, new, substream(step_key, _INFECTION), scratch.batch)
         for which in range(model.source.size):
             source, target = counts[model.source[which]], gained[model.target[which]]
@@ -171,12 +180,12 @@ def _advance(
                 total += row[place]
             history[step + 1, column] = total
         if _mark_arrivals(model, counts, arrival, step + 1) == 0:
-            return step + 1, _EXTINCT
+            return step + 1, EXTINCT
         while unreached < places and arrival[unreached] != NEVER:
             unreached += 1
         if until_all_reached and unreached == places:
-            return step + 1, _ALL_REACHED
-    return stop, _RUNNING
+            return step + 1, ALL_REACHED
+    return stop, RUNNING
 
 
 def _conditional_probabilities(arrays: Structure, step_days: float) -> NDArray[np.float64]:
@@ -241,6 +250,6 @@ def simulate(
                 phase.stop,
                 until_all_reached,
             )
-            if status != _RUNNING:
-                outcome.stop(int(run), _REASONS[status])
+            if status != RUNNING:
+                outcome.stop(int(run), REASONS[status], int(outcome.end_step[run]))
     return outcome

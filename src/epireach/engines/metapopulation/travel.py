@@ -44,6 +44,25 @@ def travel_scratch(places: int) -> Scratch:
     )
 
 
+@inline
+def pick_link(alias: NDArray[np.uint64], links: np.uint64, word: np.uint64) -> np.uint64:
+    """One of a place's `links`, by their probabilities, from 64 random bits."""
+    link = (links >> _HIGH) + ((word >> _HIGH) * (links & _LOW) >> _HIGH)
+    if alias.size:
+        takes_alias = np.uint64((word & _LOW) >= alias[link] >> _HIGH)
+        link += takes_alias * ((alias[link] & _LOW) - link)
+    return link
+
+
+@inner
+def expect_arrivals(routes: Routes, scratch: Scratch) -> None:
+    """Fill `expected` from the people in `bulk`."""
+    bulk, expected = scratch.bulk, scratch.expected
+    expected[:] = 0.0
+    for link in range(routes.origin.size):
+        add_scaled_lanes(expected, routes.destination[link], routes.probability[link], bulk, routes.origin[link])
+
+
 @inner
 def _send_queue(routes: Routes, people: int, key: np.uint64, scratch: Scratch) -> None:
     """Each person picks a link. The queue marks only each place's first: one flat loop has no branch to miss."""
@@ -52,18 +71,14 @@ def _send_queue(routes: Routes, people: int, key: np.uint64, scratch: Scratch) -
         words[person] = substream(key, person)
     for person in range(people):
         links = max(links, queue[person])
-        link = (links >> _HIGH) + ((words[person] >> _HIGH) * (links & _LOW) >> _HIGH)
-        if alias.size:
-            takes_alias = np.uint64((words[person] & _LOW) >= alias[link] >> _HIGH)
-            link += takes_alias * ((alias[link] & _LOW) - link)
-        scratch.change[routes.destination[link]] += 1
+        scratch.change[routes.destination[pick_link(alias, links, words[person])]] += 1
     queue[: people + 1] = 0
 
 
 @inner
 def _send_crowd(routes: Routes, place: int, people: int, change: NDArray[np.int64], stream: Stream) -> None:
     """A multinomial draw, link by link."""
-    first, rest = np.int64(routes.links[place] >> _HIGH), routes.leaving[place]
+    first, rest = np.int64(routes.links[place] >> _HIGH), routes.total[place]
     last = first + np.int64(routes.links[place] & _LOW) - 1
     for link in range(first, last + 1):
         p = routes.probability[link]
@@ -113,9 +128,10 @@ def _draw_leavers(routes: Routes, counts: NDArray[Any], key: np.uint64, scratch:
 
 
 @inner
-def _move_exactly(routes: Routes, counts: NDArray[Any], key: np.uint64, scratch: Scratch) -> None:
-    batch, waiting = scratch.batch, 0
-    for row in range(_draw_leavers(routes, counts, substream(key, 0), scratch)):
+def move_exactly(routes: Routes, counts: NDArray[Any], key: np.uint64, scratch: Scratch) -> int:
+    """Add each place's net gain to `change`. Returns how many rows of the batch hold those who left."""
+    batch, waiting, rows = scratch.batch, 0, _draw_leavers(routes, counts, substream(key, 0), scratch)
+    for row in range(rows):
         place, people = batch.place[row], batch.drawn[row]
         scratch.change[place] -= people
         if (routes.links[place] & _LOW) == 2 and people < 64 and not routes.alias.size:
@@ -131,6 +147,7 @@ def _move_exactly(routes: Routes, counts: NDArray[Any], key: np.uint64, scratch:
         scratch.queue[np.uint64(waiting)] = routes.links[place]
         waiting += people
     _send_queue(routes, waiting, substream(key, 1), scratch)
+    return rows
 
 
 @inner
@@ -169,7 +186,7 @@ def _move_in_bulk(routes: Routes, lane: int, key: np.uint64, scratch: Scratch) -
 @inner
 def travel(routes: Routes, counts: NDArray[Any], mobile: NDArray[np.int64], key: np.uint64, scratch: Scratch) -> None:
     """Move the people in the `mobile` rows of counts[compartment, place]."""
-    places, change, bulk, expected = counts.shape[1], scratch.change, scratch.bulk, scratch.expected
+    places, change, bulk = counts.shape[1], scratch.change, scratch.bulk
     for first in range(0, mobile.size, LANES):
         lanes, has_bulk = min(LANES, mobile.size - first), False
         for lane in range(lanes):
@@ -181,17 +198,13 @@ def travel(routes: Routes, counts: NDArray[Any], mobile: NDArray[np.int64], key:
                 row, column = counts[mobile[first + lane]], bulk[lane:]
                 for place in range(places):
                     column[place * LANES] = row[place] * (row[place] >= routes.bulk_from[place])
-            expected[:] = 0.0
-            for link in range(routes.origin.size):
-                add_scaled_lanes(
-                    expected, routes.destination[link], routes.probability[link], bulk, routes.origin[link]
-                )
+            expect_arrivals(routes, scratch)
         for lane in range(lanes):
             compartment = mobile[first + lane]
             row = counts[compartment]
             if has_bulk:
                 _move_in_bulk(routes, lane, substream(key, 2 * compartment), scratch)
-            _move_exactly(routes, row, substream(key, 2 * compartment + 1), scratch)
+            move_exactly(routes, row, substream(key, 2 * compartment + 1), scratch)
             for place in range(places):
                 row[place] += change[place]
                 change[place] = 0

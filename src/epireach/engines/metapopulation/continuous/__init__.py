@@ -1,0 +1,1 @@
+"""The integer engine in continuous time: exact events where few are infected, and leaps where many are."""

@@ -1,0 +1,174 @@
+"""The course of the fluid counts over one step: the classical Runge-Kutta method, with the reactions' noise inside.
+
+Each channel's noise is drawn from its rate in the middle of the step, and enters the last two stages whole. That makes
+means right to fourth order and covariances to second.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epireach.compiling import inline, inner
+from epireach.engines.metapopulation.continuous.rates import Rates
+from epireach.engines.metapopulation.lanes import LANES
+from epireach.engines.metapopulation.routes import Routes
+from epireach.engines.metapopulation.travel import Scratch, expect_arrivals
+from epireach.sampling.streams import substream
+
+NORMAL_EVENTS = 10.0  # from so many expected events, their number is drawn as normal
+
+
+class Drift(NamedTuple):
+    # The results, [channel, place]: the number of events, and whether that has its noise.
+    fired: NDArray[np.float64]
+    has_noise: NDArray[np.bool_]
+    # And [compartment, place]: the expected arrivals, the sum of their times, and the mean count.
+    arrivals: NDArray[np.float64]
+    arrival_time: NDArray[np.float64]
+    mean: NDArray[np.float64]
+    # Scratch space.
+    start: NDArray[np.float64]
+    state: NDArray[np.float64]
+    slope: NDArray[np.float64]
+    flux: NDArray[np.float64]
+    force: NDArray[np.float64]
+
+
+def new_drift(compartments: int, channels: int, places: int) -> Drift:
+    arrivals, arrival_time, mean, start, state, slope = np.zeros((6, compartments, places))
+    fired, has_noise = np.zeros((channels, places)), np.zeros((channels, places), bool)
+    return Drift(fired, has_noise, arrivals, arrival_time, mean, start, state, slope, *np.zeros((2, places)))
+
+
+@inline
+def _nearly_normal(word: np.uint64) -> float:
+    """The sum of three uniform numbers. It stays within 3 deviations, so that no number of events is negative."""
+    low = np.uint64(0x1FFFFF)
+    return (np.int32((word & low) + ((word >> np.uint64(21)) & low) + (word >> np.uint64(43))) + 1.5) * 2.0**-20 - 3
+
+
+@inner
+def _travel(rates: Rates, routes: Routes, weight: float, time: float, drift: Drift, scratch: Scratch) -> None:
+    places, leaving = drift.flux.size, routes.leaving
+    for first in range(0, rates.mobile.size, LANES):
+        lanes = min(LANES, rates.mobile.size - first)
+        for lane in range(lanes):
+            state, column = drift.state[rates.mobile[first + lane]], scratch.bulk[lane:]
+            for place in range(places):
+                column[place * LANES] = state[place]
+        expect_arrivals(routes, scratch)
+        for lane in range(lanes):
+            compartment, column, inflow = rates.mobile[first + lane], scratch.expected[lane:], drift.flux
+            state, slope, mean = drift.state[compartment], drift.slope[compartment], drift.mean[compartment]
+            arrivals, arrival_time = drift.arrivals[compartment], drift.arrival_time[compartment]
+            for place in range(places):
+                inflow[place] = column[place * LANES]
+            for place in range(places):
+                slope[place] = inflow[place] - leaving[place] * state[place]
+                mean[place] += weight * state[place]
+            for place in range(places):
+                arrivals[place] += weight * inflow[place]
+            for place in range(places if rates.is_infected[compartment] else 0):
+                arrival_time[place] += weight * time * inflow[place]
+
+
+@inner
+def _force_of_infection(rates: Rates, drift: Drift) -> None:
+    people, force = drift.flux, drift.force
+    people[:], force[:] = 0.0, 0.0
+    for compartment in range(len(drift.state)):
+        state, infectiousness = drift.state[compartment], rates.infectiousness[compartment]
+        for place in range(state.size):
+            people[place] += state[place]
+            force[place] += infectiousness * state[place]
+    for place in range(force.size):
+        force[place] /= max(people[place], 1.0)
+
+
+@inner
+def _add_noise(rates: Rates, channel: int, key: np.uint64, drift: Drift) -> None:
+    flux, fired, has_noise = drift.flux, drift.fired[channel], drift.has_noise[channel]
+    source, target = drift.start[rates.source[channel]], drift.start[rates.target[channel]]
+    for place in range(flux.size):
+        has_noise[place] = flux[place] >= NORMAL_EVENTS
+    for place in range(flux.size):
+        deviation = math.sqrt(flux[place] if flux[place] >= NORMAL_EVENTS else 0.0)
+        flux[place] = deviation * _nearly_normal(substream(key, place))
+    for place in range(flux.size):
+        fired[place] += flux[place]
+        source[place] -= flux[place]
+        target[place] += flux[place]
+
+
+@inner
+def _react(rates: Rates, channel: int, has_many: NDArray[np.bool_], weight: float, drift: Drift) -> None:
+    flux, force, rate, fired = drift.flux, drift.force, rates.rate[channel], drift.fired[channel]
+    people, source, target = (
+        drift.state[rates.source[channel]],
+        drift.slope[rates.source[channel]],
+        drift.slope[rates.target[channel]],
+    )
+    for place in range(flux.size):
+        flux[place] = rate[place] * people[place] * has_many[place]
+    for place in range(0 if channel else flux.size):
+        flux[place] *= force[place]
+    for place in range(flux.size):
+        fired[place] += weight * flux[place]
+        source[place] -= flux[place]
+        target[place] += flux[place]
+
+
+@inner
+def integrate(
+    rates: Rates,
+    routes: Routes,
+    counts: NDArray[np.int64],
+    has_many: NDArray[np.bool_],
+    is_fluid: NDArray[np.bool_],
+    key: np.uint64,
+    drift: Drift,
+    scratch: Scratch,
+) -> None:
+    """Counts that are not fluid stay at 0 here, but what would arrive in them is added up."""
+    for channel in range(len(drift.fired)):
+        drift.fired[channel][:] = 0.0
+    for compartment in range(len(counts)):
+        start, state, row, fluid = (
+            drift.start[compartment],
+            drift.state[compartment],
+            counts[compartment],
+            is_fluid[compartment],
+        )
+        for place in range(row.size):
+            start[place] = state[place] = row[place] * fluid[place]
+        drift.arrivals[compartment][:], drift.arrival_time[compartment][:], drift.mean[compartment][:] = 0.0, 0.0, 0.0
+    reacts = False
+    for place in range(has_many.size):
+        reacts |= has_many[place]
+    for stage in range(4):
+        weight, time, reach = (
+            (1 / 6, 1 / 3, 1 / 3, 1 / 6)[stage],
+            (0.0, 0.5, 0.5, 1.0)[stage],
+            (0.5, 0.5, 1.0, 1.0)[stage],
+        )
+        for compartment in range(len(counts)):
+            if not rates.is_mobile[compartment]:
+                drift.slope[compartment][:] = 0.0
+        _travel(rates, routes, weight, time, drift, scratch)
+        if reacts:
+            _force_of_infection(rates, drift)
+            for channel in range(rates.source.size):
+                _react(rates, channel, has_many, weight, drift)
+                if stage == 1:
+                    _add_noise(rates, channel, substream(key, channel), drift)
+        for compartment in range(len(counts) if stage < 3 else 0):
+            start, state, slope, fluid = (
+                drift.start[compartment],
+                drift.state[compartment],
+                drift.slope[compartment],
+                is_fluid[compartment],
+            )
+            for place in range(state.size):
+                state[place] = (start[place] + reach * slope[place]) * fluid[place]

@@ -1,0 +1,187 @@
+"""Exact events (Gillespie's direct method) for the infected of places that have few, and for those who travel there.
+
+Cases meet only through a place's susceptibles. So a place's own cases are followed to the end of the step as one
+party, and each traveller, with all whom they infect, as another, from the very time of the journey.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epireach.compiling import inline, inner
+from epireach.engines.metapopulation.continuous.rates import Rates
+from epireach.engines.metapopulation.routes import Routes
+from epireach.engines.metapopulation.travel import pick_link
+from epireach.sampling.streams import Stream, bits, substream, uniform
+from epireach.sampling.ziggurat import waiting_time
+
+_DEPTH = 64  # of journeys that follow from one another within a step: the chance of more is below 1e-100
+_NOTICEABLE = 1e-4  # a share of a place's people
+
+
+class Events(NamedTuple):
+    # A party waits here while one that has left it is followed.
+    party: NDArray[np.int64]  # [depth, compartment]
+    place: NDArray[np.uint64]
+    time: NDArray[np.float64]
+    survivors: NDArray[np.int64]  # [compartment, place]: the infected at the end of the step
+    # For each place, in the middle of the step: its people, and how many more are susceptible than the counts say.
+    people: NDArray[np.float64]
+    extra_susceptible: NDArray[np.float64]
+    first_arrival: NDArray[np.float64]  # within the step; above 1 for none
+    last_removal: NDArray[np.float64]  # one number
+    stream: Stream
+
+
+def new_events(compartments: int, places: int) -> Events:
+    return Events(
+        np.zeros((_DEPTH, compartments), np.int64),
+        np.zeros(_DEPTH, np.uint64),
+        np.zeros(_DEPTH),
+        np.zeros((compartments, places), np.int64),
+        np.zeros(places),
+        np.zeros(places),
+        np.full(places, 2.0),
+        np.zeros(1),
+        np.zeros(1, np.uint64),
+    )
+
+
+@inline
+def _set_out(events: Events, depth: int, compartment: np.uint64, place: np.uint64, time: float) -> None:
+    events.party[depth, compartment], events.place[depth], events.time[depth] = 1, place, time
+    events.first_arrival[place] = min(events.first_arrival[place], time)
+
+
+@inline
+def _follow(
+    rates: Rates,
+    routes: Routes,
+    counts: NDArray[np.int64],
+    infections: NDArray[np.int64],
+    events: Events,
+    visitors: int,
+) -> None:
+    """Follow party 0, and all that leave it, to the end of the step. `visitors` is 1 if it is new to its place."""
+    stream, depth, into = events.stream, 0, rates.target[0]
+    weight, exit, is_mobile = rates.infectiousness, rates.exit, rates.is_mobile
+    while depth >= 0:
+        party, place, time = events.party[depth], events.place[depth], events.time[depth]
+        infectious, exits, mobile = 0.0, 0.0, 0
+        for compartment in rates.infected:
+            infectious += weight[compartment] * party[compartment]
+            exits += exit[compartment] * party[compartment]
+            mobile += is_mobile[compartment] * party[compartment]
+        contact = rates.rate[0, place] / max(events.people[place] + (visitors | (depth > 0)), 1.0)
+        leaving, extra, has_left = routes.leaving[place], events.extra_susceptible[place], False
+        while not has_left:
+            susceptible = counts[0, place]
+            infection = infectious * contact * max(susceptible + extra, 0.0) if susceptible else 0.0
+            total = infection + exits + leaving * mobile
+            wait = waiting_time(stream)
+            if wait >= total * (1 - time):
+                break
+            time += wait / total
+            choice = uniform(stream) * total - infection
+            if choice < 0:
+                counts[0, place] -= 1
+                infections[place] += 1
+                party[into] += 1
+                infectious, exits, mobile = infectious + weight[into], exits + exit[into], mobile + is_mobile[into]
+            elif choice < exits:
+                for channel in rates.progressions:
+                    old, new = rates.source[channel], rates.target[channel]
+                    choice -= rates.rate[channel, 0] * party[old]
+                    if choice < 0:
+                        party[old] -= 1
+                        infectious, exits, mobile = infectious - weight[old], exits - exit[old], mobile - is_mobile[old]
+                        if rates.is_infected[new]:
+                            party[new] += 1
+                            infectious, exits = infectious + weight[new], exits + exit[new]
+                            mobile += is_mobile[new]
+                        else:
+                            counts[new, place] += 1
+                            events.last_removal[0] = max(events.last_removal[0], time)
+                        break
+            elif depth + 1 < _DEPTH:
+                choice -= exits
+                for compartment in rates.infected:
+                    choice -= leaving * is_mobile[compartment] * party[compartment]
+                    if choice < 0:
+                        party[compartment] -= 1
+                        events.time[depth], has_left = time, True
+                        link = pick_link(routes.alias, routes.links[place], bits(stream))
+                        _set_out(events, depth + 1, compartment, np.uint64(routes.destination[link]), time)
+                        break
+        if has_left:
+            depth += 1
+            continue
+        for compartment in rates.infected:
+            events.survivors[compartment, place] += party[compartment]
+            party[compartment] = 0
+        depth -= 1
+
+
+@inner
+def _expect_travel(
+    rates: Rates, routes: Routes, counts: NDArray[np.int64], has_few: NDArray[np.bool_], people: NDArray[np.float64]
+) -> None:
+    """Parties do not see one another, so `people` gets the travel that is expected of them by the step's middle."""
+    for place in range(people.size):
+        if has_few[place]:
+            half = 0.0
+            for compartment in rates.infected:
+                half += 0.5 * rates.is_mobile[compartment] * counts[compartment, place]
+            if half * routes.leaving[place] > _NOTICEABLE * people[place]:
+                people[place] -= half * routes.leaving[place]
+                first = routes.links[place] >> np.uint64(32)
+                for link in range(first, first + (routes.links[place] & np.uint64(0xFFFFFFFF))):
+                    people[routes.destination[link]] += half * routes.probability[link]
+
+
+@inline
+def _import_time(stream: Stream, mean_time: float) -> float:
+    """From the straight density on 0 to 1 that has this mean, or the steepest if none has."""
+    time = uniform(stream)
+    if uniform(stream) < 6 * abs(mean_time - 0.5):
+        return max(time, uniform(stream)) if mean_time > 0.5 else min(time, uniform(stream))
+    return time
+
+
+@inner
+def run_events(
+    rates: Rates,
+    routes: Routes,
+    counts: NDArray[np.int64],
+    infections: NDArray[np.int64],
+    has_few: NDArray[np.bool_],
+    imports: NDArray[np.int64],
+    import_time: NDArray[np.float64],
+    key: np.uint64,
+    events: Events,
+) -> None:
+    """`imports` are [compartment, place], from the places with many infected. They are used up."""
+    places = has_few.size
+    _expect_travel(rates, routes, counts, has_few, events.people)
+    for place in range(places):
+        if has_few[place]:
+            for compartment in rates.infected:
+                events.party[0, compartment], counts[compartment, place] = counts[compartment, place], 0
+            events.place[0], events.time[0], events.stream[0] = place, 0.0, substream(key, place)
+            _follow(rates, routes, counts, infections, events, 0)
+    for compartment in rates.infected:
+        row = imports[compartment]
+        for place in range(places):
+            if row[place]:
+                events.stream[0] = substream(key, (np.int64(compartment) + 1) * places + place)
+                for _ in range(row[place]):
+                    time = _import_time(events.stream, import_time[compartment, place])
+                    _set_out(events, 0, compartment, np.uint64(place), time)
+                    _follow(rates, routes, counts, infections, events, 1)
+                row[place] = 0
+    for compartment in rates.infected:
+        row, survivors = counts[compartment], events.survivors[compartment]
+        for place in range(places):
+            row[place] += survivors[place]
+            survivors[place] = 0

@@ -1,0 +1,90 @@
+"""A model and a period's measures as arrays. Inside the kernels, time is counted in steps."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epireach.diseases.compartments import Model
+from epireach.engines.metapopulation.inputs import Period, each_place
+from epireach.engines.metapopulation.routes import Routes, build_routes, with_leaving
+from epireach.networks.network import Network
+
+
+class Rates(NamedTuple):
+    """A channel moves people from one compartment to another. The first is infection."""
+
+    source: NDArray[np.uint64]  # of each channel
+    target: NDArray[np.uint64]
+    rate: NDArray[np.float64]  # [channel, place], for each person; that of infection is multiplied by I/N
+    # Of each compartment.
+    infectiousness: NDArray[np.float64]
+    exit: NDArray[np.float64]  # the sum of its transitions' rates
+    is_infected: NDArray[np.bool_]
+    is_mobile: NDArray[np.bool_]
+    # Positions.
+    infected: NDArray[np.uint64]
+    mobile: NDArray[np.uint64]
+    progressions: NDArray[np.uint64]  # the channels from infected compartments
+
+
+def _depths(model: Model) -> dict[str, int]:
+    """Each compartment's place in an order in which every move leads onwards, but for those that close a circle."""
+    order: list[str] = []
+    seen = set()
+    moves = [(model.susceptible, model.infected_into), *(transition[:2] for transition in model.transitions)]
+
+    def visit(name: str) -> None:
+        if name not in seen:
+            seen.add(name)
+            for source, target in moves:
+                if source == name:
+                    visit(target)
+            order.append(name)
+
+    for name in model.compartments:
+        visit(name)
+    return {name: depth for depth, name in enumerate(reversed(order))}
+
+
+def step_rates(model: Model, network: Network, period: Period, step_days: float) -> Rates:
+    """Channels follow the course of the disease, so that a leap can take people through several."""
+    depth, names = _depths(model), model.compartments
+    channels: list[tuple[Any, ...]] = [
+        (model.susceptible, model.infected_into, model.transmission_rate * period.transmission),
+        *([(model.susceptible, names[-1], period.vaccination_rate)] if np.any(period.vaccination_rate) else []),
+        *sorted(model.transitions, key=lambda transition: depth[transition.source]),
+    ]
+    source, target = (np.array([model.index(channel[end]) for channel in channels], np.uint64) for end in (0, 1))
+    is_infected, is_mobile = np.isin(names, model.infected), ~np.isin(names, model.immobile)
+    return Rates(
+        source,
+        target,
+        step_days * np.array([each_place(network, rate) for _, _, rate in channels]),
+        np.array([model.infectious.get(name, 0.0) for name in names], float),
+        step_days * np.array([model.exit_rate(name) for name in names], float),
+        is_infected,
+        is_mobile,
+        *(np.flatnonzero(chosen).astype(np.uint64) for chosen in (is_infected, is_mobile, is_infected[source])),
+    )
+
+
+class Journeys(NamedTuple):
+    """The same links, three times."""
+
+    rates: Routes  # `probability` and `leaving` are rates, for each step
+    first: Routes  # with the chance that a person leaves in the step,
+    second: Routes  # and the chance that one who has arrived leaves again
+
+
+def step_journeys(network: Network, period: Period, step_days: float) -> Journeys:
+    """The two chances are right to second order, and keep a population with balanced flows exactly as it is."""
+    routes = build_routes(network, network.travel_rate * step_days * period.travel, None)
+    leaving, flow = routes.leaving, routes.probability * network.population[routes.origin]
+    inflow, weighted = (
+        np.bincount(routes.destination, flow * weight, len(network)) for weight in (1, leaving[routes.origin])
+    )
+    of_sources = np.where(inflow > 0, weighted / np.maximum(inflow, 1e-300), leaving)
+    return Journeys(
+        routes, with_leaving(routes, leaving * (1 - leaving / 2)), with_leaving(routes, leaving / (2 - of_sources))
+    )

@@ -1,0 +1,78 @@
+"""What the uninfected do in a step, wherever the leap does not take care of it. Each person is drawn for."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epireach.compiling import inner
+from epireach.engines.metapopulation.continuous.rates import Journeys, Rates
+from epireach.engines.metapopulation.travel import Scratch, move_exactly
+from epireach.sampling.draws import binomial
+from epireach.sampling.streams import Stream, substream
+
+
+@inner
+def _change_compartment(
+    rates: Rates, channel: int, counts: NDArray[np.int64], has_many: NDArray[np.bool_], key: np.uint64, stream: Stream
+) -> None:
+    source, target, rate, chance = counts[rates.source[channel]], counts[rates.target[channel]], 0.0, 0.0
+    for place in range(source.size):
+        if source[place] and not has_many[place]:
+            if rates.rate[channel, place] != rate:
+                rate = rates.rate[channel, place]
+                chance = -math.expm1(-rate)
+            stream[0] = substream(key, place)
+            moving = binomial(stream, source[place], chance)
+            source[place] -= moving
+            target[place] += moving
+
+
+@inner
+def _travel(
+    journeys: Journeys,
+    row: NDArray[np.int64],
+    is_fluid: NDArray[np.bool_],
+    people: NDArray[np.int64],
+    key: np.uint64,
+    scratch: Scratch,
+) -> None:
+    change, batch = scratch.change, scratch.batch
+    for place in range(row.size):
+        people[place] = 0 if is_fluid[place] else row[place]
+    rows = move_exactly(journeys.first, people, substream(key, 0), scratch)
+    if not rows:
+        return
+    for place in range(row.size):
+        people[place] = 0 if is_fluid[place] else change[place]
+    for drawn in range(rows):
+        people[batch.place[drawn]] += batch.drawn[drawn]
+    move_exactly(journeys.second, people, substream(key, 1), scratch)
+    for place in range(row.size):
+        row[place] += change[place]
+        change[place] = 0
+
+
+@inner
+def move_uninfected(
+    rates: Rates,
+    journeys: Journeys,
+    counts: NDArray[np.int64],
+    has_many: NDArray[np.bool_],
+    is_fluid: NDArray[np.bool_],
+    backwards: bool,
+    people: NDArray[np.int64],
+    key: np.uint64,
+    scratch: Scratch,
+) -> None:
+    """Each transition and each compartment's travel in turn, or in the opposite order. `people` is scratch space."""
+    channels, parts = rates.source.size, rates.source.size + rates.mobile.size
+    for turn in range(1, parts):
+        part = parts - turn if backwards else turn
+        if part >= channels:
+            compartment = rates.mobile[part - channels]
+            if not rates.is_infected[compartment]:
+                own_key = substream(key, 2 * np.int64(compartment))
+                _travel(journeys, counts[compartment], is_fluid[compartment], people, own_key, scratch)
+        elif not rates.is_infected[rates.source[part]]:
+            _change_compartment(rates, part, counts, has_many, substream(key, 2 * part + 1), scratch.batch.stream)

@@ -1,0 +1,115 @@
+"""The model in continuous time, one event after another, for every person: Gillespie's direct method.
+
+It is plain loops, compiled so that the tests can afford enough runs. It shares no code with the engines.
+"""
+
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from epireach.engines.metapopulation.inputs import Period
+
+
+class Runs(NamedTuple):
+    infections: np.ndarray  # [run, place]
+    arrival: np.ndarray  # [run, place], NaN for never
+    end_day: np.ndarray
+    infected: np.ndarray  # [run, watched day]
+
+
+@numba.njit(nogil=True)
+def _pick(rng, weights):
+    rest = rng.random() * weights.sum()
+    for i in range(weights.size):
+        rest -= weights[i]
+        if rest < 0:
+            return i
+    return weights.argmax()
+
+
+@numba.njit(nogil=True)
+def _run(rng, counts, infections, arrival, watched, curve, disease, periods):
+    weight, is_infected, is_mobile, source, target, rate = disease
+    stops, contact, travel, share, vaccination = periods
+    compartments, places = counts.shape
+    # Infection, vaccination, the transitions, then each compartment's journeys.
+    rates, totals = np.zeros((places, rate.size + compartments)), np.zeros(places)
+    day, seen, infected = 0.0, 0, infections.sum()
+    for period in range(stops.size):
+        leaving = travel[period].sum(axis=1)
+        for place in range(places):
+            protected = rng.binomial(counts[0, place], share[period, place])
+            counts[0, place] -= protected
+            counts[-1, place] += protected
+        changed = np.arange(places)
+        pair = np.zeros(2, np.int64)
+        while True:
+            for place in changed:
+                people = infectious = 0.0
+                for c in range(compartments):
+                    people += counts[c, place]
+                    infectious += weight[c] * counts[c, place]
+                    rates[place, rate.size + c] = leaving[place] * is_mobile[c] * counts[c, place]
+                rates[place, 0] = contact[period, place] * counts[0, place] * infectious / max(people, 1.0)
+                rates[place, 1] = vaccination[period, place] * counts[0, place]
+                for k in range(2, rate.size):
+                    rates[place, k] = rate[k] * counts[source[k], place]
+                totals[place] = rates[place].sum()
+            day = min(day + rng.standard_exponential() / max(totals.sum(), 1e-300), stops[period])
+            while seen < watched.size and watched[seen] <= day:
+                curve[seen], seen = infected, seen + 1
+            if day == stops[period]:
+                break
+            place = there = _pick(rng, totals)
+            k = _pick(rng, rates[place])
+            if k < rate.size:
+                old, new = source[k], target[k]
+            else:
+                old = new = k - rate.size
+                there = _pick(rng, travel[period, place])
+            counts[old, place] -= 1
+            counts[new, there] += 1
+            infections[place] += k == 0
+            infected += is_infected[new] - is_infected[old]
+            if is_infected[new] and np.isnan(arrival[there]):
+                arrival[there] = day
+            if not infected:
+                return day
+            pair[0], pair[1] = place, there
+            changed = pair[: 1 + (there != place)]
+    return day
+
+
+def gillespie(model, network, first_cases, days, runs, seed=1, periods=None, watched=()):
+    periods, places, names = periods or [Period(0, days)], len(network), model.compartments
+    moves = [(names[0], model.infected_into, 0.0), (names[0], names[-1], 0.0), *model.transitions]
+    disease = (
+        np.array([model.infectious.get(name, 0.0) for name in names], float),
+        np.isin(names, model.infected).astype(np.int64),
+        np.isin(names, model.immobile, invert=True).astype(np.int64),
+        np.array([names.index(move[0]) for move in moves]),
+        np.array([names.index(move[1]) for move in moves]),
+        np.array([move[2] for move in moves], float),
+    )
+    travel = np.zeros((len(periods), places, places))
+    for rates, period in zip(travel, periods, strict=True):
+        rates[network.origin, network.destination] = network.travel_rate * period.travel
+
+    def by_place(field):
+        return np.array([np.full(places, getattr(period, field), float) for period in periods])
+
+    stops, contact = (
+        np.array([period.stop for period in periods], float),
+        model.transmission_rate * by_place("transmission"),
+    )
+    measures = stops, contact, travel, by_place("vaccination"), by_place("vaccination_rate")
+    infections = np.tile(np.asarray(first_cases, np.int64), (runs, 1))
+    result = Runs(infections, np.where(infections > 0, 0.0, np.nan), np.zeros(runs), np.zeros((runs, len(watched))))
+    rng, watched = np.random.default_rng(seed), np.array(watched, float)
+    for run in range(runs):
+        counts = np.zeros((len(names), places), np.int64)
+        counts[0], counts[model.index(model.first_cases_in)] = network.population - first_cases, first_cases
+        state = counts, infections[run], result.arrival[run]
+        result.end_day[run] = _run(rng, *state, watched, result.infected[run], disease, measures)
+    return result
