@@ -7,6 +7,7 @@ from epireach.sampling.alias import binomial_tables, tabled_binomial
 from epireach.sampling.batch import draw, new_batch
 from epireach.sampling.draws import binomial, poisson
 from epireach.sampling.streams import stream_keys
+from epireach.sampling.ziggurat import waiting_time
 from tests.support import ALPHA
 
 DRAWS = 100_000
@@ -57,3 +58,14 @@ def test_a_stream_depends_on_the_seed_the_stage_and_the_number_alone():
     keys = stream_keys(1, "a", range(1000))
     assert (keys[40:100] == stream_keys(1, "a", range(40, 100))).all()
     assert len({*keys, *stream_keys(2, "a", range(1000)), *stream_keys(1, "b", range(1000))}) == 3000
+
+
+@numba.njit
+def waits(stream, count):
+    return np.array([waiting_time(stream) for _ in range(count)])
+
+
+def test_waiting_times_are_exponential_from_the_peak_to_the_tail():
+    edges = np.array([0, 0.01, 0.03, 0.06, *np.arange(0.1, 7, 0.1), 7, 7.7, 8.5, 10, np.inf])
+    counts = np.histogram(waits(stream_keys(1, "tests", range(1)), 3_000_000), edges)[0]
+    assert stats.chisquare(counts, -np.diff(np.exp(-edges)) * counts.sum())[1] > ALPHA

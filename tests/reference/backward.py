@@ -1,6 +1,9 @@
 """The backward equation for one target, in plain double precision."""
 
 import numpy as np
+from scipy.integrate import solve_ivp
+
+from epireach.engines.metapopulation.inputs import Period
 
 
 def chance_of_arrival(model, network, target, steps):
@@ -20,3 +23,26 @@ def chance_of_arrival(model, network, target, steps):
             escape[name] = elsewhere * own * np.exp(-offspring * (1 - moved[model.infected_into]))
         history.append(1 - escape[model.first_cases_in])
     return np.array(history)
+
+
+def continuous_chance_of_arrival(model, network, target, days, period=None):
+    """[day, origin], in continuous time, under one period's travel and transmission throughout."""
+    period, names, elsewhere = period or Period(0, 0), model.infected, np.arange(len(network)) != target
+    moves = np.zeros((len(network), len(network)))
+    moves[network.origin, network.destination] = network.travel_rate * period.travel
+    moves -= np.diag(moves.sum(axis=1))
+
+    def slope(_, flat):
+        reach, changes = dict(zip(names, flat.reshape(len(names), -1), strict=True)), []
+        for name in names:
+            contact = model.transmission_rate * period.transmission * model.infectious.get(name, 0)
+            change = contact * reach[model.infected_into] * (1 - reach[name])
+            change += sum(
+                rate * (reach.get(to, 0) - reach[name]) for start, to, rate in model.transitions if start == name
+            )
+            changes.append(elsewhere * (change + (0 if name in model.immobile else moves @ reach[name])))
+        return np.concatenate(changes)
+
+    start = np.tile(~elsewhere, len(names)).astype(float)
+    solution = solve_ivp(slope, (0, days[-1]), start, "LSODA", t_eval=days, rtol=1e-8, atol=1e-30, first_step=1e-9)
+    return solution.y.reshape(len(names), len(network), -1)[names.index(model.first_cases_in)].T

@@ -4,6 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.integrate import solve_ivp
 
+from epireach.engines.metapopulation.inputs import Period
+
 
 class Travel:
     """A multinomial draw for each place, with places of a similar degree padded into one array."""
@@ -86,23 +88,50 @@ def logistic_arrivals(network, origin, growth_rate, steps, rng, travel=None):
     return arrival
 
 
-def reaction_diffusion(model, network, first_cases, days):
-    """counts[compartment, place] after `days`, by SciPy's adaptive solver."""
-    size = len(network)
-    rates = sparse.csr_array((network.travel_rate, (network.destination, network.origin)), shape=(size, size))
-    movement = rates - sparse.diags_array(rates.sum(axis=0))
+def course(model, network, first_cases, days, periods=None):
+    """[day, compartment, place] on each of `days`, with the infections so far last, by SciPy's adaptive solver."""
+    size, days, found = len(network), np.asarray(days, float), []
 
-    def slope(_, flat):
-        x = dict(zip(model.compartments, flat.reshape(-1, size), strict=True))
+    def slope(_, flat, period, movement):
+        x = dict(zip(model.compartments, flat.reshape(-1, size)[:-1], strict=True))
         change = {name: 0 * x[name] if name in model.immobile else movement @ x[name] for name in x}
         infectious = sum(weight * x[name] for name, weight in model.infectious.items())
-        new = model.transmission_rate * x[model.susceptible] * infectious / sum(x.values())
-        flows = [(source, target, rate * x[source]) for source, target, rate in model.transitions]
+        new = model.transmission_rate * period.transmission * x[model.susceptible] * infectious / sum(x.values())
+        moves = [*model.transitions, (model.susceptible, model.compartments[-1], period.vaccination_rate)]
+        flows = [(source, target, rate * x[source]) for source, target, rate in moves]
         for source, target, flow in [(model.susceptible, model.infected_into, new), *flows]:
             change[source] = change[source] - flow
             change[target] = change[target] + flow
-        return np.concatenate(list(change.values()))
+        return np.concatenate([*change.values(), new])
 
-    start = np.zeros((len(model.compartments), size))
-    start[0], start[model.index(model.first_cases_in)] = network.population - first_cases, first_cases
-    return solve_ivp(slope, (0, days), start.ravel(), rtol=1e-9, atol=1e-9).y[:, -1].reshape(-1, size)
+    state = np.zeros((len(model.compartments) + 1, size))
+    state[0], state[[model.index(model.first_cases_in), -1]] = network.population - first_cases, first_cases
+    for period in periods or [Period(0, days[-1])]:
+        state[-2] += state[0] * period.vaccination
+        state[0] *= 1 - period.vaccination
+        ends = network.destination, network.origin
+        rates = sparse.csr_array((network.travel_rate * period.travel, ends), shape=(size, size))
+        options = {"args": (period, rates - sparse.diags_array(rates.sum(axis=0))), "rtol": 1e-9, "atol": 1e-9}
+        solution = solve_ivp(slope, period[:2], state.ravel(), "DOP853", dense_output=True, **options)
+        own = days[len(found) : np.searchsorted(days, period.stop, side="right")]
+        found += [solution.sol(day).reshape(-1, size) for day in own]
+        state = solution.y[:, -1].reshape(-1, size)
+    return np.array(found)
+
+
+def reaction_diffusion(model, network, first_cases, days):
+    """counts[compartment, place] after `days`."""
+    return course(model, network, first_cases, [days])[0, :-1]
+
+
+def sir_final_sizes(people, first_cases, r0):
+    """The exact chance of each number of infections in one place, from the chain of infections and recoveries."""
+    chance, sizes = np.zeros(people + 2), np.zeros(people + 1)
+    chance[first_cases] = 1  # of each number infectious, as the susceptibles fall to `left`
+    for left in range(people - first_cases, -1, -1):
+        infection, following = r0 * left / (r0 * left + people), np.zeros(people + 2)
+        for infectious in range(people - left, 0, -1):
+            following[infectious + 1] = infection * chance[infectious]
+            chance[infectious - 1] += (1 - infection) * chance[infectious]
+        sizes[people - left], chance = chance[0], following
+    return sizes

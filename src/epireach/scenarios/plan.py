@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from epireach.config.scenarios import BASELINE, Question
 from epireach.diseases.compartments import Model
-from epireach.engines.metapopulation.clock import Clock, halved_day, has_large_counts, longest_steps
+from epireach.engines.metapopulation.clock import Clock, halved_day, longest_steps, thresholds
 from epireach.engines.metapopulation.inputs import Period, Phase, arrival_days
 from epireach.engines.metapopulation.routes import leaving_probability
 from epireach.errors import InputError, SettingError, about
@@ -60,8 +60,8 @@ class Plan:
 
     def _longest_steps(self, period: Period) -> dict[str, float]:
         question = self.question
-        is_large = question.is_deterministic or has_large_counts(self.network, question.large_count)
-        longest = longest_steps(question.model.as_model(), self.network, period, is_large)
+        large = 0 if question.is_deterministic else thresholds(question.large_count)[1]
+        longest = longest_steps(question.model.as_model(), self.network, period, large)
         if question.is_deterministic:  # it divides a step further by itself
             del longest["travel"]
         return longest

@@ -17,6 +17,7 @@ from epireach.theory.outbreak import growth_rate
 # The most that a rate × the step may be. docs/models.md gives the errors that are left.
 _REACTION, _TRAVEL = 1.0, 0.25
 _GROWTH, _EXIT = 0.4, 0.6  # these two hold only where counts can be large
+_MIXED_TRAVEL = 0.08  # from a place whose people are partly in counts that are fluid, and partly not
 _FINE_RECORDS = 1000
 _LARGEST_COUNT = 100_000  # exact events for each of the world's people would take minutes
 
@@ -27,22 +28,19 @@ def thresholds(large_count: int | None) -> tuple[int, int]:
     return max(large // 10, 100), large
 
 
-def has_large_counts(network: Network, large_count: int | None) -> bool:
-    """Where no place is large, every event is exact, and so longer steps will do."""
-    return bool(network.population.max() >= thresholds(large_count)[1])
+def longest_steps(model: Model, network: Network, period: Period, large: int = 0) -> dict[str, float]:
+    """In days, the longest step that each kind of rate allows, where counts from `large` up are fluid.
 
-
-def longest_steps(model: Model, network: Network, period: Period, has_large_counts: bool = True) -> dict[str, float]:
-    """In days, the longest step that each kind of rate allows."""
-    factor = float(np.max(period.transmission))
-    growth = growth_rate(model.with_transmission(factor)) if has_large_counts else 0
-    contact = model.transmission_rate * factor * max(model.infectious.values())
-    exits = max(map(model.exit_rate, model.compartments))
+    Where no place is that large, every event is exact, and so longer steps will do.
+    """
+    model, leaps = model.with_transmission(float(np.max(period.transmission))), network.population.max() >= large
+    contact = model.transmission_rate * max(model.infectious.values())
+    leaving = np.bincount(network.origin, network.travel_rate * period.travel, len(network))
     steps_a_day = {
-        "transmission": max(contact / _REACTION, growth / _GROWTH),
-        "transitions": exits / (_EXIT if has_large_counts else _REACTION),
+        "transmission": max(contact / _REACTION, growth_rate(model) / _GROWTH * leaps),
+        "transitions": max(map(model.exit_rate, model.compartments)) / (_EXIT if leaps else _REACTION),
         "vaccination": float(np.max(period.vaccination_rate)) / _EXIT,
-        "travel": float(np.bincount(network.origin, network.travel_rate * period.travel, 1).max()) / _TRAVEL,
+        "travel": (leaving / np.where(leaps & (network.population < 10 * large), _MIXED_TRAVEL, _TRAVEL)).max(),
     }
     return {kind: 1 / count if count else math.inf for kind, count in steps_a_day.items()}
 

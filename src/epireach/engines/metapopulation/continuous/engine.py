@@ -21,7 +21,6 @@ from epireach.engines.metapopulation.clock import (
     Clock,
     Stretch,
     halved_day,
-    has_large_counts,
     longest_steps,
     thresholds,
 )
@@ -82,7 +81,7 @@ def _new_regimes(compartments: int, network: Network, large_count: int | None) -
     many, large = thresholds(large_count)
     places, cells = len(network), (compartments, len(network))
     flags = np.zeros(places, bool), np.zeros(places, bool), np.zeros(cells, bool)
-    many = many if has_large_counts(network, large_count) else 10 * large
+    many = many if network.population.max() >= large else 10 * large
     return _Regimes(many, large, np.zeros(places, np.int64), *flags, np.zeros(cells, np.int64))
 
 
@@ -224,7 +223,7 @@ def _advance_runs(
 
 
 def set_clock(model: Model, network: Network, days: float, large_count: int | None) -> Clock:
-    longest = longest_steps(model, network, Period(0, days), has_large_counts(network, large_count))
+    longest = longest_steps(model, network, Period(0, days), thresholds(large_count)[1])
     return Clock(days, halved_day(min(longest.values())))
 
 
@@ -248,7 +247,7 @@ def simulate_continuously(
     cases = np.broadcast_to(first_cases, (len(keys), places)).astype(np.int64)
     outcome = Outcome.at_start(model, network, cases, len(clock.recorded_days) - 1 if record else None)
     regimes, events = _new_regimes(compartments, network, large_count), new_events(compartments, places)
-    scratch, is_large = travel_scratch(places), has_large_counts(network, large_count)
+    scratch = travel_scratch(places)
     status = np.full(len(keys), RUNNING)
     state = outcome.counts, outcome.infections, outcome.arrival_step, outcome.history, outcome.end_step, status
 
@@ -270,7 +269,7 @@ def simulate_continuously(
             _advance_runs(task, space, runs[first : first + at_once], keys, *state)
 
     for period in periods or [Period(0, clock.days)]:
-        for stretch in clock.stretches(period, min(longest_steps(model, network, period, is_large).values())):
+        for stretch in clock.stretches(period, min(longest_steps(model, network, period, regimes.large).values())):
             run(period, stretch)
     for reason, words in REASONS.items():
         outcome.stopped_by[status == reason] = words
