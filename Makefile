@@ -37,7 +37,7 @@ benchmark: .venv/installed-peers
 	$(VENV) benchmarks $(ARGS)
 
 accuracy: .venv/installed
-	$(VENV) benchmarks.accuracy
+	$(VENV) benchmarks.accuracy $(ARGS)
 
 config: .venv/installed
 	$(VENV) epireach.workflow.defaults > config/config.yaml.new && mv config/config.yaml.new config/config.yaml

@@ -7,7 +7,7 @@ from importlib import import_module
 from benchmarks.markdown import print_markdown
 from benchmarks.timing import Row
 
-MODULES = ["metapopulation", "contact_network", "containment", "scaling"]
+MODULES = ["continuous", "metapopulation", "contact_network", "containment", "scaling"]
 
 
 def _duration(seconds: float) -> str:
@@ -23,7 +23,7 @@ def _cells(row: Row) -> dict[str, str]:
         "Beside": row.other,
         "Its time": _duration(row.theirs) if row.theirs else "not installed" * bool(row.other),
         "Ratio": "" if ratio is None else f"{ratio:.2f}" if ratio < 10 else f"{ratio:,.0f}",
-        "Target": f"{row.target:g}: {'met' if ratio >= row.target else 'MISSED'}" if ratio and row.target else "",
+        "Target": f"{row.target:.3g}: {'met' if ratio >= row.target else 'MISSED'}" if ratio and row.target else "",
         "Note": row.note,
     }
 

@@ -1,5 +1,6 @@
-"""How near the forecast comes to ensembles, and how often the search finds the true origin (`make accuracy`)."""
+"""`make accuracy`: the errors of continuous time, the forecast and the origin search. Name tables for just those."""
 
+import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -14,6 +15,7 @@ from epireach.api import load_network
 from epireach.config.scenarios import Question
 from epireach.engines.metapopulation.continuous.engine import simulate_continuously
 from epireach.engines.metapopulation.inputs import arrival_days
+from epireach.estimates import Z95
 from epireach.forecasting.arrivals import MAX_WORK, forecast_arrivals
 from epireach.forecasting.origin_search import OriginSearch
 from epireach.locations import usable_cores
@@ -21,10 +23,12 @@ from epireach.networks.network import Network
 from epireach.sampling.streams import generator, stream_keys
 from epireach.scenarios.forecast import variant_setting
 from epireach.scenarios.plan import Plan
+from tests.reference.continuous_checks import CHECKS, LIMITS
 
 RUNS, OUTBREAKS, OBSERVED = 1000, 100, 30
 SI = {"preset": "SI", "transmission_rate": 0.5}
 SEIR = {"preset": "SEIR", "r0": 1.8, "latent_days": 2, "infectious_days": 3}
+_TEST_RUNS_TIMES = 12
 _ENOUGH_ARRIVALS = 100  # with fewer, the ensemble's own mean day is too uncertain to judge by
 
 
@@ -126,8 +130,34 @@ def origin_rows(world: Network) -> Iterator[dict[str, str]]:
             }
 
 
+def continuous_rows() -> Iterator[dict[str, str]]:
+    """For each independent route and quantity, the case whose error lies farthest beyond its sampling error."""
+    for route, cases in CHECKS.items():
+        with ThreadPoolExecutor(usable_cores()) as pool:
+            results = pool.map(lambda check: check(_TEST_RUNS_TIMES), cases.values())
+        errors = pd.DataFrame(
+            [{"case": case, **error._asdict()} for case, own in zip(cases, results, strict=True) for error in own]
+        )
+        errors["beyond"] = errors.error.abs() - Z95 * errors.standard_error
+        for quantity, rows in errors.groupby("quantity"):
+            worst = rows.loc[rows.beyond.idxmax()]
+            yield {
+                "Against": route,
+                "Quantity": str(quantity),
+                "Cases": str(len(rows)),
+                "Worst case": worst.case,
+                "Its error (95%)": f"{worst.error:+.2g} ± {Z95 * worst.standard_error:.2g}",
+                "Target": f"{LIMITS[quantity]:g}: {'met' if worst.beyond <= LIMITS[quantity] else 'MISSED'}",
+            }
+
+
+TABLES = {
+    "continuous": continuous_rows,
+    "forecast": lambda: forecast_rows(load_network("world-air"), load_network("synthetic")),
+    "origins": lambda: origin_rows(load_network("world-air")),
+}
+
 if __name__ == "__main__":
-    air = load_network("world-air")
-    print_markdown(forecast_rows(air, load_network("synthetic")))
-    print("\nThe true origin is first / in the first five:\n")
-    print_markdown(origin_rows(air))
+    for table in sys.argv[1:] or TABLES:
+        print_markdown(TABLES[table]())
+        print()

@@ -1,18 +1,19 @@
 """SIR on a large random contact network, beside CyNetDiff and EoN, and the memory of a very large one."""
 
-import importlib.util
 import time
+from array import array
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import networkx as nx
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, csr_array
 
-from benchmarks.timing import Row, cpu_seconds, with_peak_memory
+from benchmarks.timing import Row, side_by_side, with_peak_memory
 from epireach.diseases.contact import sir
 from epireach.engines.contact.engine import ContactEngine
 from epireach.engines.contact.outbreaks import simulate_contacts
-from epireach.networks.contact_sources import from_networkx
+from epireach.networks.contact_sources import from_matrix, from_networkx
 from epireach.sampling.streams import stream_keys
 
 NODES, MEAN_DEGREE, PROBABILITY = 100_000, 10, 0.3
@@ -30,23 +31,28 @@ def _large_run() -> tuple[float, float]:
     return time.process_time() - start, result.outbreaks["infected"].mean()
 
 
-def _cost_of_a_major_outbreak(sizes: Callable[[], Sequence[int]]) -> tuple[float, float]:
-    """The CPU seconds, with those of the minor outbreaks between them, and the mean size."""
-    major: list[int] = []
+def _beside(work: str, name: str, target: int, *sides: Callable[[], Sequence[int]]) -> Row:
+    """Ours and theirs in turns. The cost of a major outbreak includes that of the minor ones between."""
+    sizes: list[list[int]] = [[], []]
 
-    def work() -> int:
-        found = [size for size in sizes() if size > NODES // 10]
-        major.extend(found)
+    def major(side: int) -> int:
+        found = [size for size in sides[side]() if size > NODES // 10]
+        sizes[side] += found
         return len(found)
 
-    return cpu_seconds(work), float(np.mean(major))
+    ours, theirs = side_by_side(partial(major, 0), partial(major, 1), repeats=3)
+    note = f"The same model. Mean size {np.mean(sizes[0]):,.0f} here and {np.mean(sizes[1]):,.0f} there."
+    return Row(work, ours, name, theirs, target, note)
 
 
-def _cynetdiff(graph: nx.Graph) -> Callable[[], list[int]]:
-    from cynetdiff.utils import networkx_to_ic_model
+def _cynetdiff(arcs: csr_array) -> Callable[[], list[int]]:
+    from cynetdiff.models import IndependentCascadeModel
 
-    rng = np.random.default_rng(1)
-    model, _ = networkx_to_ic_model(graph, activation_prob=PROBABILITY, rng=rng)
+    rng, links = np.random.default_rng(1), (array("I", arcs.indptr[:-1]), array("I", arcs.indices))
+    if np.ptp(arcs.data):
+        model = IndependentCascadeModel(*links, activation_probs=array("f", arcs.data), rng=rng)
+    else:
+        model = IndependentCascadeModel(*links, activation_prob=arcs.data[0], rng=rng)
 
     def size() -> int:
         model.set_seeds([int(rng.integers(NODES))])
@@ -83,17 +89,16 @@ def _large_network() -> Row:
 def rows() -> Iterator[Row]:
     """Each tool gets the network in its own form beforehand, and starts from one random node."""
     graph = nx.fast_gnp_random_graph(NODES, MEAN_DEGREE / (NODES - 1), seed=1)
-    engine = ContactEngine(from_networkx(graph), sir(PROBABILITY))
-    keys = stream_keys(1, "benchmark", range(200))
-    ours, our_size = _cost_of_a_major_outbreak(lambda: engine.ensemble(keys).outbreaks["infected"].tolist())
-    for name, module, prepare, target in (
-        ("CyNetDiff", "cynetdiff", _cynetdiff, 6),
-        ("EoN", "EoN", _eon, 50),
-    ):
-        if importlib.util.find_spec(module) is None:
-            yield Row(WORK, ours, name, None, target)
-            continue
-        theirs, their_size = _cost_of_a_major_outbreak(prepare(graph))
-        note = f"The same model. Mean size {our_size:,.0f} here and {their_size:,.0f} there."
-        yield Row(WORK, ours, name, theirs, target, note)
+    alike = nx.to_scipy_sparse_array(graph, dtype=float) * PROBABILITY
+    varied, keys = alike.copy(), stream_keys(1, "benchmark", range(100))
+    varied.data *= np.random.default_rng(1).uniform(0, 2, varied.nnz)
+
+    def ours(engine: ContactEngine) -> Callable[[], list[int]]:
+        return lambda: engine.ensemble(keys).outbreaks["infected"].tolist()
+
+    plain = ours(ContactEngine(from_networkx(graph), sir(PROBABILITY)))
+    yield _beside(f"{WORK}, one probability", "CyNetDiff", 6, plain, _cynetdiff(alike))
+    each_own = ours(ContactEngine(from_matrix(varied), sir(1)))
+    yield _beside(f"{WORK}, a probability for each arc", "CyNetDiff", 6, each_own, _cynetdiff(varied))
+    yield _beside(f"{WORK}, one probability", "EoN", 50, plain, _eon(graph))
     yield _large_network()

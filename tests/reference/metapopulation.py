@@ -1,4 +1,4 @@
-"""Plain, vectorised NumPy versions of the metapopulation engines. The benchmark times these same functions."""
+"""Plain, vectorised NumPy versions of the metapopulation engines."""
 
 import numpy as np
 from scipy import sparse

@@ -1,0 +1,35 @@
+"""A benchmark's ratio means something only if both sides run the same model."""
+
+import numpy as np
+import pytest
+
+from benchmarks import numpy_baselines as baseline
+from epireach.engines.metapopulation.stochastic import simulate
+from epireach.networks.generators import synthetic_world
+from epireach.sampling.streams import generator
+from epireach.studies.arrival_time.logistic import spread
+from tests.engines.test_stochastic import EVEN, MODELS, UNEVEN, keys
+from tests.support import assert_same_distribution
+
+WORLD = synthetic_world(12, generator(1, "tests"))
+
+
+@pytest.mark.parametrize(
+    ("name", "network", "large"), [("SIR", EVEN, None), ("SHIR", UNEVEN, None), ("SEIR", WORLD, 1000)]
+)
+def test_monte_carlo(name, network, large):
+    cases, travel = 1 * (np.arange(len(network)) == 0), baseline.Travel(network, large, np.random.default_rng(1))
+    ours = simulate(MODELS[name], network, cases, keys(2000), 70, large_count=large)
+    sizes, arrivals = baseline.monte_carlo(MODELS[name], travel, network.population, cases, 70, 2000)
+    assert_same_distribution(ours.infections.sum(axis=1), sizes)
+    for own, theirs in zip(ours.arrival_step.T, arrivals, strict=True):
+        assert_same_distribution(own, theirs)
+
+
+def test_logistic():
+    ours = spread(WORLD, 0, 0.5, keys(2000), 500, large_count=1000)[0]
+    theirs = baseline.logistic_arrivals(
+        baseline.Travel(WORLD, 1000, np.random.default_rng(1)), WORLD.population, 0, 0.5, 2000
+    )
+    for own, other in zip(ours.T, theirs, strict=True):
+        assert_same_distribution(own, other)
