@@ -31,8 +31,11 @@ def test_the_first_realisations_do_not_depend_on_how_many_follow():
     assert not few.arrivals.equals(simulate(realisations=30, seed=2).arrivals)
 
 
-def test_a_variant_shares_the_baselines_streams_until_its_measure_begins():
-    result = simulate(variants={"nothing": [{"travel": 1}], "late": [{"travel": 0, "from_day": 6}]})
+@pytest.mark.parametrize("step_days", [None, 1])
+def test_a_variant_shares_the_baselines_streams_until_its_measure_begins(step_days):
+    result = simulate(
+        step_days=step_days, variants={"nothing": [{"travel": 1}], "late": [{"travel": 0, "from_day": 6}]}
+    )
     days = result.arrivals.pivot(index=["realisation", "place"], columns="variant", values="day")
     assert days.nothing.equals(days.baseline)
     assert days.late.equals(days.baseline.where(days.baseline <= 6))
@@ -58,6 +61,7 @@ def test_travel_closes_just_where_it_is_told(where, reached):
     assert "".join(places.query("variant == 'v' and probability > 0").place) == reached
 
 
+@pytest.mark.parametrize("step_days", [None, 1])
 @pytest.mark.parametrize("engine", ["stochastic", "reaction_diffusion"])
 @pytest.mark.parametrize(
     ("measure", "share"),
@@ -67,8 +71,8 @@ def test_travel_closes_just_where_it_is_told(where, reached):
         ({"masks": 0.25, "mask_inward": 0}, 0.5828),
     ],
 )
-def test_measures_give_the_final_size_of_their_lower_r(engine, measure, share):
-    result = simulate(network_of([10**5]), engine=engine, days=1000, variants={"v": [measure]})
+def test_measures_give_the_final_size_of_their_lower_r(step_days, engine, measure, share):
+    result = simulate(network_of([10**5]), engine=engine, step_days=step_days, days=1000, variants={"v": [measure]})
     assert effect(result, "v", "attack_ratio")["mean"] == pytest.approx(share, abs=0.004)
 
 
@@ -83,11 +87,44 @@ def test_own_compartments_equal_the_preset():
     assert simulate(model=own | {"r0": 2}).final_sizes.equals(simulate().final_sizes)
 
 
-def test_the_summary_is_that_of_the_arrivals():
-    result = simulate(initial_cases={"A": 1})
+@pytest.mark.parametrize(("step_days", "cells"), [(None, 10**7), (None, 30), (1, 10**7), (0.1, 6)])
+def test_the_summary_is_that_of_the_arrivals(step_days, cells, monkeypatch):
+    monkeypatch.setattr("epireach.scenarios.summary._HISTOGRAM_CELLS", cells)
+    result = simulate(initial_cases={"A": 1}, step_days=step_days)
     days, row = result.arrivals.query("place == 'B'").day, result.places.set_index("place").loc["B"]
     assert [row.probability, row.mean_day] == pytest.approx([days.notna().mean(), days.mean()])
+    assert row.mean_day_high - row.mean_day == pytest.approx(1.96 * days.sem(), rel=1e-4)
     assert [row.p05, row.p50, row.p95] == [*np.quantile(days.dropna(), [0.05, 0.5, 0.95], method="inverted_cdf")]
+
+
+def test_a_step_that_is_given_is_kept_to():
+    one_case = {"network": network_of([10**6]), "initial_cases": {"A": 1}, "realisations": 5000, "days": 20}
+    model = {"preset": "SIR", "transmission_rate": 1, "infectious_days": 4}
+    for step_days, chance in ((None, 0.75), (1, 0.8405)):
+        assert_mean(simulate(model=model, step_days=step_days, **one_case).final_sizes.stopped_by == "days", chance)
+    assert (simulate(step_days=2).arrivals.day.dropna() % 2 == 0).all()
+
+
+def test_chunk_size_is_taken_and_changes_nothing():
+    assert simulate(chunk_size=7, realisations=20).arrivals.equals(simulate(realisations=20).arrivals)
+
+
+def test_the_order_of_rows_changes_nothing():
+    backwards = epireach.load_network(RING.places[::-1], RING.flows[::-1])
+    assert simulate(backwards, realisations=20).arrivals.equals(simulate(realisations=20).arrivals)
+
+
+def test_many_first_cases_that_fade_away_are_no_take_off():
+    variants = {
+        "faster": [{"transmission": 2}],
+        "undone": [{"transmission": 2}, {"vaccinate": 0.5}],
+        "elsewhere": [{"transmission": 2, "places": ["B"]}],
+    }
+    scenario = {"network": network_of([1800, 100]), "model": SIR | {"r0": 0.9}, "initial_cases": {"A": 100}}
+    result = simulate(variants=variants, **scenario)
+    chances = {variant: effect(result, variant, "take_off")["mean"] for variant in ("baseline", *variants)}
+    assert chances == {"baseline": 0, "faster": 1, "undone": 0, "elsewhere": pytest.approx(0, abs=0.2)}
+    assert effect(simulate(take_off_cases=200, **scenario), "baseline", "take_off")["mean"] > 0.9
 
 
 def test_warnings():
@@ -105,6 +142,11 @@ def test_warnings():
         ({"initial_cases": {"A": 10**6}}, "more than the 100,000 people of A"),
         ({"variants": {"v": [{"travel": 0, "places": ["Z"]}]}}, r"variants.v\[0\]: there is no place 'Z'"),
         ({"variants": {"v": [{"travel": 1000}]}}, "variants.v: .*would leave it"),
+        ({"model": SIR | {"infectious_days": 1e-5}}, "model.infectious_days: is so fast that 365 days take"),
+        ({"model": SIR | {"r0": 9000, "infectious_days": 1}}, "model.r0: is so fast"),
+        ({"model": {"preset": "SI", "transmission_rate": 9000}}, "model.transmission_rate: is so fast"),
+        ({"variants": {"v": [{"transmission": 1000}] * 2}}, "variants.v: is so fast"),
+        ({"days": 5e6}, "days: 5,000,000 days are over the limit"),
         ({"realisation": 5}, "Did you mean 'realisations'"),
     ],
 )

@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 
 import pandas as pd
@@ -6,6 +7,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from epireach import read_result
+from tests.support import edit, epireach
 
 
 @pytest.fixture
@@ -30,6 +32,7 @@ def test_a_scenarios_page_leads_with_the_answer_and_its_table_works(scenario_bui
     folder = scenario_build / "results" / "scenarios" / "flu"
     page, variants = open_page(folder / "report.html"), read_result(folder / "variants.parquet")
     assert f"{100 * variants['mean'][0]:g}% chance" in page.inner_text("#take-off")
+    assert re.search(r"Day [\d.]+ on average", page.inner_text("#arrival"))
     assert "cut off by" in page.inner_text("body")
     assert column(page, 1) == ["NO", "NA", "09001", "9001"]
     assert column(page, 2)[1:3] == ["<script>window.ran=1</script>", "=1+1"]
@@ -41,6 +44,15 @@ def test_a_scenarios_page_leads_with_the_answer_and_its_table_works(scenario_bui
     assert column(page, 1) == ["9001"]
     page.select_option("#variant", "closed")
     assert "Delay" in page.inner_text("#places thead")
+
+
+def test_an_outbreak_that_cannot_grow_is_not_said_to_take_off(scenario_files, open_page):
+    edit(scenario_files / "config.yaml", "r0: 1.8", "r0: 0.9")
+    edit(scenario_files / "config.yaml", "{NO: 2}", "{9001: 100}")
+    epireach("run", cwd=scenario_files)
+    page = open_page(scenario_files / "results/scenarios/flu/report.html")
+    assert page.inner_text("#take-off strong") == "No"
+    assert "If it takes off" not in page.inner_text("body")
 
 
 def test_names_stay_text_in_the_spreadsheet(scenario_build):
