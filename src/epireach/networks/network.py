@@ -1,13 +1,40 @@
-"""Places and the flows of people between them."""
+"""Places and the people who move or commute between them."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from epireach.errors import InputError, suggestion
+
+
+class Commuters(NamedTuple):
+    """People who live in `origin`, and spend a part of their time in `destination`. Ends are positions of places."""
+
+    origin: NDArray[np.int32]
+    destination: NDArray[np.int32]
+    travellers: NDArray[np.float64]  # people
+    time_away: float = 1 / 3
+    generated_by: str = ""  # in words, where a model made them
+
+
+def _sorted_links(
+    places: int, origin: ArrayLike, destination: ArrayLike, travellers: ArrayLike
+) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.float64]]:
+    """Repeated links are added up."""
+    pair, flow = (
+        np.asarray(origin, np.int64) * places + np.asarray(destination, np.int32),
+        np.asarray(travellers, float),
+    )
+    # Sorted by size too: a sum of floats depends on its order.
+    by_pair = np.lexsort((flow, pair)) if (np.diff(pair) <= 0).any() else slice(None)
+    pair, flow = pair[by_pair], flow[by_pair]
+    firsts = np.flatnonzero(np.diff(pair, prepend=-1))
+    start, end = (side.astype(np.int32) for side in np.divmod(pair[firsts], places))
+    return start, end, np.add.reduceat(flow, firsts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +45,7 @@ class Network:
     origin: NDArray[np.int32]  # of each link, as a position in `places`
     destination: NDArray[np.int32]
     travellers: NDArray[np.float64]  # people per day
+    commuters: Commuters | None = None
 
     @classmethod
     def from_links(
@@ -26,14 +54,8 @@ class Network:
         """From links whose ends are positions in `places`. Repeated links are added up."""
         order = np.argsort(places["id"].to_numpy(dtype=object), kind="stable")
         position = np.argsort(order)
-        pair = position[np.asarray(origin, np.int32)] * len(places) + position[np.asarray(destination, np.int32)]
-        flow = np.asarray(travellers, dtype=float)
-        # Sorted by size too: a sum of floats depends on its order.
-        by_pair = np.lexsort((flow, pair)) if (np.diff(pair) <= 0).any() else slice(None)
-        pair, flow = pair[by_pair], flow[by_pair]
-        firsts = np.flatnonzero(np.diff(pair, prepend=-1))
-        start, end = (side.astype(np.int32) for side in np.divmod(pair[firsts], len(places)))
-        return cls(places.iloc[order].reset_index(drop=True), start, end, np.add.reduceat(flow, firsts))
+        ends = position[np.asarray(origin, np.int32)], position[np.asarray(destination, np.int32)]
+        return cls(places.iloc[order].reset_index(drop=True), *_sorted_links(len(places), *ends, travellers))
 
     @classmethod
     def from_frames(cls, places: pd.DataFrame, flows: pd.DataFrame) -> "Network":
@@ -71,6 +93,18 @@ class Network:
     def flows(self) -> pd.DataFrame:
         origin, destination = (pd.Categorical.from_codes(end, self.ids) for end in (self.origin, self.destination))
         return pd.DataFrame({"origin": origin, "destination": destination, "travellers": self.travellers})
+
+    def with_commuters(self, commuters: Commuters) -> "Network":
+        """They may be in any order, and repeat. Those who work at home, and empty links, are left out."""
+        is_away = np.not_equal(commuters.origin, commuters.destination) & np.greater(commuters.travellers, 0)
+        links = _sorted_links(len(self), *(np.asarray(column)[is_away] for column in commuters[:3]))
+        return replace(self, commuters=Commuters(*links, *commuters[3:]))
+
+    @property
+    def commuting(self) -> "Network":
+        """The same places, with the commuters for their flows: for counts, tables and distances."""
+        none = np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0)
+        return Network(self.places, *(self.commuters[:3] if self.commuters else none))
 
     def with_travellers(self, travellers: NDArray[np.float64]) -> "Network":
         return replace(self, travellers=travellers)
