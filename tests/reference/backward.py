@@ -4,6 +4,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from epireach.engines.metapopulation.inputs import Period
+from tests.reference.commuting import offspring
 
 
 def chance_of_arrival(model, network, target, steps):
@@ -19,8 +20,7 @@ def chance_of_arrival(model, network, target, steps):
         for name in model.infected:
             own = (1 - model.exit_rate(name)) * moved[name]
             own += sum(rate * moved[following] for source, following, rate in model.transitions if source == name)
-            offspring = model.transmission_rate * model.infectious.get(name, 0)
-            escape[name] = elsewhere * own * np.exp(-offspring * (1 - moved[model.infected_into]))
+            escape[name] = elsewhere * own * np.exp(-offspring(model, network, name) @ (1 - moved[model.infected_into]))
         history.append(1 - escape[model.first_cases_in])
     return np.array(history)
 
@@ -32,11 +32,12 @@ def continuous_chance_of_arrival(model, network, target, days, period=None):
     moves[network.origin, network.destination] = network.travel_rate * period.travel
     moves -= np.diag(moves.sum(axis=1))
 
+    births = {name: offspring(model, network, name, period.transmission, period.commuting) for name in names}
+
     def slope(_, flat):
         reach, changes = dict(zip(names, flat.reshape(len(names), -1), strict=True)), []
         for name in names:
-            contact = model.transmission_rate * period.transmission * model.infectious.get(name, 0)
-            change = contact * reach[model.infected_into] * (1 - reach[name])
+            change = births[name] @ reach[model.infected_into] * (1 - reach[name])
             change += sum(
                 rate * (reach.get(to, 0) - reach[name]) for start, to, rate in model.transitions if start == name
             )

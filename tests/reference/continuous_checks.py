@@ -12,6 +12,7 @@ import epireach
 from epireach.config.disease import Disease
 from epireach.engines.metapopulation.inputs import Period
 from epireach.networks.generators import line
+from epireach.networks.network import Commuters, Network
 from epireach.theory.outbreak import growth_rate
 from tests.reference.backward import continuous_chance_of_arrival
 from tests.reference.gillespie import gillespie
@@ -56,9 +57,22 @@ def by_hand(days):
     return [
         Period(0, 4.3),
         Period(4.3, 9.6, transmission=np.array([0.5, 1, 1]), vaccination=np.array([0, 0.2, 0])),
-        Period(9.6, 19.6, travel=0.2, vaccination_rate=-np.log(0.7) / 10),
-        Period(19.6, days, travel=0.2),
+        Period(9.6, 19.6, travel=0.2, commuting=0.2, vaccination_rate=-np.log(0.7) / 10),
+        Period(19.6, days, travel=0.2, commuting=0.2),
     ]
+
+
+def commuting(people, commuters, travellers=0):
+    """A line of places with so many commuters onwards on each link, half as many back, and perhaps flows too."""
+    network, first = line(people, travellers), np.arange(len(people) - 1)
+    ends = np.append(first, first + 1), np.append(first + 1, first)
+    network = network if travellers else Network.from_links(network.places, [], [], [])
+    return network.with_commuters(Commuters(*ends, np.repeat([commuters, commuters / 2], len(first))))
+
+
+def _line(people, links):
+    """`links` is the travellers each way, or the arguments of `commuting`."""
+    return commuting(people, *links) if isinstance(links, tuple) else line(people, links)
 
 
 class Error(NamedTuple):
@@ -91,7 +105,7 @@ def take_off(disease, chance, days, multiple):
 
 def arrival(disease, cities, travellers, cases, days, multiple):
     """Along a line of cities so large that susceptibles do not run short before the next is reached."""
-    network, grid = line([30_000_000] * cities, travellers), np.linspace(0, days, 2001)
+    network, grid = _line([30_000_000] * cities, travellers), np.linspace(0, days, 2001)
     model, _, _, arrivals, *_ = _run(disease, network, cases, days, 3000 * multiple)
     reached = 1 - (1 - continuous_chance_of_arrival(model, network, cities - 1, grid)[:, 0]) ** cases
     last, mean = arrivals.day[arrivals.place == network.ids[-1]], np.trapezoid(1 - reached / reached[-1], grid)
@@ -101,9 +115,9 @@ def arrival(disease, cities, travellers, cases, days, multiple):
     ]
 
 
-def large_outbreak(disease, days, multiple, measured=False, engine="stochastic"):
+def large_outbreak(disease, days, multiple, measured=False, engine="stochastic", links=300_000):
     """From so many cases that chance matters little. The peak is that of the median curve, in several ensembles."""
-    network, grid = line([30_000_000, 10_000_000, 5_000_000], 300_000), np.linspace(0, days, 4001)
+    network, grid = _line([30_000_000, 10_000_000, 5_000_000], links), np.linspace(0, days, 4001)
     sizes, peaks = [], []
     for seed in range(8 if engine == "stochastic" else 1):
         ensemble = _run(disease, network, 20_000, days, 10 * multiple, measured, engine=engine, seed=seed)
@@ -130,7 +144,7 @@ def one_small_place(r0, people, cases, multiple):
 
 
 def small_network(disease, people, travellers, cases, days, runs, multiple, measured=False):
-    network = line(people, travellers)
+    network = _line(people, travellers)
     model, periods, first, arrivals, sizes, _ = _run(disease, network, cases, days, 2 * runs * multiple, measured)
     right, last = gillespie(model, network, first, days, int(runs * multiple), periods=periods), arrivals.day[2::3]
     return [
@@ -189,5 +203,23 @@ CHECKS = {
         "flu": partial(small_network, FLU, [3000, 1200, 200], 10, 30, 100, 300),
         "SHIR, measures": partial(small_network, SHIR, [3000, 1200, 200], 20, 20, 40, 400, measured=True),
         "fastest": partial(small_network, FASTEST, [2000, 1000, 100], 5, 3, 2, 600),
+    },
+    "Commuters: the backward equation": {
+        "flu": partial(arrival, FLU, 2, (5000,), 1, 110),
+        "flu, 5 cities": partial(arrival, FLU, 5, (300_000,), 10, 100),
+        "SHIR, and flows": partial(arrival, SHIR, 3, (100_000, 20_000), 5, 45),
+        "own": partial(arrival, OWN, 3, (3_000_000,), 2, 60),
+    },
+    "Commuters: an ODE solver": {
+        f"{name}, {engine}": partial(large_outbreak, *_LARGE[name], measured=True, engine=engine, links=links)
+        for name, links in {"flu": (3_000_000,), "SIRS": (30_000, 30_000), "own": (4_000_000,)}.items()
+        for engine in ("stochastic", "reaction_diffusion")
+    },
+    "Commuters: Gillespie": {
+        "SIR": partial(small_network, SIR, [100] * 3, (40,), 2, 40, 2000),
+        "slow, and flows": partial(small_network, SLOW, [100] * 3, (50, 5), 10, 30, 2000),
+        "own, measures": partial(small_network, OWN, [300, 100, 200], (60,), 10, 40, 1500, measured=True),
+        "flu": partial(small_network, FLU, [3000, 1200, 200], (100,), 30, 100, 300),
+        "SHIR, flows, measures": partial(small_network, SHIR, [3000, 1200, 200], (300, 5), 20, 40, 400, measured=True),
     },
 }

@@ -9,6 +9,7 @@ import numba
 import numpy as np
 
 from epireach.engines.metapopulation.inputs import Period
+from tests.reference.commuting import whereabouts
 
 
 class Runs(NamedTuple):
@@ -29,9 +30,23 @@ def _pick(rng, weights):
 
 
 @numba.njit(nogil=True)
+def _force(counts, weight, contact, where):
+    force = np.zeros(contact.size)
+    for place in range(contact.size):
+        present = infectious = 0.0
+        for c in range(len(counts)):
+            for home in range(contact.size):
+                present += where[c, home, place] * counts[c, home]
+                infectious += where[c, home, place] * counts[c, home] * weight[c]
+        for home in range(contact.size):
+            force[home] += where[0, home, place] * contact[place] * infectious / max(present, 1.0)
+    return force
+
+
+@numba.njit(nogil=True)
 def _run(rng, counts, infections, arrival, watched, curve, disease, periods):
     weight, is_infected, is_mobile, source, target, rate = disease
-    stops, contact, travel, share, vaccination = periods
+    stops, contact, travel, share, vaccination, where = periods
     compartments, places = counts.shape
     # Infection, vaccination, the transitions, then each compartment's journeys.
     rates, totals = np.zeros((places, rate.size + compartments)), np.zeros(places)
@@ -42,9 +57,12 @@ def _run(rng, counts, infections, arrival, watched, curve, disease, periods):
             protected = rng.binomial(counts[0, place], share[period, place])
             counts[0, place] -= protected
             counts[-1, place] += protected
-        changed = np.arange(places)
+        changed = everywhere = np.arange(places)
+        force = np.zeros(places)
         pair = np.zeros(2, np.int64)
         while True:
+            if where.size:  # any event changes the force of infection everywhere
+                force, changed = _force(counts, weight, contact[period], where[period]), everywhere
             for place in changed:
                 people = infectious = 0.0
                 for c in range(compartments):
@@ -52,6 +70,8 @@ def _run(rng, counts, infections, arrival, watched, curve, disease, periods):
                     infectious += weight[c] * counts[c, place]
                     rates[place, rate.size + c] = leaving[place] * is_mobile[c] * counts[c, place]
                 rates[place, 0] = contact[period, place] * counts[0, place] * infectious / max(people, 1.0)
+                if where.size:
+                    rates[place, 0] = counts[0, place] * force[place]
                 rates[place, 1] = vaccination[period, place] * counts[0, place]
                 for k in range(2, rate.size):
                     rates[place, k] = rate[k] * counts[source[k], place]
@@ -103,7 +123,9 @@ def gillespie(model, network, first_cases, days, runs, seed=1, periods=None, wat
         np.array([period.stop for period in periods], float),
         model.transmission_rate * by_place("transmission"),
     )
-    measures = stops, contact, travel, by_place("vaccination"), by_place("vaccination_rate")
+    where = [[*whereabouts(model, network, period.commuting).values()] for period in periods if network.commuters]
+    where = np.array(where).reshape(-1, len(names), places, places)
+    measures = stops, contact, travel, by_place("vaccination"), by_place("vaccination_rate"), where
     infections = np.tile(np.asarray(first_cases, np.int64), (runs, 1))
     result = Runs(infections, np.where(infections > 0, 0.0, np.nan), np.zeros(runs), np.zeros((runs, len(watched))))
     rng, watched = np.random.default_rng(seed), np.array(watched, float)

@@ -5,6 +5,7 @@ from scipy import sparse
 from scipy.integrate import solve_ivp
 
 from epireach.engines.metapopulation.inputs import Period
+from tests.reference.commuting import force_of_infection, whereabouts
 
 
 class Travel:
@@ -46,11 +47,11 @@ def monte_carlo(model, network, first_cases, steps, rng, step_days=1.0, travel=N
     counts[model.susceptible] += network.population - first_cases
     counts[model.first_cases_in] += first_cases
     arrival, total, infected = np.where(first_cases > 0, 0, -1), first_cases.sum(), model.infected
+    where = whereabouts(model, network)
     for step in range(1, steps + 1):
-        people = np.maximum(sum(counts.values()), 1)
-        infectious = sum(weight * counts[name] for name, weight in model.infectious.items())
-        escape = (1 - np.minimum(model.transmission_rate * step_days / people, 1)) ** infectious
-        new = rng.binomial(counts[model.susceptible], 1 - escape)
+        new = rng.binomial(
+            counts[model.susceptible], -np.expm1(-force_of_infection(model, where, counts, 1, step_days))
+        )
         counts[model.susceptible] -= new
         gains, undecided = [(model.infected_into, new)], dict.fromkeys(model.compartments, 1.0)
         for source, target, rate in model.transitions:
@@ -92,11 +93,10 @@ def course(model, network, first_cases, days, periods=None):
     """[day, compartment, place] on each of `days`, with the infections so far last, by SciPy's adaptive solver."""
     size, days, found = len(network), np.asarray(days, float), []
 
-    def slope(_, flat, period, movement):
+    def slope(_, flat, period, movement, where):
         x = dict(zip(model.compartments, flat.reshape(-1, size)[:-1], strict=True))
         change = {name: 0 * x[name] if name in model.immobile else movement @ x[name] for name in x}
-        infectious = sum(weight * x[name] for name, weight in model.infectious.items())
-        new = model.transmission_rate * period.transmission * x[model.susceptible] * infectious / sum(x.values())
+        new = x[model.susceptible] * force_of_infection(model, where, x, period.transmission)
         moves = [*model.transitions, (model.susceptible, model.compartments[-1], period.vaccination_rate)]
         flows = [(source, target, rate * x[source]) for source, target, rate in moves]
         for source, target, flow in [(model.susceptible, model.infected_into, new), *flows]:
@@ -111,7 +111,8 @@ def course(model, network, first_cases, days, periods=None):
         state[0] *= 1 - period.vaccination
         ends = network.destination, network.origin
         rates = sparse.csr_array((network.travel_rate * period.travel, ends), shape=(size, size))
-        options = {"args": (period, rates - sparse.diags_array(rates.sum(axis=0))), "rtol": 1e-9, "atol": 1e-9}
+        movement, where = rates - sparse.diags_array(rates.sum(axis=0)), whereabouts(model, network, period.commuting)
+        options = {"args": (period, movement, where), "rtol": 1e-9, "atol": 1e-9}
         solution = solve_ivp(slope, period[:2], state.ravel(), "DOP853", dense_output=True, **options)
         own = days[len(found) : np.searchsorted(days, period.stop, side="right")]
         found += [solution.sol(day).reshape(-1, size) for day in own]

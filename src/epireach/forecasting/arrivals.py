@@ -31,7 +31,7 @@ def expected_steps(setting: Setting) -> float:
 def _plan(setting: Setting, max_work: float) -> tuple[int, int]:
     """The stride between solved horizons, and how many targets can be afforded."""
     network, changes = setting.network, setting.spells[-1].start
-    rate, step_work = abs(setting.growth_rate) * setting.step_days, len(network.origin) + 8 * len(network)
+    rate, step_work = abs(setting.growth_rate) * setting.step_days, setting.link_count + 8 * len(network)
     steps = expected_steps(setting)
     for stride in (1, max(1, round(1 / max(rate, 0.1)))):
         affordable = max_work / (
@@ -108,7 +108,7 @@ def forecast_arrivals(
 
         if affordable >= len(places):
             # A block of targets runs until its last has settled, so those with few visitors go together.
-            solved = places[np.argsort(network.inflow[places], kind="stable")]
+            solved = places[np.argsort((network.inflow + network.commuting.inflow)[places], kind="stable")]
             curves = dict(zip(solved, solve(solved), strict=True))
             length = max(min(setting.steps, span) + 1, *map(len, curves.values()))
             imports = expected_imports(setting, first_cases, length - 1, places)

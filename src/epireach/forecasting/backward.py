@@ -9,9 +9,10 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from epireach.engines.metapopulation.lanes import aligned_zeros
-from epireach.forecasting.backward_kernels import Moves, Stages, flow_back, step_back
+from epireach.forecasting.backward_kernels import Meetings, Moves, Stages, flow_back, step_back
 from epireach.forecasting.blocks import BLOCK
 from epireach.forecasting.setting import ContinuousSetting, Setting, Spell
 
@@ -41,14 +42,25 @@ class BackwardEquation:
         self._order = np.argsort(np.bincount(setting.network.origin, minlength=len(setting.network)), kind="stable")
         self._block = np.argsort(self._order) * count  # each place's first
         self._moves: dict[int, Moves] = {}  # by the id of a phase
+        self._meetings: dict[int, Meetings] = {}
         for spell in setting.spells:
             if id(spell.phase) not in self._moves:
-                moves = setting.moves(spell)[self._order]
-                self._moves[id(spell.phase)] = Moves(
-                    moves.indptr.astype(np.uint64),
-                    self._block[moves.indices].astype(np.uint32),
-                    moves.data.astype(np.float32),
-                )
+                self._moves[id(spell.phase)] = self._in_order(setting.moves(spell), self._block)
+                self._meetings[id(spell.phase)] = self._among_commuters(spell)
+
+    def _in_order(self, matrix: csr_array, blocks: NDArray[np.int64]) -> Moves:
+        rows = matrix[self._order]
+        return Moves(
+            rows.indptr.astype(np.uint64), blocks[rows.indices].astype(np.uint32), rows.data.astype(np.float32)
+        )
+
+    def _among_commuters(self, spell: Spell) -> Meetings:
+        """With everybody susceptible."""
+        (of_cases, of_susceptibles), people = self.setting.whereabouts(spell), self.setting.network.population
+        shares = (self._in_order(matrix, np.argsort(self._order)) for matrix in (of_cases, of_susceptibles.T.tocsr()))
+        contact = spell.contact / np.maximum(of_susceptibles.T @ people, 1.0)
+        order = self._order if self.setting.has_commuters else self._order[:0]
+        return Meetings(next(shares), next(shares), people[order].astype(np.float32), contact[order].astype(np.float32))
 
     def _blank(self) -> NDArray[np.float32]:
         return aligned_zeros(len(self._stages.weights) * len(self.setting.network) * BLOCK, np.float32)
@@ -69,7 +81,12 @@ class BackwardEquation:
     ) -> tuple[NDArray[np.float64], NDArray[np.float32]]:
         """Lengthen the `horizon` of `reach`. Returns the horizons on the way, and the `blocks` at each."""
         setting, contact = self.setting, (spell.contact * spell.susceptible).astype(np.float32)[self._order]
-        equation = self._stages, self._moves[id(spell.phase)], contact, cells
+        meetings = self._meetings[id(spell.phase)]
+        if meetings.susceptible.size:
+            meetings = meetings._replace(
+                susceptible=meetings.susceptible * spell.susceptible[self._order].astype(np.float32)
+            )
+        equation = self._stages, self._moves[id(spell.phase)], meetings, contact, cells
         is_continuous = isinstance(setting, ContinuousSetting)
         lengths = (
             self._leaps(setting.leap, horizon, steps) if isinstance(setting, ContinuousSetting) else np.ones(int(steps))

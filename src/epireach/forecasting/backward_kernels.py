@@ -8,6 +8,8 @@ within the horizon; r = 1 in the target. With v = r averaged over where the pers
 In continuous time, with the rates Q of travel and of changing stage,
 
     dr[c, i]/dt = β_c r[new, i] (1 − r[c, i]) + Σ_d Q(c → d) r[d, i] + Σ_j Q(i → j) r[c, j].
+
+Among commuters, β r[new, i] is summed over where the case is, and over the homes of the susceptibles who are there.
 """
 
 from typing import NamedTuple
@@ -15,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.compiling import inline, kernel
+from epireach.compiling import inline, inner, kernel
 from epireach.forecasting.blocks import BLOCK, Block, filled, lesser, load, square_root, store, where_below
 
 _NEGLIGIBLE = 1e-25  # products of smaller chances are subnormal numbers, which are very slow
@@ -33,6 +35,41 @@ class Moves(NamedTuple):
     starts: NDArray[np.uint64]
     block: NDArray[np.uint32]  # the first of the destination
     probability: NDArray[np.float32]
+
+
+class Meetings(NamedTuple):
+    """Among commuters. `block` is here a place's position. With no commuters, `susceptible` is empty."""
+
+    workplaces: Moves  # of each home
+    residents: Moves  # of each place: the homes of the susceptibles who spend time there
+    susceptible: NDArray[np.float32]  # people in each home
+    contact: NDArray[np.float32]  # β/N* in each place
+
+
+@inline
+def _row_times(shares: Moves, row: int, values: NDArray[np.float32]) -> Block:
+    first, stop, even, odd = np.int64(shares.starts[row]), np.int64(shares.starts[row + 1]), filled(0), filled(0)
+    for link in range(np.uint64(first), np.uint64(first + (stop - first) // 2 * 2), np.uint64(2)):
+        even = even + shares.probability[link] * load(values, shares.block[link])
+        odd = odd + shares.probability[link + np.uint64(1)] * load(values, shares.block[link + np.uint64(1)])
+    if (stop - first) % 2:
+        even = even + shares.probability[stop - 1] * load(values, shares.block[stop - 1])
+    return even + odd
+
+
+@inner
+def _meet(meetings: Meetings, by_home: NDArray[np.float32], by_place: NDArray[np.float32]) -> None:
+    """From a new case's chance `by_home`, the rate of infections that succeed: of a case who is in a place, and in
+    `by_home` of a mobile resident.
+    """
+    places = meetings.susceptible.size
+    for home in range(places):
+        store(by_home, home, meetings.susceptible[home] * load(by_home, home))
+    for place in range(places):
+        met = meetings.contact[place] * _row_times(meetings.residents, place, by_home)
+        store(by_place, place, where_below(met, filled(_NEGLIGIBLE), filled(0), met))
+    for home in range(places):
+        store(by_home, home, _row_times(meetings.workplaces, home, by_place))
 
 
 @inline
@@ -81,6 +118,7 @@ def _after_travel(
 def step_back(
     stages: Stages,
     moves: Moves,
+    meetings: Meetings,
     contact: NDArray[np.float32],
     targets: NDArray[np.int64],
     reach: NDArray[np.float32],
@@ -95,7 +133,13 @@ def step_back(
     """
     count = stages.weights.size
     moved, now, then = np.empty(count * BLOCK, np.float32), reach, spare
+    by_home = np.empty(meetings.susceptible.size * BLOCK, np.float32)
+    by_place = np.empty_like(by_home)
     for step in range(steps):
+        for place in range(meetings.susceptible.size):
+            _after_travel(stages, moves, now, place, moved, True)
+            store(by_home, place, load(moved, stages.new))
+        _meet(meetings, by_home, by_place)
         for place in range(contact.size):
             _after_travel(stages, moves, now, place, moved, True)
             new = load(moved, stages.new)
@@ -105,7 +149,10 @@ def step_back(
                 own = filled(0)
                 for following in range(count):
                     own = own + stages.changes[stage, following] * load(moved, following)
-                if stages.weights[stage]:
+                if stages.weights[stage] and by_home.size:
+                    met = load(by_home if stages.travels[stage] else by_place, place)
+                    own = own + (1 - own) * _one_minus_exp(stages.weights[stage] * met)
+                elif stages.weights[stage]:
                     own = own + (1 - own) * _one_minus_exp(stages.weights[stage] * contact[place] * new)
                 own = where_below(own, filled(_NEGLIGIBLE), filled(0), lesser(own, filled(1)))
                 store(then, place * count + stage, own)
@@ -122,6 +169,7 @@ def step_back(
 def flow_back(
     stages: Stages,
     moves: Moves,
+    meetings: Meetings,
     contact: NDArray[np.float32],
     targets: NDArray[np.int64],
     reach: NDArray[np.float32],
@@ -138,15 +186,22 @@ def flow_back(
     """
     count = stages.weights.size
     moved = np.empty(count * BLOCK, np.float32)
+    by_home = np.empty(meetings.susceptible.size * BLOCK, np.float32)
+    by_place = np.empty_like(by_home)
     for step in range(lengths.size):
         now = reach
         for part in range(4, 0, -1):
             then, length = reach if part == 1 else spare if part % 2 else other_spare, lengths[step] / part
+            for place in range(meetings.susceptible.size):
+                store(by_home, place, load(now, place * count + stages.new))
+            _meet(meetings, by_home, by_place)
             for place in range(contact.size):
                 _after_travel(stages, moves, now, place, moved, False)
                 first = place * count
                 infection = contact[place] * load(now, first + stages.new)
                 for stage in range(count):
+                    if by_home.size:
+                        infection = load(by_home if stages.travels[stage] else by_place, place)
                     slope = load(moved, stage) + stages.weights[stage] * infection * (1 - load(now, first + stage))
                     for following in range(count):
                         slope = slope + stages.changes[stage, following] * load(now, first + following)

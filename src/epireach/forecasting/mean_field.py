@@ -24,7 +24,9 @@ class Imports(NamedTuple):
 
     unlimited: NDArray[np.float32]  # if susceptibles never ran short
     limited: NDArray[np.float32]
-    # For each link: the infected who take it before its origin is saturated, and those who take it after.
+    # For each link, of which commuters have one each way: its imports before its origin is saturated, and after.
+    origin: NDArray[np.int32]
+    destination: NDArray[np.int32]
     early: NDArray[np.float64]
     late: NDArray[np.float64]
     are_over: NDArray[np.bool_]  # for each place: further steps would change nothing that matters
@@ -56,7 +58,10 @@ def expected_imports(
     counts[0], counts[model.index(model.first_cases_in)] = network.population - first_cases, first_cases
     branching = counts[infected]
     unlimited, limited = np.zeros((2, steps + 1, len(network)), np.float32)
-    early, late = np.zeros((2, len(network.origin)))
+    commuting = network.commuting
+    origin = np.concatenate([network.origin, commuting.origin, commuting.destination])
+    destination = np.concatenate([network.destination, commuting.destination, commuting.origin])
+    early, late = np.zeros((2, len(origin)))
     awaited = places[first_cases[places] == 0]
     is_saturated, phase, susceptible = np.zeros(len(network), bool), None, np.ones(len(network))
     done, is_over = 0, False
@@ -70,12 +75,9 @@ def expected_imports(
         )
         counts[0] -= vaccinated
         counts[-1] += vaccinated
-        # Where R is above 1, the contact rate at which it would be 1.
-        stalled = np.minimum(
-            spell.contact,
-            model.transmission_rate * setting.step_days / np.maximum(min(r0, 1e300) * spell.susceptible, 1e-9),
-        )
-        exposure = np.zeros((2, len(network)))  # steps spent infected and free to travel: early, late
+        # Where R is above 1, the factor that would make it 1.
+        stalled = 1 / np.maximum(min(r0, 1e300) * spell.phase.transmission * susceptible, 1)
+        exposure = np.zeros((2, 2, len(network)))  # the Step's two times, each early and late
         for step, part in _pieces(spell.start, length):
             if limited[done, awaited].min(initial=np.inf) > _CERTAIN:
                 break
@@ -84,17 +86,19 @@ def expected_imports(
             if is_over and spell is setting.spells[-1] and not _NOBODY < lineages.max() < _CEILING / steps:
                 break
             is_saturated |= counts[0] < (1 - saturated_at) * susceptible * np.maximum(counts.sum(axis=0), 1.0)
-            contact = np.where((cases < enough) & ~is_saturated, stalled, spell.contact)
-            counts, travelling = dynamics.limited(counts, contact, part)
-            exposure += travelling * [~is_saturated, is_saturated]
-            limited[step + 1] = limited[done] + dynamics.links @ travelling
+            counts, imports, *times = dynamics.limited(
+                counts, np.where((cases < enough) & ~is_saturated, stalled, 1), part
+            )
+            exposure += np.array(times)[:, None] * [~is_saturated, is_saturated]
+            limited[step + 1] = limited[done] + imports
 
-            contact = np.where(lineages < enough, stalled, spell.contact) * susceptible
-            branching, travelling = dynamics.unlimited(branching, contact, part)
-            unlimited[step + 1], done = unlimited[done] + dynamics.links @ travelling, step + 1
+            branching, imports, *_ = dynamics.unlimited(
+                branching, np.where(lineages < enough, stalled, 1), susceptible, part
+            )
+            unlimited[step + 1], done = unlimited[done] + imports, step + 1
             np.minimum(branching, _CEILING / steps, out=branching)
-        probability = setting.link_probability(spell)
-        early += probability * exposure[0, network.origin]
-        late += probability * exposure[1, network.origin]
+        for total, (travelling, infectious) in zip((early, late), exposure.swapaxes(0, 1), strict=True):
+            total[: len(network.origin)] += setting.link_probability(spell) * travelling[network.origin]
+            total[len(network.origin) :] += dynamics.commuter_rates() * infectious[origin[len(network.origin) :]]
     unlimited[done:], limited[done:] = unlimited[done], limited[done]
-    return Imports(unlimited, limited, early, late, is_over | (limited[-1] > _CERTAIN))
+    return Imports(unlimited, limited, origin, destination, early, late, is_over | (limited[-1] > _CERTAIN))

@@ -55,7 +55,7 @@ def threatening_origins(setting: Setting, target: int, cases: int, top: int) -> 
 
 
 def can_afford(setting: Setting, targets: int) -> bool:
-    work = targets * len(setting.network.origin) * expected_steps(setting) * len(setting.model.infected)
+    work = targets * setting.link_count * expected_steps(setting) * len(setting.model.infected)
     return work <= MAX_WORK and targets * len(setting.network) <= _MAX_PAIRS
 
 

@@ -4,7 +4,7 @@ from statistics import fmean, pstdev
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csgraph, csr_array
+from scipy.sparse import coo_array, csgraph, csr_array
 
 from epireach.compiling import kernel
 from epireach.forecasting.mean_field import Imports
@@ -75,12 +75,18 @@ def strain(setting: Setting, imports: Imports, origins: NDArray[np.int64]) -> ND
     chain. `with_saturation` mends the last link only.
     """
     network, is_used = setting.network, imports.early + imports.late > 0
-    start, end, early = network.origin[is_used], network.destination[is_used], imports.early[is_used]
+    # As one complex number, so that links between the same places are added up together.
+    both = coo_array(
+        ((imports.early + 1j * imports.late)[is_used], (imports.origin[is_used], imports.destination[is_used])),
+        shape=(len(network),) * 2,
+    )
+    both = both.tocsr().tocoo() if setting.has_commuters else both
+    (start, end), early, late = both.coords, both.data.real, both.data.imag
     is_small = _too_small_near_threshold(setting)
-    loss = np.where(imports.late[is_used] > 0, 1 / np.maximum(setting.take_off * early, 1e-3), 0) + is_small[start]
+    loss = np.where(late > 0, 1 / np.maximum(setting.take_off * early, 1e-3), 0) + is_small[start]
     # A sparse matrix would take a loss of 0 for no link.
     graph = csr_array((loss + 1e-12, (start, end)), shape=(len(network),) * 2)
     upstream = np.minimum(csgraph.dijkstra(graph, indices=origins, min_only=True) + is_small, 1e3)
-    weight = early + imports.late[is_used]
+    weight = early + late
     total = np.bincount(end, weight, len(network))
     return np.bincount(end, weight * upstream[start], len(network)) / np.where(total > 0, total, 1)

@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, eye_array
 
 from epireach.diseases.compartments import Model, preset
 from epireach.engines.metapopulation.clock import halved_day
 from epireach.engines.metapopulation.inputs import Period, Phase, each_place
 from epireach.engines.metapopulation.routes import leaving_probability
 from epireach.networks.network import Network
+from epireach.theory.commuting import presence
 from epireach.theory.outbreak import early_rates, growth_rate, major_outbreak_probability, progression
 
 _GROWTH_PER_STEP = 0.25
@@ -79,6 +80,21 @@ class Setting:
             if spell.start < stop:
                 yield spell, min(end, stop) - spell.start
 
+    @property
+    def has_commuters(self) -> bool:
+        return len(self.network.commuting.origin) > 0
+
+    @property
+    def link_count(self) -> int:
+        """The links that one pass of the backward equation goes over. Those of commuters count out and back."""
+        return len(self.network.origin) + 2 * len(self.network.commuting.origin) // len(self.model.infected)
+
+    def whereabouts(self, spell: Spell) -> tuple[csr_array, csr_array]:
+        """[home, place]: where a mobile case spends its time, and where a susceptible does."""
+        shares = presence(self.network, spell.phase.commuting)
+        stays = self.model.susceptible in self.model.immobile
+        return shares, csr_array(eye_array(len(self.network))) if stays else shares
+
     def link_probability(self, spell: Spell) -> NDArray[np.float64]:
         return self.network.travel_rate * self.step_days * spell.phase.travel
 
@@ -131,7 +147,9 @@ class ContinuousSetting(Setting):
         spells, susceptible = [], np.ones(len(self.network))
         for period in self.periods:
             start, stop = (round(day / self.step_days, 9) for day in period[:2])
-            phase = Phase(math.floor(start), math.ceil(stop), period.travel, period.transmission)
+            phase = Phase(
+                math.floor(start), math.ceil(stop), period.travel, period.transmission, commuting=period.commuting
+            )
             contact = each_place(self.network, self.model.transmission_rate * self.step_days * period.transmission)
             susceptible, rate = susceptible * (1 - period.vaccination), period.vaccination_rate * self.step_days
             inside = range(phase.start + 1, phase.stop) if np.any(rate) else ()

@@ -20,20 +20,23 @@ from epireach.theory.containment import app_factor, mask_factor
 class Placed(NamedTuple):
     measure: Measure
     places: NDArray[np.bool_]
-    links: NDArray[np.int64] | None  # those that the measure lists
+    listed: list[tuple[int, int]]  # the measure's `links`, from and to
 
 
 def find_place(network: Network, name: str) -> int:
     return network.find(clean_text(name))
 
 
-def _link(network: Network, start: str, end: str, direction: str) -> NDArray[np.int64]:
+def _is_among(links: Network, pairs: Sequence[tuple[int, int]]) -> NDArray[np.bool_]:
+    return np.isin(links.origin * np.int64(len(links)) + links.destination, [a * len(links) + b for a, b in pairs])
+
+
+def _pairs(network: Network, start: str, end: str, direction: str) -> list[tuple[int, int]]:
     first, second = find_place(network, start), find_place(network, end)
-    out = (network.origin == first) & (network.destination == second) & (direction != "in")
-    back = (network.origin == second) & (network.destination == first) & (direction != "out")
-    if not (out | back).any():
+    pairs = [(first, second)] * (direction != "in") + [(second, first)] * (direction != "out")
+    if not any(_is_among(links, pairs).any() for links in (network, network.commuting)):
         raise InputError(f"nobody travels on the link {start}, {end}. Check the flows, or remove it from `links`.")
-    return np.flatnonzero(out | back)
+    return pairs
 
 
 def place(network: Network, measure: Measure) -> Placed:
@@ -41,14 +44,14 @@ def place(network: Network, measure: Measure) -> Placed:
     places[[find_place(network, name) for name in measure.places or ()]] = True
     for country in measure.countries or ():
         places[country_places(network, clean_text(country))] = True
-    links = [_link(network, start, end, measure.direction) for start, end in measure.links or ()]
-    return Placed(measure, places, np.concatenate(links) if links else None)
+    pairs = [pair for start, end in measure.links or () for pair in _pairs(network, start, end, measure.direction)]
+    return Placed(measure, places, pairs)
 
 
-def _links_under(network: Network, placed: Placed) -> NDArray[np.bool_]:
-    if placed.links is not None:
-        return np.bincount(placed.links, minlength=len(network.origin)) > 0
-    leaves, enters = placed.places[network.origin], placed.places[network.destination]
+def _links_under(links: Network, placed: Placed) -> NDArray[np.bool_]:
+    if placed.listed:
+        return _is_among(links, placed.listed)
+    leaves, enters = placed.places[links.origin], placed.places[links.destination]
     by_direction = {"all": leaves | enters, "crossing": leaves ^ enters, "in": enters & ~leaves}
     return by_direction.get(placed.measure.direction, leaves & ~enters)
 
@@ -58,15 +61,16 @@ def _transmission_factor(measure: Measure) -> float:
     return (1.0 if measure.transmission is None else measure.transmission) * masks * app_factor(measure.app or 0.0)
 
 
-def _factors(network: Network, holding: Sequence[Placed]) -> tuple[Any, Any]:
-    """Of travel and of transmission."""
-    travel: Any = 1.0
-    transmission: Any = 1.0
+def _factors(network: Network, holding: Sequence[Placed]) -> dict[str, Any]:
+    factors: dict[str, Any] = {"travel": 1.0, "commuting": 1.0, "transmission": 1.0}
     for held in holding:
         if held.measure.travel is not None:
-            travel = travel * np.where(_links_under(network, held), held.measure.travel, 1.0)
-        transmission = transmission * np.where(held.places, _transmission_factor(held.measure), 1.0)
-    return travel, transmission
+            for name, links in (("travel", network), ("commuting", network.commuting)):
+                factors[name] = factors[name] * np.where(_links_under(links, held), held.measure.travel, 1.0)
+        factors["transmission"] = factors["transmission"] * np.where(
+            held.places, _transmission_factor(held.measure), 1.0
+        )
+    return factors
 
 
 def phases(question: Question, network: Network, placed: Sequence[Placed]) -> Iterator[Phase]:
@@ -87,7 +91,7 @@ def phases(question: Question, network: Network, placed: Sequence[Placed]) -> It
                 steps_in_all = whole if (measure.to_day or 0) > question.days else len(steps)
                 left = (1 - measure.vaccinate) ** (1 / max(steps_in_all, 1) if measure.to_day else 1)
                 unvaccinated = unvaccinated * np.where(places, left, 1.0)
-        yield Phase(start, stop, *_factors(network, [held for held, _ in holding]), 1 - unvaccinated)
+        yield Phase(start, stop, vaccination=1 - unvaccinated, **_factors(network, [held for held, _ in holding]))
 
 
 def periods(question: Question, network: Network, placed: Sequence[Placed]) -> Iterator[Period]:
@@ -105,4 +109,4 @@ def periods(question: Question, network: Network, placed: Sequence[Placed]) -> I
                 rate = rate - places * math.log1p(-measure.vaccinate) / (measure.to_day - measure.from_day)
             elif measure.to_day or start == measure.from_day:
                 unvaccinated = unvaccinated * np.where(places, 1 - measure.vaccinate, 1.0)
-        yield Period(start, stop, *_factors(network, holding), 1 - unvaccinated, rate)
+        yield Period(start, stop, vaccination=1 - unvaccinated, vaccination_rate=rate, **_factors(network, holding))

@@ -57,6 +57,16 @@ class Plan:
                 for spell, _ in self.spells(variant):
                     probability = network.travel_rate * question.journey_days * spell.travel
                     leaving_probability(network, probability, "one step" if question.step_days else "one day")
+                    self._check_commuters(spell.commuting)
+
+    def _check_commuters(self, factor: NDArray[np.float64] | float) -> None:
+        links = self.network.commuting
+        leaving = links.with_travellers(links.travellers * factor).outflow
+        for place in np.flatnonzero(leaving > links.population * (1 + 1e-9))[:1]:
+            raise InputError(
+                f"{leaving[place]:,.6g} people would commute from {links.label(int(place))}, which has "
+                f"{links.population[place]:,} residents. Lower the commuters or `travel`."
+            )
 
     def _longest_steps(self, period: Period) -> dict[str, float]:
         question = self.question

@@ -14,6 +14,16 @@ def _shortest_paths(network: Network, origin: int, lengths: NDArray[np.float64])
     return csgraph.dijkstra(csr_array(entries, shape=(len(network),) * 2), indices=origin)
 
 
+def as_flows(network: Network) -> Network:
+    """For the distances below: a commuter travels out and back each day."""
+    links = network.commuting
+    origin = np.concatenate([network.origin, links.origin, links.destination])
+    destination = np.concatenate([network.destination, links.destination, links.origin])
+    return Network.from_links(
+        network.places, origin, destination, np.concatenate([network.travellers, *[links.travellers] * 2])
+    )
+
+
 def chi_lengths(network: Network, growth_rate: float) -> NDArray[np.float64]:
     """ln(Nλ/w) − γ for each link. It is negative where w/(Nλ) > 0.561."""
     with np.errstate(divide="ignore"):

@@ -29,6 +29,7 @@ class Phase(NamedTuple):
     transmission: NDArray[np.float64] | float = 1.0  # a factor for each place
     # For each place, the share of susceptibles who move to the last compartment as each step begins.
     vaccination: NDArray[np.float64] | float = 0.0
+    commuting: NDArray[np.float64] | float = 1.0  # a factor for each link of commuters
 
 
 class Period(NamedTuple):
@@ -41,6 +42,7 @@ class Period(NamedTuple):
     # For each place, the susceptibles who move to the last compartment: a share as the period begins, and a rate a day.
     vaccination: NDArray[np.float64] | float = 0.0
     vaccination_rate: NDArray[np.float64] | float = 0.0
+    commuting: NDArray[np.float64] | float = 1.0  # a factor for each link of commuters
 
 
 class Structure(NamedTuple):

@@ -10,6 +10,13 @@ from numpy.typing import NDArray
 from epireach.compiling import inner, kernel
 from epireach.diseases.compartments import Model
 from epireach.engines.metapopulation.clock import Clock, longest_steps
+from epireach.engines.metapopulation.coupling import (
+    Coupling,
+    build_coupling,
+    count_present,
+    count_residents,
+    force_of_infection,
+)
 from epireach.engines.metapopulation.inputs import NEVER, Outcome, Period, Phase, Structure, each_place, structure
 from epireach.networks.network import Network
 
@@ -27,6 +34,7 @@ class _Rates(NamedTuple):
     starts: NDArray[np.uint64]
     origin: NDArray[np.uint32]
     travel: NDArray[np.float64]
+    coupling: Coupling
 
 
 @inner
@@ -39,8 +47,16 @@ def _derivative(model: Structure, rates: _Rates, state: NDArray[np.float64], slo
         for place in range(places):
             people[place] += state[compartment, place]
             new[place] += model.infectiousness[compartment] * state[compartment, place]
+    if has_commuters := rates.coupling.at_home.size > 0:
+        if rates.coupling.people_vary:
+            count_residents(rates.coupling, state)
+            count_present(rates.coupling)
+        force_of_infection(rates.coupling, state, new)
     for place in range(places):
-        new[place] *= rates.transmission[place] * state[0, place] / max(people[place], 1e-300)
+        if has_commuters:
+            new[place] *= state[0, place]
+        else:
+            new[place] *= rates.transmission[place] * state[0, place] / max(people[place], 1e-300)
         slope[0, place] = -new[place]
         slope[model.infected_into, place] += new[place]
     for place in range(rates.vaccination.size):
@@ -118,7 +134,8 @@ def _rates(model: Model, network: Network, phase: Phase | Period) -> tuple[_Rate
     order = np.argsort(network.destination, kind="stable")
     starts = np.searchsorted(network.destination[order], np.arange(len(network) + 1)).astype(np.uint64)
     links = starts, network.origin[order].astype(np.uint32), rate[order]
-    return _Rates(transmission, vaccination, leaving, *links), float(1 / fastest)
+    coupling = build_coupling(model, network, transmission, phase.commuting)
+    return _Rates(transmission, vaccination, leaving, *links, coupling), float(1 / fastest)
 
 
 def _start(

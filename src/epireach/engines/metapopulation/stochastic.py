@@ -14,6 +14,13 @@ from numpy.typing import NDArray
 
 from epireach.compiling import inline, inner, kernel
 from epireach.diseases.compartments import Model
+from epireach.engines.metapopulation.coupling import (
+    Coupling,
+    build_coupling,
+    count_present,
+    count_residents,
+    force_of_infection,
+)
 from epireach.engines.metapopulation.inputs import (
     ALL_REACHED,
     EXTINCT,
@@ -62,6 +69,7 @@ def _nearly_binomial(n: float, p: float, word: np.uint64) -> int:
 def _infect(
     model: Structure,
     chances: _Chances,
+    coupling: Coupling,
     counts: NDArray[np.int64],
     new: NDArray[np.int64],
     key: np.uint64,
@@ -82,6 +90,11 @@ def _infect(
         hazard[place] *= infectious[place]
         batch.uniform[place] = infectious[place]
         batch.people[place], new[place] = susceptible[place], 0
+    if coupling.at_home.size:
+        if coupling.people_vary:
+            count_residents(coupling, counts)
+            count_present(coupling)
+        force_of_infection(coupling, counts, hazard)
     if chances.large_count < np.inf:
         for place in range(new.size):
             odds = expm1(min(hazard[place], 40.0))
@@ -143,6 +156,7 @@ def _mark_arrivals(model: Structure, counts: NDArray[np.int64], arrival: NDArray
 def _advance(
     model: Structure,
     chances: _Chances,
+    coupling: Coupling,
     routes: Routes,
     scratch: Scratch,
     counts: NDArray[np.int64],
@@ -162,7 +176,7 @@ def _advance(
         step_key = substream(key, step)
         if chances.vaccination.size:
             vaccinate(chances.vaccination, counts, substream(step_key, _VACCINATION), stream)
-        _infect(model, chances, counts, new, substream(step_key, _INFECTION), scratch.batch)
+        _infect(model, chances, coupling, counts, new, substream(step_key, _INFECTION), scratch.batch)
         for which in range(model.source.size):
             source, target = counts[model.source[which]], gained[model.target[which]]
             _progress(chances, which, source, target, substream(step_key, _FIRST_TRANSITION + which), stream)
@@ -173,7 +187,8 @@ def _advance(
             for place in range(places):
                 counts[compartment, place] += gained[compartment, place]
                 gained[compartment, place] = 0
-        travel(routes, counts, model.mobile, substream(step_key, _TRAVEL), scratch)
+        if routes.origin.size:
+            travel(routes, counts, model.mobile, substream(step_key, _TRAVEL), scratch)
         for column in range(compartments + 1 if history.size else 0):
             row, total = counts[column] if column < compartments else infections, 0
             for place in range(places):
@@ -232,6 +247,7 @@ def simulate(
         contact = each_place(network, model.transmission_rate * step_days * phase.transmission)
         vaccination = each_place(network, phase.vaccination) if np.any(phase.vaccination) else np.empty(0)
         chances = _Chances(contact, vaccination, transition, *tables, float(large_count or np.inf))
+        coupling = build_coupling(model, network, contact, phase.commuting, in_steps=True)
         for run in np.flatnonzero(outcome.stopped_by == "days"):
             state = (
                 outcome.counts[run],
@@ -242,6 +258,7 @@ def simulate(
             outcome.end_step[run], status = _advance(
                 arrays,
                 chances,
+                coupling,
                 routes,
                 scratch,
                 *state,

@@ -12,6 +12,12 @@ from numpy.typing import NDArray
 
 from epireach.compiling import inline, inner
 from epireach.engines.metapopulation.continuous.rates import Rates
+from epireach.engines.metapopulation.coupling import (
+    Coupling,
+    count_present,
+    count_residents,
+    force_of_infection,
+)
 from epireach.engines.metapopulation.lanes import LANES
 from epireach.engines.metapopulation.routes import Routes
 from epireach.engines.metapopulation.travel import Scratch, expect_arrivals
@@ -28,6 +34,9 @@ class Drift(NamedTuple):
     arrivals: NDArray[np.float64]
     arrival_time: NDArray[np.float64]
     mean: NDArray[np.float64]
+    # And for each place, among commuters: the force of infection, and the sum of its times.
+    exposure: NDArray[np.float64]
+    exposure_time: NDArray[np.float64]
     # Scratch space.
     start: NDArray[np.float64]
     state: NDArray[np.float64]
@@ -39,7 +48,10 @@ class Drift(NamedTuple):
 def new_drift(compartments: int, channels: int, places: int) -> Drift:
     arrivals, arrival_time, mean, start, state, slope = np.zeros((6, compartments, places))
     fired, has_noise = np.zeros((channels, places)), np.zeros((channels, places), bool)
-    return Drift(fired, has_noise, arrivals, arrival_time, mean, start, state, slope, *np.zeros((2, places)))
+    exposure, exposure_time, flux, force = np.zeros((4, places))
+    return Drift(
+        fired, has_noise, arrivals, arrival_time, mean, exposure, exposure_time, start, state, slope, flux, force
+    )
 
 
 @inline
@@ -84,7 +96,24 @@ def _force_of_infection(rates: Rates, drift: Drift) -> None:
             people[place] += state[place]
             force[place] += infectiousness * state[place]
     for place in range(force.size):
-        force[place] /= max(people[place], 1.0)
+        force[place] *= rates.rate[0, place] / max(people[place], 1.0)
+
+
+@inner
+def _force_among_commuters(
+    coupling: Coupling, counts: NDArray[np.int64], is_fluid: NDArray[np.bool_], weight: float, time: float, drift: Drift
+) -> None:
+    if coupling.people_vary:
+        count_residents(coupling, drift.state)
+        for compartment in range(len(counts)):
+            people = coupling.mobile if coupling.is_mobile[compartment] else coupling.immobile
+            for place in range(people.size):
+                people[place] += counts[compartment, place] * (not is_fluid[compartment, place])
+        count_present(coupling)
+    force_of_infection(coupling, drift.state, drift.force)
+    for place in range(drift.force.size):
+        drift.exposure[place] += weight * drift.force[place]
+        drift.exposure_time[place] += weight * time * drift.force[place]
 
 
 @inner
@@ -104,7 +133,7 @@ def _add_noise(rates: Rates, channel: int, key: np.uint64, drift: Drift) -> None
 
 @inner
 def _react(rates: Rates, channel: int, has_many: NDArray[np.bool_], weight: float, drift: Drift) -> None:
-    flux, force, rate, fired = drift.flux, drift.force, rates.rate[channel], drift.fired[channel]
+    flux, rate, fired = drift.flux, rates.rate[channel] if channel else drift.force, drift.fired[channel]
     people, source, target = (
         drift.state[rates.source[channel]],
         drift.slope[rates.source[channel]],
@@ -112,8 +141,6 @@ def _react(rates: Rates, channel: int, has_many: NDArray[np.bool_], weight: floa
     )
     for place in range(flux.size):
         flux[place] = rate[place] * people[place] * has_many[place]
-    for place in range(0 if channel else flux.size):
-        flux[place] *= force[place]
     for place in range(flux.size):
         fired[place] += weight * flux[place]
         source[place] -= flux[place]
@@ -123,6 +150,7 @@ def _react(rates: Rates, channel: int, has_many: NDArray[np.bool_], weight: floa
 @inner
 def integrate(
     rates: Rates,
+    coupling: Coupling,
     routes: Routes,
     counts: NDArray[np.int64],
     has_many: NDArray[np.bool_],
@@ -144,7 +172,7 @@ def integrate(
         for place in range(row.size):
             start[place] = state[place] = row[place] * fluid[place]
         drift.arrivals[compartment][:], drift.arrival_time[compartment][:], drift.mean[compartment][:] = 0.0, 0.0, 0.0
-    reacts = False
+    drift.exposure[:], drift.exposure_time[:], reacts = 0.0, 0.0, False
     for place in range(has_many.size):
         reacts |= has_many[place]
     for stage in range(4):
@@ -154,11 +182,15 @@ def integrate(
             (0.5, 0.5, 1.0, 1.0)[stage],
         )
         for compartment in range(len(counts)):
-            if not rates.is_mobile[compartment]:
+            if not (rates.is_mobile[compartment] and routes.origin.size):
                 drift.slope[compartment][:] = 0.0
-        _travel(rates, routes, weight, time, drift, scratch)
+        if routes.origin.size:
+            _travel(rates, routes, weight, time, drift, scratch)
         if reacts:
-            _force_of_infection(rates, drift)
+            if coupling.at_home.size:
+                _force_among_commuters(coupling, counts, is_fluid, weight, time, drift)
+            else:
+                _force_of_infection(rates, drift)
             for channel in range(rates.source.size):
                 _react(rates, channel, has_many, weight, drift)
                 if stage == 1:

@@ -26,9 +26,13 @@ from epireach.engines.metapopulation.clock import (
 )
 from epireach.engines.metapopulation.continuous.drift import Drift, integrate, new_drift
 from epireach.engines.metapopulation.continuous.events import Events, new_events, run_events
-from epireach.engines.metapopulation.continuous.leaps import settle
+from epireach.engines.metapopulation.continuous.leaps import infect_from_outside, settle
 from epireach.engines.metapopulation.continuous.rates import Journeys, Rates, step_journeys, step_rates
 from epireach.engines.metapopulation.continuous.uninfected import move_uninfected
+from epireach.engines.metapopulation.coupling import (
+    Coupling,
+    build_coupling,
+)
 from epireach.engines.metapopulation.inputs import (
     ALL_REACHED,
     EXTINCT,
@@ -45,7 +49,7 @@ from epireach.engines.metapopulation.travel import Scratch, travel_scratch
 from epireach.networks.network import Network
 from epireach.sampling.streams import substream
 
-_VACCINATION, _ORDER, _UNINFECTED, _DRIFT, _LEAP, _EVENTS = range(6)
+_VACCINATION, _ORDER, _UNINFECTED, _DRIFT, _LEAP, _EVENTS, _OUTSIDE = range(7)
 _PLACE_STEPS_A_CALL = 2_000_000  # a kernel cannot be interrupted
 
 
@@ -61,6 +65,7 @@ class _Regimes(NamedTuple):
 
 class _Task(NamedTuple):
     rates: Rates
+    coupling: Coupling
     journeys: Journeys
     stretch: Stretch
     vaccination: NDArray[np.float64]  # as it begins; empty for none
@@ -97,8 +102,8 @@ def _count_infected(rates: Rates, counts: NDArray[np.int64], infected: NDArray[n
 
 
 @inner
-def _classify(rates: Rates, counts: NDArray[np.int64], regimes: _Regimes) -> bool:
-    """Returns whether any count is fluid."""
+def _classify(rates: Rates, counts: NDArray[np.int64], has_flows: bool, regimes: _Regimes) -> bool:
+    """Returns whether there is anything for a leap to do."""
     infected, has_many, any_fluid = regimes.infected, regimes.has_many, False
     for place in range(infected.size):
         has_many[place] = infected[place] >= regimes.many
@@ -108,7 +113,7 @@ def _classify(rates: Rates, counts: NDArray[np.int64], regimes: _Regimes) -> boo
         large = np.iinfo(np.int64).max if rates.is_infected[compartment] else regimes.large
         for place in range(row.size):
             fluid[place] = has_many[place] | (row[place] >= large)
-            any_fluid |= fluid[place]
+            any_fluid |= fluid[place] & (has_flows | has_many[place])
     return any_fluid
 
 
@@ -123,6 +128,7 @@ def _add_people(counts: NDArray[np.int64], weight: float, people: NDArray[np.flo
 @inner
 def _spread(
     rates: Rates,
+    coupling: Coupling,
     routes: Routes,
     counts: NDArray[np.int64],
     infections: NDArray[np.int64],
@@ -138,13 +144,19 @@ def _spread(
     _add_people(counts, 0.5 if leaps else 1.0, events.people)
     if leaps:
         _add_people(counts[:1], 0.5, extra)
-        integrate(rates, routes, counts, has_many, is_fluid, substream(key, _DRIFT), drift, scratch)
+        integrate(rates, coupling, routes, counts, has_many, is_fluid, substream(key, _DRIFT), drift, scratch)
         settle(rates, routes, counts, infections, has_many, is_fluid, imports, substream(key, _LEAP), drift, scratch)
+        if coupling.at_home.size:
+            infect_from_outside(
+                rates, counts, infections, has_many, imports, substream(key, _OUTSIDE), drift, events.stream
+            )
         _add_people(counts[:1], -0.5, extra)
         _add_people(counts, 0.5, events.people)
         _add_people(imports, 0.5, events.people)
     own_key = substream(key, _EVENTS)
-    run_events(rates, routes, counts, infections, regimes.has_few, imports, drift.arrival_time, own_key, events)
+    run_events(
+        rates, coupling, routes, counts, infections, regimes.has_few, imports, drift.arrival_time, own_key, events
+    )
 
 
 @inner
@@ -168,7 +180,7 @@ def _advance(
     key: np.uint64,
 ) -> tuple[float, int]:
     """Run one realisation through a stretch. Returns the day that it has come to, and its state."""
-    rates, journeys, stretch, vaccination, recorded_days, record, tick_days, until_all_reached = task
+    rates, coupling, journeys, stretch, vaccination, recorded_days, record, tick_days, until_all_reached = task
     regimes, drift, events, scratch = space
     start, step_days, steps = stretch
     unreached, first_arrival = 0, events.first_arrival
@@ -178,11 +190,26 @@ def _advance(
         step_key = substream(key, int(day * 2**36))
         if vaccination.size and not step:
             vaccinate(vaccination, counts, substream(step_key, _VACCINATION), scratch.batch.stream)
-        leaps, backwards = _classify(rates, counts, regimes), substream(step_key, _ORDER) >> np.uint64(63) == 1
+        leaps, backwards = (
+            _classify(rates, counts, journeys.rates.origin.size > 0, regimes),
+            substream(step_key, _ORDER) >> np.uint64(63) == 1,
+        )
         events.last_removal[0] = 0.0
         for turn in range(2):
             if turn == backwards:
-                _spread(rates, journeys.rates, counts, infections, leaps, step_key, regimes, drift, events, scratch)
+                _spread(
+                    rates,
+                    coupling,
+                    journeys.rates,
+                    counts,
+                    infections,
+                    leaps,
+                    step_key,
+                    regimes,
+                    drift,
+                    events,
+                    scratch,
+                )
             else:
                 regime, own_key = (regimes.has_many, regimes.is_fluid), substream(step_key, _UNINFECTED)
                 move_uninfected(rates, journeys, counts, *regime, backwards, regimes.infected, own_key, scratch)
@@ -255,6 +282,7 @@ def simulate_continuously(
         rates, vaccinates = step_rates(model, network, period, stretch.step_days), np.any(period.vaccination)
         task = _Task(
             rates,
+            build_coupling(model, network, rates.rate[0], period.commuting),
             step_journeys(network, period, stretch.step_days),
             Stretch(float(stretch.start), float(stretch.step_days), stretch.steps),
             each_place(network, period.vaccination) if vaccinates and stretch.start == period.start else np.empty(0),

@@ -1,7 +1,8 @@
 """Exact events (Gillespie's direct method) for the infected of places that have few, and for those who travel there.
 
 Cases meet only through a place's susceptibles. So a place's own cases are followed to the end of the step as one
-party, and each traveller, with all whom they infect, as another, from the very time of the journey.
+party, and each traveller, with all whom they infect, as another, from the very time of the journey. Among commuters,
+so is each case whom a party infects beyond the people who stay in its place.
 """
 
 from typing import NamedTuple
@@ -10,13 +11,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.compiling import inline, inner
+from epireach.engines.metapopulation.continuous.meetings import NOBODY, meet, pick_workplace
 from epireach.engines.metapopulation.continuous.rates import Rates
+from epireach.engines.metapopulation.coupling import (
+    Coupling,
+    count_present,
+    count_residents,
+)
 from epireach.engines.metapopulation.routes import Routes
 from epireach.engines.metapopulation.travel import pick_link
 from epireach.sampling.streams import Stream, bits, substream, uniform
 from epireach.sampling.ziggurat import waiting_time
 
-_DEPTH = 64  # of journeys that follow from one another within a step: the chance of more is below 1e-100
+_DEPTH = 64  # of parties that come of one another within a step: the chance of more is below 1e-70
 _NOTICEABLE = 1e-4  # a share of a place's people
 
 
@@ -31,6 +38,10 @@ class Events(NamedTuple):
     extra_susceptible: NDArray[np.float64]
     first_arrival: NDArray[np.float64]  # within the step; above 1 for none
     last_removal: NDArray[np.float64]  # one number
+    # For a case in each compartment of the party at hand: its infectiousness in its own place, and its rate of
+    # starting another party.
+    at_home: NDArray[np.float64]
+    outwards: NDArray[np.float64]
     stream: Stream
 
 
@@ -44,6 +55,8 @@ def new_events(compartments: int, places: int) -> Events:
         np.zeros(places),
         np.full(places, 2.0),
         np.zeros(1),
+        np.zeros(compartments),
+        np.zeros(compartments),
         np.zeros(1, np.uint64),
     )
 
@@ -55,30 +68,78 @@ def _set_out(events: Events, depth: int, compartment: np.uint64, place: np.uint6
 
 
 @inline
+def _set_rates(
+    rates: Rates, coupling: Coupling, leaving: float, place: np.uint64, newcomers: int, events: Events
+) -> float:
+    """Fill `at_home` and `outwards`. Returns the rate at which a unit of the first infects one susceptible there."""
+    people, staying, visitors, away = events.people[place], 1.0, 0.0, 0.0
+    if coupling.at_home.size:
+        people, staying, away = coupling.present[place], coupling.at_home[place], coupling.away[place]
+        visitors = rates.rate[0, place] * coupling.visiting[place] / people
+    for compartment in rates.infected:
+        weight, is_mobile = rates.infectiousness[compartment], rates.is_mobile[compartment]
+        events.at_home[compartment] = weight * (staying if is_mobile else 1.0)
+        events.outwards[compartment] = is_mobile * (leaving + weight * away) + events.at_home[compartment] * visitors
+    return rates.rate[0, place] * (staying if rates.is_mobile[0] else 1.0) / max(people + newcomers, 1.0)
+
+
+@inline
+def _start_another(
+    rates: Rates,
+    coupling: Coupling,
+    routes: Routes,
+    counts: NDArray[np.int64],
+    infections: NDArray[np.int64],
+    events: Events,
+    depth: int,
+    compartment: np.uint64,
+    time: float,
+) -> bool:
+    """A case travels, or meets somebody from elsewhere. Returns whether there is a new party."""
+    place, stream, is_mobile = events.place[depth], events.stream, rates.is_mobile[compartment]
+    choice = uniform(stream) * events.outwards[compartment] if coupling.at_home.size else -1.0
+    if choice < is_mobile * routes.leaving[place]:
+        events.party[depth, compartment] -= 1
+        link = pick_link(routes.alias, routes.links[place], bits(stream))
+        _set_out(events, depth + 1, compartment, np.uint64(routes.destination[link]), time)
+        return True
+    is_away = choice < is_mobile * (routes.leaving[place] + rates.infectiousness[compartment] * coupling.away[place])
+    there = pick_workplace(coupling, place, stream) if is_away else place
+    home = meet(coupling, there, not is_away, counts[0], events.extra_susceptible, stream)
+    if home != NOBODY:
+        counts[0, home] -= 1
+        infections[home] += 1
+        _set_out(events, depth + 1, rates.target[0], np.uint64(home), time)
+    return home != NOBODY
+
+
+@inline
 def _follow(
     rates: Rates,
+    coupling: Coupling,
     routes: Routes,
     counts: NDArray[np.int64],
     infections: NDArray[np.int64],
     events: Events,
     visitors: int,
 ) -> None:
-    """Follow party 0, and all that leave it, to the end of the step. `visitors` is 1 if it is new to its place."""
+    """Follow party 0, and all that come of it, to the end of the step. `visitors` is 1 if it is new to its place."""
     stream, depth, into = events.stream, 0, rates.target[0]
-    weight, exit, is_mobile = rates.infectiousness, rates.exit, rates.is_mobile
+    weight, exit, outward = events.at_home, rates.exit, events.outwards
     while depth >= 0:
         party, place, time = events.party[depth], events.place[depth], events.time[depth]
-        infectious, exits, mobile = 0.0, 0.0, 0
+        newcomers = (visitors | (depth > 0)) & (routes.origin.size > 0)
+        contact = _set_rates(rates, coupling, routes.leaving[place], place, newcomers, events)
+        infectious, exits, outwards = 0.0, 0.0, 0.0
         for compartment in rates.infected:
             infectious += weight[compartment] * party[compartment]
             exits += exit[compartment] * party[compartment]
-            mobile += is_mobile[compartment] * party[compartment]
-        contact = rates.rate[0, place] / max(events.people[place] + (visitors | (depth > 0)), 1.0)
-        leaving, extra, has_left = routes.leaving[place], events.extra_susceptible[place], False
+            outwards += outward[compartment] * party[compartment]
+        extra, has_left = events.extra_susceptible[place], False
         while not has_left:
             susceptible = counts[0, place]
             infection = infectious * contact * max(susceptible + extra, 0.0) if susceptible else 0.0
-            total = infection + exits + leaving * mobile
+            total = infection + exits + outwards
             wait = waiting_time(stream)
             if wait >= total * (1 - time):
                 break
@@ -88,18 +149,22 @@ def _follow(
                 counts[0, place] -= 1
                 infections[place] += 1
                 party[into] += 1
-                infectious, exits, mobile = infectious + weight[into], exits + exit[into], mobile + is_mobile[into]
+                infectious, exits, outwards = infectious + weight[into], exits + exit[into], outwards + outward[into]
             elif choice < exits:
                 for channel in rates.progressions:
                     old, new = rates.source[channel], rates.target[channel]
                     choice -= rates.rate[channel, 0] * party[old]
                     if choice < 0:
                         party[old] -= 1
-                        infectious, exits, mobile = infectious - weight[old], exits - exit[old], mobile - is_mobile[old]
+                        infectious, exits, outwards = (
+                            infectious - weight[old],
+                            exits - exit[old],
+                            outwards - outward[old],
+                        )
                         if rates.is_infected[new]:
                             party[new] += 1
                             infectious, exits = infectious + weight[new], exits + exit[new]
-                            mobile += is_mobile[new]
+                            outwards += outward[new]
                         else:
                             counts[new, place] += 1
                             events.last_removal[0] = max(events.last_removal[0], time)
@@ -107,12 +172,12 @@ def _follow(
             elif depth + 1 < _DEPTH:
                 choice -= exits
                 for compartment in rates.infected:
-                    choice -= leaving * is_mobile[compartment] * party[compartment]
+                    choice -= outward[compartment] * party[compartment]
                     if choice < 0:
-                        party[compartment] -= 1
-                        events.time[depth], has_left = time, True
-                        link = pick_link(routes.alias, routes.links[place], bits(stream))
-                        _set_out(events, depth + 1, compartment, np.uint64(routes.destination[link]), time)
+                        events.time[depth] = time
+                        has_left = _start_another(
+                            rates, coupling, routes, counts, infections, events, depth, compartment, time
+                        )
                         break
         if has_left:
             depth += 1
@@ -152,6 +217,7 @@ def _import_time(stream: Stream, mean_time: float) -> float:
 @inner
 def run_events(
     rates: Rates,
+    coupling: Coupling,
     routes: Routes,
     counts: NDArray[np.int64],
     infections: NDArray[np.int64],
@@ -164,12 +230,17 @@ def run_events(
     """`imports` are [compartment, place], from the places with many infected. They are used up."""
     places = has_few.size
     _expect_travel(rates, routes, counts, has_few, events.people)
+    if coupling.at_home.size and coupling.people_vary:
+        count_residents(coupling, counts)
+        for place in range(places):
+            coupling.mobile[place] = max(events.people[place] - coupling.immobile[place], 0.0)
+        count_present(coupling)
     for place in range(places):
         if has_few[place]:
             for compartment in rates.infected:
                 events.party[0, compartment], counts[compartment, place] = counts[compartment, place], 0
             events.place[0], events.time[0], events.stream[0] = place, 0.0, substream(key, place)
-            _follow(rates, routes, counts, infections, events, 0)
+            _follow(rates, coupling, routes, counts, infections, events, 0)
     for compartment in rates.infected:
         row = imports[compartment]
         for place in range(places):
@@ -178,7 +249,7 @@ def run_events(
                 for _ in range(row[place]):
                     time = _import_time(events.stream, import_time[compartment, place])
                     _set_out(events, 0, compartment, np.uint64(place), time)
-                    _follow(rates, routes, counts, infections, events, 1)
+                    _follow(rates, coupling, routes, counts, infections, events, 1)
                 row[place] = 0
     for compartment in rates.infected:
         row, survivors = counts[compartment], events.survivors[compartment]

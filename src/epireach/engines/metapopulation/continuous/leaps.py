@@ -1,5 +1,7 @@
 """From the drift's real numbers to whole people. Nobody is made or lost, and no count falls below 0."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -102,7 +104,7 @@ def settle(
     """Apply the drift. The infected who go to places with few are left in `arrivals`, with their mean time."""
     for channel in range(rates.source.size):
         _fire(rates, channel, counts, infections, has_many, substream(key, 3 * channel), drift, scratch.batch.stream)
-    for compartment in rates.mobile:
+    for compartment in rates.mobile[: rates.mobile.size if routes.origin.size else 0]:
         row, arriving, fluid = counts[compartment], arrivals[compartment], is_fluid[compartment]
         expected, time = drift.arrivals[compartment], drift.arrival_time[compartment]
         _draw_arrivals(expected, fluid, arriving, substream(key, 3 * np.int64(compartment) + 1), scratch.batch)
@@ -123,3 +125,28 @@ def settle(
             arriving[place] -= settling
         for place in range(row.size if is_infected else 0):
             time[place] /= max(expected[place], 1e-300)
+
+
+@inner
+def infect_from_outside(
+    rates: Rates,
+    counts: NDArray[np.int64],
+    infections: NDArray[np.int64],
+    has_many: NDArray[np.bool_],
+    arrivals: NDArray[np.int64],
+    key: np.uint64,
+    drift: Drift,
+    stream: Stream,
+) -> None:
+    """Where few are infected, commuters bring the disease from places with many. Those cases join the `arrivals`."""
+    arriving, time = arrivals[rates.target[0]], drift.arrival_time[rates.target[0]]
+    for place in range(has_many.size):
+        if not has_many[place] and (exposure := drift.exposure[place]) > 0:
+            stream[0] = substream(key, place)
+            if new := binomial(stream, counts[0, place], exposure if exposure < 1e-5 else -math.expm1(-exposure)):
+                time[place] = (arriving[place] * time[place] + new * drift.exposure_time[place] / exposure) / (
+                    arriving[place] + new
+                )
+                counts[0, place] -= new
+                infections[place] += new
+                arriving[place] += new

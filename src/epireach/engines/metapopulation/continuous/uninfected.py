@@ -71,7 +71,7 @@ def move_uninfected(
         part = parts - turn if backwards else turn
         if part >= channels:
             compartment = rates.mobile[part - channels]
-            if not rates.is_infected[compartment]:
+            if journeys.rates.origin.size and not rates.is_infected[compartment]:
                 own_key = substream(key, 2 * np.int64(compartment))
                 _travel(journeys, counts[compartment], is_fluid[compartment], people, own_key, scratch)
         elif not rates.is_infected[rates.source[part]]:
