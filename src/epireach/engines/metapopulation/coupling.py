@@ -78,7 +78,8 @@ def _add_product(
         _add_dense(shares.dense, values, result, total)
         return
     for row in range(values.size):
-        if value := values[row]:
+        value = values[row]
+        if value:
             for link in range(shares.starts[row], shares.starts[row + 1]):
                 result[shares.other[link]] += shares.share[link] * value
 
@@ -110,7 +111,8 @@ def force_of_infection(coupling: Coupling, counts: NDArray[Any], force: NDArray[
     moving, there, at_home = coupling.spare[0], coupling.spare[1], coupling.at_home
     moving[:], there[:], force[:] = 0.0, 0.0, 0.0
     for compartment in range(coupling.is_mobile.size):
-        if weight := coupling.infectiousness[compartment]:
+        weight = coupling.infectiousness[compartment]
+        if weight:
             cases, row = moving if coupling.is_mobile[compartment] else there, counts[compartment]
             for place in range(row.size):
                 cases[place] += weight * row[place]

@@ -47,7 +47,8 @@ def _derivative(model: Structure, rates: _Rates, state: NDArray[np.float64], slo
         for place in range(places):
             people[place] += state[compartment, place]
             new[place] += model.infectiousness[compartment] * state[compartment, place]
-    if has_commuters := rates.coupling.at_home.size > 0:
+    has_commuters = rates.coupling.at_home.size > 0
+    if has_commuters:
         if rates.coupling.people_vary:
             count_residents(rates.coupling, state)
             count_present(rates.coupling)

@@ -141,9 +141,11 @@ def infect_from_outside(
     """Where few are infected, commuters bring the disease from places with many. Those cases join the `arrivals`."""
     arriving, time = arrivals[rates.target[0]], drift.arrival_time[rates.target[0]]
     for place in range(has_many.size):
-        if not has_many[place] and (exposure := drift.exposure[place]) > 0:
+        exposure = drift.exposure[place]
+        if exposure > 0 and not has_many[place]:
             stream[0] = substream(key, place)
-            if new := binomial(stream, counts[0, place], exposure if exposure < 1e-5 else -math.expm1(-exposure)):
+            new = binomial(stream, counts[0, place], exposure if exposure < 1e-5 else -math.expm1(-exposure))
+            if new:
                 time[place] = (arriving[place] * time[place] + new * drift.exposure_time[place] / exposure) / (
                     arriving[place] + new
                 )
