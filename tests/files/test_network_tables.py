@@ -4,8 +4,9 @@ import pandas as pd
 import pytest
 
 from epireach.errors import InputError
-from epireach.files import network_tables
+from epireach.files import network_tables, tables
 from epireach.files.network_tables import Options, read_network
+from tests.support import ROOT
 
 PLACES = "id,population\nNA,1200\nNO,100\n09001,300\n9001,400\n"
 HEADER = "origin,destination,travellers\n"
@@ -84,3 +85,54 @@ def test_limits_are_kept(read, monkeypatch, limit):
     monkeypatch.setattr(network_tables, limit, 2)
     with pytest.raises(InputError, match="the limit"):
         read()
+
+
+@pytest.mark.parametrize("ids", [["A", "B", "C"], [1, 2, 3]])
+@pytest.mark.parametrize("values", ["travellers", ["travellers"]])
+def test_a_matrix_that_pandas_pivoted(tmp_path, ids, values):
+    a, b, c = ids
+    places = ("places", pd.DataFrame({"id": ids, "population": 1000}))
+    flows = pd.DataFrame({"origin": [a, b, c], "destination": [b, c, a], "travellers": [1.125, 2, 3]})
+
+    def read(flows, index="origin", columns="destination"):
+        matrix = flows.pivot(index=index, columns=columns, values=values)
+        matrix.to_parquet(tmp_path / "flows.parquet")
+        network, warnings = read_network(places, tmp_path / "flows.parquet", Options())
+        assert read_network(places, ("flows", matrix), Options()).network.flows.equals(network.flows)
+        return network.flows.to_numpy().tolist(), " ".join(warnings)
+
+    links = flows.astype({"origin": str, "destination": str}).to_numpy().tolist()
+    found, warnings = read(flows)
+    assert found == links and "3 empty cell(s)" in warnings
+    found, warnings = read(flows[:2])
+    assert found == links[:2] and "not square" in warnings
+    assert "rows are read as origins" in read(flows, "destination", "origin")[1]
+
+
+@pytest.mark.parametrize("missing", ["NA", "N/A", "#N/A", "NaN", "null", "-"])
+def test_an_optional_number_may_be_marked_as_missing(read, missing):
+    places = f"id,population,country,lat,lon\nNA,1200,NA,{missing},{missing}\nNO,100,NO,60.5,10\n"
+    network = read(places=places, flows=f",NA,NO\nNA,{missing},1\nNO,2,{missing}\n").network
+    assert network.places.latitude.fillna(0).tolist() == [0, 60.5]
+    assert network.places.country.tolist() == ["NA", "NO"] and network.travellers.tolist() == [1, 2]
+    with pytest.raises(InputError, match="row 2: `population`"):
+        read(places=places.replace("1200", missing))
+
+
+def test_the_largest_population_is_in_the_message_and_the_manual(read):
+    largest = f"{network_tables.MAX_POPULATION:,.0f}"
+    with pytest.raises(InputError, match=f"row 6: .*at most {largest}"):
+        read(places=PLACES + "X,1e12\n")
+    assert largest in (ROOT / "docs" / "files.md").read_text(encoding="utf-8")
+
+
+def test_a_long_file_reports_its_progress(read, monkeypatch, caplog):
+    read()
+    assert not caplog.text
+    monkeypatch.setattr(tables, "_BATCH_ROWS", 100)
+    monkeypatch.setattr(tables, "_PROGRESS_CELLS", 900, raising=False)
+    read(flows=HEADER + "NA,NO,1\n" * 700)
+    said = [message.rpartition("/")[2] for message in caplog.messages]
+    assert said == [
+        f"flows.csv: {rows} rows read{end}" for rows, end in ((300, "…"), (600, "…"), (700, "; checking them…"))
+    ]

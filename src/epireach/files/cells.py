@@ -7,6 +7,9 @@ from numpy.typing import NDArray
 
 from epireach.files.tables import Table
 
+# How R, pandas, spreadsheets and databases write a number that is not there.
+MISSING = ["", "-", "–", ".", "NA", "na", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "\\N"]
+
 
 def _number_pattern(decimal: str) -> str:
     group = ",' ’" if decimal == "." else ".' ’"
@@ -14,12 +17,15 @@ def _number_pattern(decimal: str) -> str:
     return rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?"
 
 
-def _decimal_mark(table: Table, column: str, text: pd.Series, whole: bool, is_small: bool) -> str:
-    """The decimal mark that the column's own values prove, or else the only one that makes sense."""
+def _decimal_mark(table: Table, column: str, text: pd.Series, stored: pd.Series, whole: bool, is_small: bool) -> str:
+    """The decimal mark that the column's own text proves, or else the only one that makes sense.
+
+    `stored` are the column's other cells, which the source holds as numbers.
+    """
     if table.decimal:
         return table.decimal
     has_comma = text.str.contains(",", regex=False)
-    if not has_comma.any() and table.separator != ";" and not (whole and table.separator):
+    if not has_comma.any() and table.separator != ";" and not whole:
         return "."
     fits_point, fits_comma = (text.str.fullmatch(_number_pattern(mark)) for mark in ".,")
     for_point, for_comma = (fits_point & ~fits_comma).sum(), (fits_comma & ~fits_point).sum()
@@ -34,13 +40,18 @@ def _decimal_mark(table: Table, column: str, text: pd.Series, whole: bool, is_sm
         return "."
     if marks == {"."} and whole and table.separator == ";":
         return ","
-    table.refuse(
-        either,
-        lambda i: (
+
+    def doubt(i: int, outcome: str = "") -> str:
+        return (
             f"`{column}` is {text.iloc[i]!r}, which is ambiguous: it has a decimal or a thousands "
-            'separator. Write numbers without thousands separators, or set `decimal` to "." or ",".'
-        ),
-    )
+            f'separator.{outcome} Write numbers without thousands separators, or set `decimal` to "." or ",".'
+        )
+
+    # Text among stored numbers is most likely written as they are, but that proves nothing.
+    if not table.separator and (marks == {"."} or not stored.str.fullmatch(_number_pattern(",")).all()):
+        table.warn(either, lambda i: doubt(i, " The decimal mark is taken to be a point."))
+        return "."
+    table.refuse(either, doubt)
     raise AssertionError("unreachable")
 
 
@@ -52,28 +63,40 @@ def numbers(
     maximum: float = np.inf,
     whole: bool = False,
     optional: bool = False,
+    share: bool = False,
 ) -> NDArray[np.float64]:
-    """A column of finite numbers within the bounds. Where it is `optional`, an empty cell gives NaN."""
+    """A column of finite numbers within the bounds.
+
+    Where it is `optional`, a cell that is empty or marked as missing gives NaN. A `share` may be a percentage.
+    """
     written = table.cells[column]
     text = written if written.str.isascii().all() else written.str.normalize("NFKC").str.replace("−", "-")
-    empty = text == ""
+    empty = text.isin(MISSING) if optional else text == ""
     table.refuse(empty & (not optional), lambda _: f"`{column}` is missing. Fill it in or remove the row.")
-    decimal = _decimal_mark(table, column, text, whole, max(-minimum, maximum) < 1000)
+    is_percentage = text.str.contains(r"^[^eE]*\d\s*%$").to_numpy() if share else np.zeros(len(text), bool)
+    if is_percentage.any():
+        text = text.mask(is_percentage, text.str.replace(r"\s*%$", "", regex=True))
+    is_stored = table.stored_numbers.get(column, np.zeros(len(text), bool))
+    typed = text.mask(is_stored | empty, "")
+    decimal = _decimal_mark(table, column, typed, text[is_stored & ~empty], whole, max(-minimum, maximum) < 1000)
     table.refuse(
-        ~(empty | text.str.fullmatch(_number_pattern(decimal))),
+        ~(empty | is_stored | typed.str.fullmatch(_number_pattern(decimal))) | (is_stored & ~empty & (text == "nan")),
         lambda i: (
-            f"`{column}` is {written.iloc[i][:60]!r}, which is not a number. Write one such as "
+            f"`{column}` is {written.iloc[i][:60]!r}, which is not a number. Write it out in full, such as "
             f"1234{'' if whole else decimal + '5'}, with no unit, and with the same decimal mark in every row."
         ),
     )
-    plain = text.str.replace("[,' ’]" if decimal == "." else "[.' ’]", "", regex=True).str.replace(",", ".")
-    values = pa.array(plain.mask(empty, "nan")).cast(pa.float64()).to_numpy(zero_copy_only=False)
+    plain = typed.str.replace("[,' ’]" if decimal == "." else "[.' ’]", "", regex=True).str.replace(",", ".")
+    plain = plain.mask(is_stored, text).mask(empty, "nan")
+    if is_percentage.any():  # through the text, so that 0.7% is exactly 0.007
+        plain = plain.mask(is_percentage, plain + "e-2")
+    values = pa.array(plain).cast(pa.float64()).to_numpy(zero_copy_only=False)
 
     def refuse(wrong: NDArray[np.bool_], rule: str) -> None:
         table.refuse(wrong, lambda i: f"`{column}` is {written.iloc[i][:60]}, but {rule}. Correct it.")
 
-    refuse(values < minimum, "cannot be negative" if minimum == 0 else f"must be at least {minimum:g}")
-    refuse(values > maximum, f"must be at most {maximum:g}")
+    refuse(values < minimum, "cannot be negative" if minimum == 0 else f"must be at least {minimum:,.15g}")
+    refuse(values > maximum, f"must be at most {maximum:,.15g}")
     refuse(np.isinf(values), "must be finite")
     refuse(whole & (np.floor(values) < values), "must be a whole number")
     return values

@@ -74,6 +74,8 @@ def _question_spellings(table: Table, labels: pd.Index) -> None:
 def _graph(table: Table, directed: bool, probabilities: ArrayLike | None, windows: ArrayLike | None) -> ContactGraph:
     ends, labels = pd.factorize(pd.concat([table.ids("source"), table.ids("target")]))
     _question_spellings(table, labels)
+    for warning in table.warnings:
+        log.warning("Warning: %s", warning)
     sources, targets = ends.reshape(2, -1)
     options = {"probabilities": probabilities, "windows": windows}
     return contact_graph(labels, sources, targets, directed=directed, where=table.where, **options)
@@ -89,7 +91,7 @@ def read_edges(
     table = _read(path, named(_EDGE_COLUMNS, ends), layouts, expected, encoding, decimal)
     if ("start" in table) != ("end" in table):
         raise InputError(f"{path} has only one of the columns start and end. A window needs both.")
-    probabilities = numbers(table, "probability", minimum=0, maximum=1) if "probability" in table else None
+    probabilities = numbers(table, "probability", minimum=0, maximum=1, share=True) if "probability" in table else None
     windows = None
     if "start" in table:
         windows = np.column_stack([numbers(table, side, minimum=0, whole=True) for side in window])

@@ -1,23 +1,20 @@
 """The rows of text inside a user's file, whatever holds them: CSV and its kin, gzip, xlsx or Parquet."""
 
 import csv
-import datetime
 import gzip
 import io
-import re
-import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
-from xml.etree.ElementTree import ParseError
+from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from epireach.errors import InputError, explain_os_error
 from epireach.files.text import decode
+from epireach.files.workbooks import sheet_rows, unpacked_size, worksheets
 
 MAX_BYTES = 500_000_000  # unpacked
 MAX_ROWS = 20_000_000
@@ -75,46 +72,17 @@ def _text_rows(path: Path, utf8: bytes, separator: str) -> Rows:
         ) from error
 
 
-def _cell_text(cell: Any) -> str:
-    value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, datetime.date):
-        return value.isoformat()
-    if isinstance(value, int | float) and not isinstance(value, bool) and float(value).is_integer():
-        # An id such as 09001 is stored as a number whose format shows the zeros.
-        digits = len(cell.number_format) if re.fullmatch("0+", cell.number_format or "") else 1
-        return f"{int(value):0{digits}d}"
-    return str(value)
-
-
-def _sheet_rows(path: Path, sheet: Any) -> Rows:
-    sheet.reset_dimensions()  # other programs often state them wrongly
-    try:
-        for number, cells in enumerate(sheet.iter_rows(), 1):
-            yield number, [_cell_text(cell) for cell in cells]
-    except (ParseError, zipfile.BadZipFile, zlib.error, ValueError, IndexError) as error:
-        raise InputError(f"{path} is a damaged xlsx workbook. Save it again, or as CSV.") from error
-
-
 def _workbook_readings(path: Path, raw: bytes) -> list[Reading]:
-    import openpyxl  # slow to import, and seldom needed
-
-    try:
-        unpacked_size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(raw)).infolist())
-        if unpacked_size > MAX_BYTES:
-            raise _too_large(path, f"{MAX_BYTES:,} bytes once unpacked")
-        workbook = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, KeyError, OSError, ParseError, ValueError) as error:
-        raise InputError(f"{path} is not an xlsx workbook, or is damaged. Save it as xlsx or CSV.") from error
-    return [Reading(partial(_sheet_rows, path, sheet), sheet=sheet.title) for sheet in workbook.worksheets]
+    if unpacked_size(path, raw) > MAX_BYTES:
+        raise _too_large(path, f"{MAX_BYTES:,} bytes once unpacked")
+    return [Reading(partial(sheet_rows, path, sheet), sheet=sheet.title) for sheet in worksheets(path, raw)]
 
 
 def _parquet_table(path: Path, raw: bytes) -> pa.Table:
+    copy = pa.BufferOutputStream()  # Arrow's own: older versions can abort at exit while they hold Python's bytes
+    copy.write(raw)
     try:
-        file = pq.ParquetFile(pa.BufferReader(raw))
+        file = pq.ParquetFile(pa.BufferReader(copy.getvalue()))
         shape = file.metadata
         if shape.num_rows > MAX_ROWS or shape.num_rows * shape.num_columns > MAX_CELLS:
             raise _too_large(path, f"{MAX_ROWS:,} rows or {MAX_CELLS:,} cells")

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from epireach.errors import InputError
 from epireach.files.cells import dates
 from epireach.files.tables import named, read_table
-from epireach.networks.countries import country_code, country_places
+from epireach.networks.countries import country_code, country_keys, country_places
 from epireach.networks.network import Network
 
 _LEAST_ROWS = 3  # the start and the scatter are both fitted
@@ -30,7 +30,7 @@ class FirstCases(NamedTuple):
 
 def _unlisted(network: Network, listed: list[NDArray[np.int64]], by_country: bool) -> list[NDArray[np.int64]]:
     others = network.places.drop(index=np.concatenate(listed))
-    groups = others[others.country != ""].groupby("country") if by_country else others.groupby("id")
+    groups = others.groupby(country_keys(others.country[others.country != ""]) if by_country else "id")
     return [places.to_numpy() for places in groups.groups.values()]
 
 

@@ -12,8 +12,9 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from epireach.errors import InputError, suggestion
-from epireach.files.cells import numbers
+from epireach.files.cells import MISSING, numbers
 from epireach.files.tables import Header, HeaderRule, Source, Table, named, read_table
+from epireach.networks.countries import country_codes
 from epireach.networks.network import Network
 
 MAX_PLACES = 1_000_000
@@ -70,6 +71,20 @@ def _header(columns: Mapping[str, Sequence[str]], required: Sequence[str], readi
     return named(columns, wanted, own), words
 
 
+def _question_countries(table: Table) -> None:
+    """A column with no country at all holds the user's own regions."""
+    written = table.cells["country"]
+    is_known = country_codes(written).notna()
+    if is_known.any():
+        table.warn(
+            ~is_known,
+            lambda i: (
+                f"the country {written[i][:60]!r} is not one that we know, so a measure for a country's code or "
+                "name leaves this place out. If it is a country, write its two-letter code."
+            ),
+        )
+
+
 def _read_places(source: Source, reading: Options, warnings: list[str]) -> pd.DataFrame:
     rule, words = _header(_PLACE_COLUMNS, ["id", "population"], reading)
     table = read_table(source, [rule], words, encoding=reading.encoding, decimal=reading.decimal)
@@ -89,20 +104,26 @@ def _read_places(source: Source, reading: Options, warnings: list[str]) -> pd.Da
     for column in ("name", "country"):
         if column in table:
             places[column] = table.cells[column]
+    if "country" in table:
+        _question_countries(table)
     if ("latitude" in table) != ("longitude" in table):
         warnings.append(f"{PurePath(table.name).name} has only one of latitude and longitude, so there is no map.")
     elif "latitude" in table:
         for column, limit in (("latitude", 90), ("longitude", 360)):
             places[column] = numbers(table, column, minimum=-limit, maximum=limit, optional=True)
+    warnings += table.warnings
     return places
 
 
-def _matrix_rule(ids: pd.Index) -> HeaderRule:
+def _matrix_rule(ids: pd.Index, corners: list[str]) -> HeaderRule:
+    """`corners` receives the first cell of the header."""
+
     def rule(cells: list[str], is_first: bool) -> Header | None:
         labels = cells[1:]
         # A list of flows with no header begins with two ids, and must not pass for a matrix.
         if not labels or cells[0] in ids or 2 * (ids.get_indexer(labels) >= 0).sum() < len(labels):
             return None
+        corners.append(cells[0])
         return Header([_ROW_LABEL, *labels])
 
     return rule
@@ -121,8 +142,14 @@ def _positions(table: Table, column: str, ids: pd.Index) -> NDArray[np.intp]:
     return positions
 
 
-def _matrix_links(table: Table, ids: pd.Index) -> _Links:
-    """Rows are origins. The diagonal may be blank."""
+def _matrix_links(table: Table, ids: pd.Index, corner: str) -> _Links:
+    """Rows are origins. The diagonal may be blank, and what pandas' `pivot` leaves out is no flow."""
+    file = PurePath(table.name).name
+    if named({"destination": _FLOW_COLUMNS["destination"]}, ["destination"])([corner], True):
+        table.warnings.append(
+            f"{file}: the matrix's first column is called {corner!r}, but its rows are read as origins. If they are "
+            "destinations, transpose it; if not, rename that column."
+        )
     labels = table.cells.columns[1:]
     origins = _positions(replace(table, cells=pd.DataFrame({"origin": table.cells[_ROW_LABEL]})), "origin", ids)
     destinations = ids.get_indexer(labels)
@@ -130,29 +157,40 @@ def _matrix_links(table: Table, ids: pd.Index) -> _Links:
     if (destinations < 0).any():
         raise InputError(f"{table.name}, header row: the column {_unknown(labels[destinations < 0][0], ids)}")
     if (unmatched := np.setxor1d(origins, destinations)).size:
-        raise InputError(
-            f"{table.name}: the matrix is not square, as {ids[unmatched[0]]!r} has a row or a column but not both. "
-            "Add the other, or give the flows as a list."
-        )
+        doubt = f"the matrix is not square, as {ids[unmatched[0]]!r} has a row or a column but not both."
+        if not table.is_columnar:
+            raise InputError(f"{table.name}: {doubt} Add the other, or give the flows as a list.")
+        table.warnings.append(f"{file}: {doubt} What is absent is read as no flow.")
     origin, destination = np.tile(origins, len(labels)), np.repeat(destinations, len(origins))
     text = pd.concat([table.cells[label] for label in labels], ignore_index=True)
-    text = text.mask((origin == destination) & text.isin(["", "-"]), "0")
-    cells = replace(table, cells=pd.DataFrame({"travellers": text}), rows=np.tile(table.rows, len(labels)))
-    travellers = numbers(replace(cells, column_labels=labels), "travellers", minimum=0)
+    stored = (
+        {"travellers": np.concatenate([table.stored_numbers[label] for label in labels])}
+        if table.stored_numbers
+        else {}
+    )
+    is_null = (text == "") & stored.get("travellers", False) & (origin != destination)
+    text = text.mask(is_null | ((origin == destination) & text.isin(MISSING)), "0")
+    rows = np.tile(table.rows, len(labels))
+    cells = replace(table, cells=text.to_frame("travellers"), rows=rows, column_labels=labels, stored_numbers=stored)
+    cells.warn(is_null, lambda _: f"{is_null.sum():,} empty cell(s) are read as no flow. `fillna(0)` confirms that.")
+    travellers = numbers(cells, "travellers", minimum=0)
     return _Links(origin, destination, travellers, cells.rows).where(travellers > 0)
 
 
-def _read_links(source: Source, ids: pd.Index, reading: Options) -> tuple[str, _Links]:
+def _read_links(source: Source, ids: pd.Index, reading: Options, warnings: list[str]) -> tuple[str, _Links]:
     rule, words = _header(_FLOW_COLUMNS, list(_FLOW_COLUMNS), reading)
     expected = f"{words}, or with the ids of a square matrix"
-    table = read_table(source, [rule, _matrix_rule(ids)], expected, encoding=reading.encoding, decimal=reading.decimal)
+    corners: list[str] = []
+    rules = [rule, _matrix_rule(ids, corners)]
+    table = read_table(source, rules, expected, encoding=reading.encoding, decimal=reading.decimal)
     if _ROW_LABEL in table:
-        links = _matrix_links(table, ids)
+        links = _matrix_links(table, ids, corners[0])
     else:
         ends = _positions(table, "origin", ids), _positions(table, "destination", ids)
         links = _Links(*ends, numbers(table, "travellers", minimum=0), table.rows)
     if len(links.row) * (1 + reading.both_ways) > MAX_LINKS:
         raise InputError(f"{table.name} has over {MAX_LINKS:,} links, which is the limit. Leave out the smallest.")
+    warnings += table.warnings
     return table.name, links
 
 
@@ -172,7 +210,7 @@ def read_network(places: Source, flows: Source, reading: Options, step_days: flo
     warnings: list[str] = []
     table = _read_places(places, reading, warnings)
     ids = pd.Index(table["id"])
-    file, links = _read_links(flows, ids, reading)
+    file, links = _read_links(flows, ids, reading, warnings)
     pa.default_memory_pool().release_unused()  # Arrow would keep the space of the links' text
 
     def warn(rows: NDArray[np.int64], text: str) -> None:

@@ -8,9 +8,9 @@ import logging
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice, zip_longest
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import NamedTuple
 
 import numpy as np
@@ -20,11 +20,15 @@ from numpy.typing import NDArray
 
 from epireach.errors import InputError
 from epireach.files.containers import MAX_CELLS, Reading, Rows, open_container
+from epireach.files.frames import Columns, frame_columns, parquet_columns
+from epireach.files.workbooks import UNCALCULATED, StoredNumber
 
 log = logging.getLogger(__name__)
+progress = logging.getLogger("epireach.progress")
 
 _HEADER_WITHIN = 50  # rows
 _BATCH_ROWS = 20_000
+_PROGRESS_CELLS = 3_000_000
 _COMMENT = ("#", "%")
 
 # A table is a file, or a DataFrame with a name for its errors.
@@ -48,6 +52,10 @@ class Table:
     separator: str = ""  # "" where the source has numbers of its own: xlsx, Parquet, a DataFrame
     decimal: str | None = None  # the decimal mark, if the user has named it
     column_labels: Sequence[str] = ()  # where one column holds those of a matrix, one after another
+    # By column, the cells that the source holds as numbers, so that no decimal mark applies. Empty for a text file.
+    stored_numbers: Mapping[str, NDArray[np.bool_]] = field(default_factory=dict)
+    is_columnar: bool = False  # Parquet or a DataFrame
+    warnings: list[str] = field(default_factory=list)  # for whoever reads the cells to pass on
 
     def __contains__(self, column: str) -> bool:
         return column in self.cells
@@ -67,6 +75,13 @@ class Table:
         if positions.size:
             others = f" ({positions.size - 1:,} more like it follow.)" if positions.size > 1 else ""
             raise InputError(f"{self.where(positions[0])}: {message(int(positions[0]))}{others}")
+
+    def warn(self, doubtful: NDArray[np.bool_] | pd.Series, message: Callable[[int], str]) -> None:
+        """As `refuse`, for what can be read. The file is named without its folder, because results store warnings."""
+        if (positions := np.flatnonzero(doubtful)).size:
+            where = PurePath(self.name).name + self.where(positions[0]).removeprefix(self.name)
+            rows = np.unique(self.rows[positions]).size
+            self.warnings.append(f"{where}: {message(int(positions[0]))} ({rows:,} row(s) in all.)")
 
     def ids(self, column: str) -> pd.Series:
         """A column of text in which no cell may be empty."""
@@ -153,6 +168,13 @@ def _body(name: str, rows: Rows, header_row: int, header: Header) -> Iterator[tu
     for number, cells in rows:
         if number < header_row + (not header.is_data) or not "".join(cells).strip():
             continue
+        if UNCALCULATED in cells:  # in a column that is not read, it is as good as empty
+            cells = [
+                "" if cell == UNCALCULATED and column is None else cell
+                for cell, column in zip_longest(cells, header.names[: len(cells)])
+            ]
+            if not "".join(cells).strip():
+                continue
         if header.is_data and cells[0].startswith(_COMMENT):
             continue
         if len(cells) > width and "".join(cells[width:]).strip():
@@ -170,10 +192,21 @@ def _text_column(values: pa.ChunkedArray) -> pd.Series:
     return column.str.strip()
 
 
-def _from_rows(name: str, body: Rows, header: Header) -> tuple[pd.DataFrame, NDArray[np.int64]]:
+def _batches(name: str, body: Rows, width: int) -> Iterator[list[tuple[int, list[str]]]]:
+    rows = reported = 0
+    while batch := list(islice(body, max(1, min(_BATCH_ROWS, 1_000_000 // width)))):
+        yield batch
+        if ((rows := rows + len(batch)) - reported) * width >= _PROGRESS_CELLS:
+            progress.warning("%s: %s rows read…", name, f"{(reported := rows):,}")
+    if reported:
+        progress.warning("%s: %s rows read; checking them…", name, f"{rows:,}")
+
+
+def _from_rows(name: str, reading: Reading, header_row: int, header: Header, decimal: str | None) -> Table:
     pieces: dict[str, list[pa.Array]] = {column: [] for column in header.names if column is not None}
+    stored: dict[str, list[bool]] = {column: [] for column in pieces if reading.sheet}
     numbers, count = [np.empty(0, np.int64)], 0
-    while batch := list(islice(body, max(1, min(_BATCH_ROWS, 1_000_000 // len(header.names))))):
+    for batch in _batches(name, _body(name, reading.rows(), header_row, header), len(header.names)):
         if (count := count + len(batch) * len(pieces)) > MAX_CELLS:
             raise InputError(f"{name} holds over {MAX_CELLS:,} cells, which is the limit. List only links in use.")
         numbers.append(np.array([number for number, _ in batch]))
@@ -181,8 +214,26 @@ def _from_rows(name: str, body: Rows, header: Header) -> tuple[pd.DataFrame, NDA
         for column, *values in by_column:
             if column is not None:
                 pieces[column].append(pa.array(values, pa.string()))
-    columns = {column: _text_column(pa.chunked_array(parts, pa.string())) for column, parts in pieces.items()}
-    return pd.DataFrame(columns), np.concatenate(numbers)
+            if column in stored:
+                stored[column].extend(isinstance(value, StoredNumber) for value in values)
+    cells = pd.DataFrame(
+        {column: _text_column(pa.chunked_array(parts, pa.string())) for column, parts in pieces.items()}
+    )
+    masks = {column: np.array(mask, bool) for column, mask in stored.items()}
+    table = Table(name, cells, np.concatenate(numbers), reading.separator, decimal, stored_numbers=masks)
+    if reading.sheet:
+        _refuse_formulas(table)
+    return table
+
+
+def _refuse_formulas(table: Table) -> None:
+    table.refuse(
+        (table.cells == UNCALCULATED).any(axis=1),
+        lambda _: (
+            "a cell holds a formula that was never calculated, so the file does not have its value. Open the "
+            "workbook in a spreadsheet program, recalculate and save it, or write values in place of formulas."
+        ),
+    )
 
 
 def _no_header(name: str, expected: str, first: Sequence[str]) -> InputError:
@@ -194,32 +245,21 @@ def _no_header(name: str, expected: str, first: Sequence[str]) -> InputError:
     )
 
 
-def _from_columns(name: str, table: pa.Table, rules: Sequence[HeaderRule], expected: str) -> Table:
-    if "__index_level_0__" in table.column_names:  # pandas stores a matrix's row labels last
-        others = [column for column in table.column_names if column != "__index_level_0__"]
-        table = table.select(["__index_level_0__", *others])
-    cells = [clean_text(column) for column in table.column_names]
+def _from_columns(name: str, source: Columns, rules: Sequence[HeaderRule], expected: str, decimal: str | None) -> Table:
+    cells = [clean_text(column) for column in source.table.column_names]
     header = next((found for rule in rules if (found := rule(cells, False))), None)
     if header is None:
         raise _no_header(name, expected, cells)
     _check_distinct(name, header, cells)
+    positions = {column: position for position, column in enumerate(header.names) if column is not None}
     try:
-        columns = {new: _text_column(table.column(i)) for i, new in enumerate(header.names) if new is not None}
+        frame = pd.DataFrame({column: _text_column(source.table.column(i)) for column, i in positions.items()})
     except pa.ArrowException as error:
         raise InputError(f"{name} has a column that is neither text nor numbers. Convert it.") from error
-    frame = pd.DataFrame(columns)
     filled = (frame != "").any(axis=1).to_numpy()
-    return Table(name, frame[filled].reset_index(drop=True), np.flatnonzero(filled) + 1)
-
-
-def _frame_as_text(frame: pd.DataFrame) -> pa.Table:
-    if not pd.api.types.is_integer_dtype(frame.index) or frame.index.name:
-        frame = frame.reset_index(allow_duplicates=True)
-    columns = [
-        pa.array(column.astype("str") if column.dtype == object else column, from_pandas=True)
-        for _, column in frame.items()
-    ]
-    return pa.table(columns, names=[str(name) for name in frame.columns])
+    stored = {column: source.stored_numbers(position)[filled] for column, position in positions.items()}
+    rows = np.flatnonzero(filled) + 1
+    return Table(name, frame[filled].reset_index(drop=True), rows, "", decimal, stored_numbers=stored, is_columnar=True)
 
 
 def read_table(
@@ -231,10 +271,11 @@ def read_table(
     decimal: str | None = None,
 ) -> Table:
     """Read by the first rule that finds a header. `expected` words the columns for the error if none does."""
-    name = source[0] if isinstance(source, tuple) else str(source)
-    content = _frame_as_text(source[1]) if isinstance(source, tuple) else open_container(source, encoding)
+    if isinstance(source, tuple):
+        return _from_columns(source[0], frame_columns(source[1]), rules, expected, decimal)
+    name, content = str(source), open_container(source, encoding)
     if isinstance(content, pa.Table):
-        return _from_columns(name, content, rules, expected)
+        return _from_columns(name, parquet_columns(content), rules, expected, decimal)
     for rule in rules:
         matches = [(reading, found) for reading in content if (found := _find_header(reading, rule))]
         if not matches:
@@ -246,7 +287,6 @@ def read_table(
         _check_distinct(f"{name}, row {header_row}", header, cells)
         if header_row > 1:
             log.info("%s: the table starts in row %d; what is above it was passed over.", name, header_row)
-        frame, numbers = _from_rows(name, _body(name, reading.rows(), header_row, header), header)
-        return Table(name, frame, numbers, reading.separator, decimal)
+        return _from_rows(name, reading, header_row, header, decimal)
     first = (cells for _, raw in islice(content[-1].rows(), _HEADER_WITHIN) if (cells := _trimmed(raw)))
     raise _no_header(name, expected, next(first, []))

@@ -19,21 +19,29 @@ _OTHER_NAMES = {
     "CV": ["Cape Verde"],
     "CZ": ["Czech Republic"],
     "FK": ["Falkland Islands (Malvinas)"],
-    "GB": ["UK"],
+    "GB": ["UK", "Great Britain"],
     "JE": ["Channel Islands"],
     "KP": ["Korea, North"],
-    "KR": ["Korea, South"],
+    "KR": ["Korea, South", "Republic of Korea"],
     "MF": ["St Martin"],
     "MM": ["Burma"],
     "MO": ["Macau"],
     "NL": ["Netherlands"],
     "PS": ["West Bank and Gaza", "Palestine"],
+    "RU": ["Russian Federation"],
     "SH": ["Saint Helena, Ascension and Tristan da Cunha"],
     "TL": ["Timor-Leste"],
     "TR": ["Turkey", "Türkiye"],
     "TW": ["Taiwan*"],
+    "US": ["United States of America"],
     "VA": ["Holy See"],
+    "VN": ["Viet Nam"],
 }
+
+
+def _folded(names: pd.Series) -> pd.Series:
+    """So that U.S. is US."""
+    return fold_names(names).str.replace(".", "", regex=False)
 
 
 @cache
@@ -45,12 +53,21 @@ def _codes() -> dict[str, str]:
             for name in (code, country["iso3"], country["name"].strip(), *_OTHER_NAMES.get(code, ()))
         }
     )
-    return dict(zip(fold_names(names.index.to_series()), names, strict=True))
+    return dict(zip(_folded(names.index.to_series()), names, strict=True))
+
+
+def country_codes(names: pd.Series) -> pd.Series:
+    """The two-letter codes, from names or from codes of two or three letters; missing for any other text."""
+    return _folded(names).map(_codes()).astype("str")
 
 
 def country_code(name: str) -> str | None:
-    """The two-letter code, from a name or from a code of two or three letters."""
-    return _codes().get(fold_names(pd.Series([name]))[0])
+    return _codes().get(_folded(pd.Series([name]))[0])
+
+
+def country_keys(names: pd.Series) -> pd.Series:
+    """Equal for all spellings of one country, or of one region that is no country."""
+    return country_codes(names).fillna(_folded(names))
 
 
 def country_places(network: Network, name: str) -> NDArray[np.int64]:
@@ -58,10 +75,10 @@ def country_places(network: Network, name: str) -> NDArray[np.int64]:
     if "country" not in network.places:
         raise InputError(f"the places have no column `country`, so {name!r} cannot be found. Add it, or name places.")
     countries = network.places.country
-    known = [country for country in countries.unique() if country]
-    code = None if name in known else country_code(name)
-    same = [country for country in known if country == name or (code and country_code(country) == code)]
-    if not same:
-        hint = suggestion(name, [*known, *(other.title() for other, code in _codes().items() if code in known)])
+    known = pd.Series([country for country in countries.unique() if country], dtype="str")
+    same = known[country_keys(known) == country_keys(pd.Series([name]))[0]]
+    if same.empty:
+        present = set(country_codes(known))
+        hint = suggestion(name, [*(other.title() for other, code in _codes().items() if code in present), *known])
         raise InputError(f"no place is in the country {name!r}.{hint or ' Check the column `country`.'}")
     return np.flatnonzero(countries.isin(same))

@@ -1,0 +1,39 @@
+import pandas as pd
+import pytest
+
+from epireach.files.first_cases import read_first_cases
+from epireach.files.network_tables import Options, read_network
+from epireach.networks.countries import country_places
+
+AMERICAN = ["US", "USA", "us", "U.S.", "United States", "United States of America"]
+
+
+def read(countries):
+    places = pd.DataFrame({"id": [f"P{i:02}" for i in range(len(countries))], "population": 10, "country": countries})
+    flows = pd.DataFrame(columns=["origin", "destination", "travellers"])
+    return read_network(("places", places), ("flows", flows), Options())
+
+
+@pytest.mark.parametrize("name", AMERICAN)
+def test_a_country_has_all_its_places_however_each_is_written(name):
+    network, warnings = read([*AMERICAN, "CA"])
+    assert [*country_places(network, name)] == [*range(len(AMERICAN))]
+    assert not warnings
+
+
+def test_regions_of_ones_own_are_found_in_any_case():
+    network, warnings = read(["Mainland", "MAINLAND", "Isles"])
+    assert [*country_places(network, "Mainland")] == [0, 1]
+    assert not warnings
+
+
+def test_a_spelling_that_no_measure_would_find_gets_a_warning():
+    (warning,) = read(["US", "Estados Unidos", ""]).warnings
+    assert warning.startswith("places, row 2: the country 'Estados Unidos' is not one that we know")
+    assert "2 row(s)" in warning
+
+
+def test_a_country_with_no_first_case_counts_once(tmp_path):
+    (tmp_path / "cases.csv").write_text("country,date\nFR,2020-01-01\nDE,2020-01-02\nIT,2020-01-03\n")
+    seen = read_first_cases(tmp_path / "cases.csv", read(["FR", "DE", "IT", "US", "USA"]).network)
+    assert [[*places] for places in seen.targets] == [[0], [1], [2], [3, 4]]
