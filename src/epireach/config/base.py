@@ -1,5 +1,6 @@
 """What every section of the config is made of."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -52,6 +53,21 @@ def _whole_number(value: Any) -> Any:
         return value
 
 
+def _percentage(value: Any) -> Any:
+    """Let 50% stand for 0.5."""
+    if not (isinstance(value, str) and value.rstrip().endswith(("%", "％"))):
+        return value
+    number = value.strip()[:-1].rstrip()
+    if number.startswith(("+", "-", "−")):
+        raise ValueError(
+            f"{str(value)[:60]!r} has a sign, but this key is not a change. Give what is left after it: 70% for a cut "
+            "of 30%, or 120% for a rise of 20%."
+        )
+    if not re.fullmatch(r"[0-9]+\.?[0-9]*|\.[0-9]+", number):
+        raise ValueError(f"{str(value)[:60]!r} is not a percentage. Write one with a decimal point, such as 12.5%.")
+    return float(f"{number}e-2")  # through the text, so that 0.7% is exactly 0.007
+
+
 def _beside_its_config(value: Any) -> Any:
     if not isinstance(value, str | Path):
         return value
@@ -85,7 +101,8 @@ def _distinct(values: list[Any]) -> list[Any]:
 
 
 T = TypeVar("T")
-Probability = Annotated[float, Field(ge=0, le=1)]
+Probability = Annotated[float, Field(ge=0, le=1), BeforeValidator(_percentage)]
+Factor = Annotated[float, Field(ge=0), BeforeValidator(_percentage)]
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Whole = Annotated[int, BeforeValidator(_whole_number), Field(ge=0, lt=2**62)]

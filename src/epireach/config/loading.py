@@ -1,6 +1,10 @@
 """From layers of YAML to a checked config, or to one error that names the file, the line and the key."""
 
+import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import reduce
+from operator import getitem
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -35,13 +39,21 @@ def locate(raw: Any, path: KeyPath) -> str:
             raw = raw[step]
             found = next(iter(raw), None) if isinstance(raw, Mapping) else raw
         if isinstance(found, Text):
-            origin = f"{found.file}, line {found.line}: "
+            origin = f"{found.file}, line {found.line}: " if found.line else f"{found.file}: "
         name += f"[{step}]" if isinstance(step, int) else f".{step}"
     return f"{origin or 'config: '}{name.removeprefix('.')}"
 
 
-def _complaint(error: ErrorDetails) -> str:
-    kind, given, context = error["type"], error["input"], error.get("ctx", {})
+def _as_written(raw: Any, path: KeyPath, given: Any) -> Any:
+    """A percentage has become a number by the time that its bounds are checked."""
+    with suppress(LookupError, TypeError):
+        if isinstance(given, float) and isinstance(written := reduce(getitem, path, raw), str):
+            return written
+    return given
+
+
+def _complaint(error: ErrorDetails, given: Any) -> str:
+    kind, context = error["type"], error.get("ctx", {})
     if kind == "problem":
         return error["msg"]
     if kind == "value_error":
@@ -65,7 +77,12 @@ def _complaint(error: ErrorDetails) -> str:
     if kind == "string_type" and isinstance(given, bool | int | float):
         return f"must be text, but was read as {given!r}. Put it in quotes."
     if kind in ("float_parsing", "int_parsing"):
-        return f"{message}, not {shown}. Write it with a decimal point, and no separators or unit."
+        # Never advise to drop a sign or a unit: 50% would become 50, and 48h would become 48 days.
+        if "%" in str(given) or "％" in str(given):
+            return f"{message}, not {shown}. This key takes no percentage. Work out the number that you mean."
+        return f"{message}, not {shown}. Convert it to this key's unit, and write only digits and a decimal point."
+    if kind == "less_than_equal" and context["le"] == 1 and re.fullmatch(r"\d\d?(\.\d*)?|100", str(given)):
+        return f"{message}, not {shown}. If you mean a percentage, write {given}%."
     return f"{message}, not {shown}."
 
 
@@ -77,4 +94,4 @@ def validate(model: type[Model], raw: Mapping[str, Any]) -> Model:
         # Steps in square brackets are pydantic's own, such as "[key]", or the tags of our unions.
         path = [step for step in error["loc"] if not str(step).startswith("[")]
         path += error.get("ctx", {}).get("path", ())
-        raise InputError(f"{locate(raw, path)}: {_complaint(error)}") from None
+        raise InputError(f"{locate(raw, path)}: {_complaint(error, _as_written(raw, path, error['input']))}") from None

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
-from epireach.config.base import NonNegative, Positive, Section, Whole, setting
+from epireach.config.base import NonNegative, Positive, Probability, Section, Whole, setting
 
 NetworkName = Literal["world-air", "openflights", "synthetic"]
 NETWORKS: tuple[str, ...] = get_args(NetworkName)
@@ -20,7 +20,7 @@ class _AirNetwork(Section):
 
 
 class WorldAir(_AirNetwork):
-    load_factor: Positive = setting(0.824, "passengers per seat", le=1)
+    load_factor: Probability = setting(0.824, "passengers per seat", gt=0)
 
 
 class OpenFlights(_AirNetwork):
