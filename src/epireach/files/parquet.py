@@ -1,6 +1,7 @@
 """Result tables: Parquet with its provenance, in bytes that depend on the content alone."""
 
 import json
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
@@ -41,6 +42,12 @@ def plain_table(part: pd.DataFrame | pa.Table) -> pa.Table:
     return table.cast(pa.schema(fields))
 
 
+def _native(path: Path, mode: str) -> pa.OSFile:
+    """Arrow's own file: older versions can abort at exit after they have used one of Python's."""
+    path.open(mode).close()  # Python's error names the file
+    return pa.OSFile(os.fsencode(path), mode)
+
+
 def write_parts(path: Path, parts: Iterable[pd.DataFrame | pa.Table], provenance: Provenance) -> None:
     """Write at least one part, in bounded memory. The bytes do not depend on where the parts divide."""
     tables = map(plain_table, parts)
@@ -48,7 +55,7 @@ def write_parts(path: Path, parts: Iterable[pd.DataFrame | pa.Table], provenance
     schema = pending.schema.with_metadata({_METADATA_KEY: json.dumps(asdict(provenance), sort_keys=True)})
     with (
         replacing(path) as scratch,
-        scratch.open("wb") as file,
+        _native(scratch, "wb") as file,
         pq.ParquetWriter(file, schema, compression="zstd", write_page_checksum=True) as writer,
     ):
         for table in tables:
@@ -62,7 +69,7 @@ def write_parts(path: Path, parts: Iterable[pd.DataFrame | pa.Table], provenance
 
 @contextmanager
 def _opened(path: Path) -> Iterator[tuple[pq.ParquetFile, Provenance]]:
-    with path.open("rb") as raw:
+    with _native(path, "rb") as raw:
         try:
             file = pq.ParquetFile(raw, page_checksum_verification=True)
             stored = (file.schema_arrow.metadata or {}).get(_METADATA_KEY)
