@@ -1,16 +1,40 @@
 """Numba's compiler, with a cache that cannot go stale and needs no writable install."""
 
+import hashlib
 import inspect
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 from epireach.locations import user_cache
 from epireach.source_digest import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _SeparateFiles:
+    """An index and a data file for each processor, signature and version of Numba.
+
+    Numba numbers the data files of one index without a lock. Two nodes that compile at once both write number 1,
+    and the index can be left pointing at the other's machine code.
+    """
+
+    def __init__(self, cache: FunctionCache) -> None:
+        self._folder, self._name = cache.cache_path, cache._impl.filename_base
+        self._stamp = cache._impl.locator.get_source_stamp()
+
+    def _files(self, key: tuple[Any, ...]) -> IndexDataCacheFile:
+        digest = hashlib.sha256(repr((numba.__version__, key)).encode()).hexdigest()[:16]
+        return IndexDataCacheFile(self._folder, f"{self._name}.{digest}", self._stamp)
+
+    def load(self, key: tuple[Any, ...]) -> Any:
+        return self._files(key).load(key)
+
+    def save(self, key: tuple[Any, ...], data: Any) -> None:
+        self._files(key).save(key, data)
 
 
 def kernel(function: Function) -> Function:
@@ -23,9 +47,12 @@ def kernel(function: Function) -> Function:
     previous = config.CACHE_DIR
     config.CACHE_DIR = str(user_cache() / "kernels" / source_digest(Path(inspect.getfile(function))))
     try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
     finally:
         config.CACHE_DIR = previous
+    if not config.DISABLE_JIT:
+        compiled._cache._cache_file = _SeparateFiles(compiled._cache)
+    return compiled
 
 
 def inner(function: Function) -> Function:
