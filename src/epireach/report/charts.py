@@ -10,6 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, PercentFormatter
 
+from epireach.figures.glyphs import missing_letters
 from epireach.figures.style import COLOURS, panels, use_style
 from epireach.report.pages import data_address
 
@@ -23,7 +24,7 @@ def _variants(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, dict[str
 
 def _embedded(figure: Figure, keys: list[tuple[Any, str]]) -> str:
     # Text stays text, for the browser's fonts, and a user's $ is no formula.
-    with mpl.rc_context({"svg.fonttype": "none", "text.parse_math": False}):
+    with mpl.rc_context({"svg.fonttype": "none", "text.parse_math": False}), missing_letters():
         handles, names = zip(*keys, strict=True)
         figure.legend(handles, [f" {name}" for name in names], loc="outside lower center", ncols=4)
         figure.set_figheight(figure.get_figheight() + 0.2 * (len(keys) // 4))

@@ -1,11 +1,15 @@
 """A figure script's side of its rule."""
 
+import logging
 from collections.abc import Callable
 
 from epireach.figures.drawing import Drawing
+from epireach.figures.glyphs import missing_letters
 from epireach.figures.style import use_style
 from epireach.files.atomic import replacing, write_text
 from epireach.workflow.job import Job, run
+
+log = logging.getLogger(__name__)
 
 
 def save_figure(draw: Callable[[Job], Drawing], job: Job) -> None:
@@ -14,11 +18,15 @@ def save_figure(draw: Callable[[Job], Drawing], job: Job) -> None:
     drawing = draw(job)
     # Without the date and the library's version, equal figures are equal bytes.
     blank = {"png": {"Software": None}, "pdf": {"CreationDate": None, "Creator": None, "Producer": None}}
-    for kind, metadata in blank.items():
-        if kind in job.outputs:
-            with replacing(job.outputs[kind]) as scratch:
-                drawing.figure.savefig(scratch, format=kind, metadata=metadata)
-            drawing.figure.set_layout_engine("none")  # the layout is settled: do not pay for it twice
+    with missing_letters() as letters:
+        for kind, metadata in blank.items():
+            if kind in job.outputs:
+                with replacing(job.outputs[kind]) as scratch:
+                    drawing.figure.savefig(scratch, format=kind, metadata=metadata)
+                drawing.figure.set_layout_engine("none")  # the layout is settled: do not pay for it twice
+    if letters:
+        picture = next(iter(job.outputs.values()))
+        log.warning("Warning: %s shows boxes for letters that its font lacks: %s", picture, "".join(letters[:40]))
     if "caption" in job.outputs:
         write_text(job.outputs["caption"], f"{drawing.title}\n\n{drawing.caption}\n")
 
