@@ -1,24 +1,61 @@
 import hashlib
+import io
+import os
+import shutil
+import ssl
+import sys
 import threading
+import time
+import tomllib
+import zipfile
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
 
 import pytest
 
 from epireach.errors import InputError
 from epireach.files import downloads
 from epireach.files.datasets import Dataset
+from tests.support import ROOT, run
 
 CONTENT = b"a,b\n1,2\n" * 100
+WHEEL = "tables-1.0-py3-none-any.whl"
+
+
+def wheel():
+    members = {
+        "tables/table.csv": CONTENT,
+        "tables-1.0.dist-info/METADATA": "Metadata-Version: 2.1\nName: tables\nVersion: 1.0\n",
+        "tables-1.0.dist-info/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
+        "tables-1.0.dist-info/RECORD": "",
+    }
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return packed.getvalue()
+
+
+PAGES = {
+    "/changed": b"something else",
+    "/simple/tables/": f'<!DOCTYPE html><a href="/{WHEEL}">{WHEEL}</a>'.encode(),
+    f"/{WHEEL}": wheel(),
+}
 
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.asked += 1
-        body = b"something else" if self.path == "/changed" else CONTENT
-        self.send_response(404 if self.path == "/gone" else 200)
+        body = PAGES.get(self.path, CONTENT)
+        is_busy = self.path == "/swamped" or (self.path == "/busy" and self.server.asked < 3)
+        self.send_response(404 if self.path == "/gone" else 429 if is_busy else 200)
+        self.send_header("Retry-After", "86400")
+        self.send_header("Content-Type", "text/html")
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
         self.wfile.write(body[:100] if self.path == "/cut" else body)
+
+    def do_HEAD(self):
+        self.send_error(405)
 
     def log_message(self, *_):
         pass
@@ -28,8 +65,9 @@ class Handler(BaseHTTPRequestHandler):
 def server(tmp_path, monkeypatch):
     monkeypatch.setattr(downloads, "download_cache", lambda: tmp_path / "cache")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(time, "sleep", (waits := []).append)
     with HTTPServer(("127.0.0.1", 0), Handler) as running:
-        running.asked = 0
+        running.asked, running.waits = 0, waits
         threading.Thread(target=running.serve_forever, args=[0.01]).start()
         yield running
         running.shutdown()
@@ -64,3 +102,61 @@ def test_the_mirror_comes_first_and_is_checked(server, tmp_path):
     with pytest.raises(InputError, match=r"table\.csv has the wrong checksum"):
         downloads.fetch(source(server), tmp_path)
     assert server.asked == 0
+
+
+def test_a_busy_server_is_asked_again_after_a_bounded_wait(server, caplog):
+    assert downloads.fetch(source(server, "busy")).read_bytes() == CONTENT
+    assert server.waits == [60, 60] and "HTTP 429" in caplog.text
+
+
+def test_a_server_that_stays_busy_is_not_blamed_on_the_connection(server):
+    with pytest.raises(InputError, match=r"HTTP 429.*later"):
+        downloads.fetch(source(server, "swamped"))
+    assert server.asked == 4
+
+
+@pytest.mark.parametrize("variable", ["REQUESTS_CA_BUNDLE", "SSL_CERT_FILE"])
+def test_a_certificate_error_is_called_so_and_its_mend_works(server, tmp_path, monkeypatch, variable):
+    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
+    names = ["-subj", "/CN=127.0.0.1", "-addext", "subjectAltName=IP:127.0.0.1"]
+    run("openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-keyout", key, "-out", certificate, *names)
+    (context := ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)).load_cert_chain(certificate, key)
+    server.socket = context.wrap_socket(server.socket, server_side=True)
+    secure = source(server)._replace(url=source(server).url.replace("http:", "https:"))
+    for name in ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE"):
+        monkeypatch.delenv(name, raising=False)
+    with pytest.raises(InputError, match=r"certificate.*SSL_CERT_FILE"):
+        downloads.fetch(secure)
+    monkeypatch.setenv(variable, str(certificate))
+    assert downloads.fetch(secure).read_bytes() == CONTENT
+
+
+@pytest.mark.parametrize("tool", ["pip", "uv"])
+def test_a_wheel_comes_through_the_users_own_index(server, tmp_path, monkeypatch, tool):
+    for name in [name for name in os.environ if name.startswith(("PIP_", "UV_"))]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("PIP_CONFIG_FILE", os.devnull)
+    monkeypatch.setenv("UV_NO_CONFIG", "1")
+    monkeypatch.setenv("PIP_INDEX_URL" if tool == "pip" else "UV_DEFAULT_INDEX", source(server, "simple").url)
+    if tool == "uv":
+        run(
+            uv := shutil.which("uv", path=Path(sys.executable).parent),
+            "venv",
+            "--python",
+            sys.executable,
+            tmp_path / "env",
+        )
+        monkeypatch.setenv("UV", uv)
+        monkeypatch.setattr(sys, "prefix", str(tmp_path / "env"))
+        monkeypatch.setattr(sys, "executable", str(tmp_path / "env" / "bin" / "python"))
+    else:
+        monkeypatch.setattr(sys, "prefix", str(tmp_path))  # whatever made the tests' own environment
+    member = downloads.WheelMember("tables==1.0", hashlib.sha256(PAGES[f"/{WHEEL}"]).hexdigest(), "tables/table.csv")
+    monkeypatch.setitem(downloads.IN_WHEELS, "table.csv", member)
+    assert downloads.fetch(source(server, "gone")).read_bytes() == CONTENT
+    assert [file.name for file in (tmp_path / "cache").iterdir()] == ["table.csv"]
+
+
+def test_pip_is_installed_with_the_package():
+    needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    assert any(need.startswith("pip>") for need in needs)

@@ -1,27 +1,16 @@
 """Pinned downloads: found in the mirror, the cache or on the network, and checked wherever they came from."""
 
 import logging
-import subprocess
-import sys
-import tempfile
-import zipfile
 from pathlib import Path
-from typing import NamedTuple
 
 from epireach.errors import InputError
 from epireach.files.atomic import replacing
 from epireach.files.datasets import Dataset
+from epireach.files.wheels import WheelMember, take_from_wheel
 from epireach.locations import download_cache
 from epireach.source_digest import file_digest
 
 log = logging.getLogger(__name__)
-
-
-class WheelMember(NamedTuple):
-    requirement: str
-    sha256: str
-    member: str
-
 
 # Files that also ship inside a wheel, so that the package index is all that they need.
 IN_WHEELS = {
@@ -39,32 +28,23 @@ def _check(path: Path, expected: str, origin: str, mend: str) -> None:
         raise InputError(f"{origin} has the wrong checksum: its SHA-256 is {found}, not {expected}. {mend}")
 
 
-def _take_from_wheel(wheel: WheelMember, target: Path, mend: str) -> bool:
-    """Download the wheel through the user's package index, without installing it, and keep one member."""
-    with tempfile.TemporaryDirectory(dir=target.parent) as folder:
-        flags = ["--quiet", "--no-deps", "--only-binary", ":all:", "--python-version", "3.11"]
-        command = [sys.executable, "-m", "pip", "download", *flags, "--dest", folder, wheel.requirement]
-        if subprocess.run(command, capture_output=True, check=False).returncode:
-            log.warning("pip could not download %s; trying the file's own address.", wheel.requirement)
-            return False
-        (downloaded,) = Path(folder).glob("*.whl")
-        _check(downloaded, wheel.sha256, f"The wheel {wheel.requirement}", mend)
-        with zipfile.ZipFile(downloaded) as archive:
-            target.write_bytes(archive.read(wheel.member))
-    return True
+def _by_hand(source: Dataset) -> str:
+    return f"fetch {source.url} yourself and put it in a folder that the config key `mirror` names."
 
 
-def _download(source: Dataset, target: Path, mend: str) -> None:
-    import pooch  # slow to import, and seldom needed
-    import requests
+def _download(source: Dataset, target: Path) -> None:
+    from epireach.files.web import DownloadError, download  # slow to import, and seldom needed
 
-    if source.file in IN_WHEELS and _take_from_wheel(IN_WHEELS[source.file], target, mend):
-        return
+    if source.file in IN_WHEELS:
+        if take_from_wheel(IN_WHEELS[source.file], target):
+            return
+        log.warning("Trying the file's own address.")
     try:
-        pooch.HTTPDownloader(timeout=60)(source.url, str(target), None)
-    except requests.RequestException as error:
-        cause = f"HTTP {error.response.status_code}" if error.response is not None else "no connection"
-        raise InputError(f"Could not download {source.file} ({cause}). {mend}") from error
+        download(source.url, target)
+    except DownloadError as error:
+        raise InputError(
+            f"Could not download {source.file} ({error.cause}). {error.mend}, or {_by_hand(source)}"
+        ) from error
 
 
 def fetch(source: Dataset, mirror: Path | None = None) -> Path:
@@ -78,11 +58,7 @@ def fetch(source: Dataset, mirror: Path | None = None) -> Path:
             return cached
         log.warning("%s has the wrong checksum, so it is not used; downloading it again.", cached)
     log.warning("Downloading %s (%s). Licence: %s.", source.file, source.credit, source.licence)
-    mend = (
-        f"Check the connection and run again, or fetch {source.url} yourself and put it in a folder "
-        "that the config key `mirror` names."
-    )
     with replacing(cached) as scratch:
-        _download(source, scratch, mend)
-        _check(scratch, source.sha256, f"The download of {source.file}", mend)
+        _download(source, scratch)
+        _check(scratch, source.sha256, f"The download of {source.file}", f"Run again, or {_by_hand(source)}")
     return cached
