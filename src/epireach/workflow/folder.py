@@ -1,6 +1,7 @@
 """The working folder: room to write, and one run at a time."""
 
 import atexit
+import errno
 import shutil
 import socket
 import tempfile
@@ -15,6 +16,7 @@ from epireach.errors import InputError
 _LOCK = Path(".snakemake/epireach.lock")  # the system releases it when its process dies
 _OWNER = Path(".snakemake/epireach.host")  # outlives a run only if that was killed
 _LEAST_FREE_BYTES = 20_000_000
+_NO_LOCKS = {errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP}  # as from NFS and Lustre
 
 
 def check_room(folders: Iterable[Path]) -> None:
@@ -44,15 +46,17 @@ def clear_dead_lock() -> None:
 
 
 def _acquired() -> FileLock | None:
-    lock = FileLock(_LOCK, timeout=0)
+    lock = FileLock(_LOCK, timeout=0, fallback_to_soft=False)  # a soft lock would outlive a killed run
     try:
         lock.acquire()
     except Timeout:
         raise InputError(
             f"Another run is working in {Path.cwd()}. Wait for it to end, or choose another folder with --directory."
         ) from None
-    except NotImplementedError:  # a file system without locks: Snakemake's own must do
-        return None
+    except OSError as error:
+        if error.errno not in _NO_LOCKS:
+            raise
+        return None  # Snakemake's own lock must do
     return lock
 
 
