@@ -49,7 +49,7 @@ lock:
 	$(LOCK) --group build --group dev --extra slurm --constraint requirements.txt -o requirements-dev.txt
 
 .venv/installed: requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "epireach needs Python 3.11 or later: make PYTHON=python3.11")'
+	@$(or $(wildcard .venv/bin/python),$(PYTHON)) scripts/check_platform.py
 	test -x .venv/bin/python || $(PYTHON) -m venv .venv
 	$(VENV) pip install --quiet --require-hashes --requirement requirements.txt
 	$(VENV) pip install --quiet --no-deps --no-build-isolation --editable .
