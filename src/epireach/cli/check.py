@@ -23,4 +23,7 @@ def main(arguments: Namespace) -> None:
     if studies := loaded.chosen_studies:
         lines.append(f"Studies: {', '.join(studies)}{', with observed data' * config.observed}.")
         lines += filter(None, (check_study(loaded, name) for name in studies))
-    print(*map(printable, lines), f"{arguments.config} is sound. The seed is {config.seed}.", sep="\n")
+    verdict = [f"Warning: {doubt}" for doubt in loaded.doubts] or [
+        f"{arguments.config} is sound. The seed is {config.seed}."
+    ]
+    print(*map(printable, lines), *verdict, sep="\n")

@@ -3,6 +3,8 @@
 YAML's own typing reads the place NO as false and 010 as 8. Here the config's model types each value.
 """
 
+import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +21,22 @@ _NULLS = ("", "~", "null", "Null", "NULL")
 
 class Text(str):
     file: Path
-    line: int
+    line: int  # 0 where it is not known
+
+
+def _text(value: str, file: Path, line: int) -> Text:
+    text = Text(value)
+    text.file, text.line = file, line
+    return text
+
+
+def from_file(value: Any, file: Path) -> Any:
+    """What another reader found in the file, with text that knows at least that file."""
+    if isinstance(value, Mapping):
+        return {from_file(key, file): from_file(item, file) for key, item in value.items()}
+    if isinstance(value, list):
+        return [from_file(item, file) for item in value]
+    return _text(value, file, 0) if isinstance(value, str) else value
 
 
 class _ShallowLoader(yaml.BaseLoader):
@@ -51,9 +68,11 @@ class _Reader:
             return [self.value(item, depth + 1) for item in node.value]
         if isinstance(node, yaml.MappingNode):
             return self.mapping(node, depth + 1)
-        text = Text(node.value)
-        text.file, text.line = self.file, node.start_mark.line + 1
-        return text
+        try:  # JSON escapes a rare letter as two halves, which PyYAML leaves apart
+            whole = node.value.encode("utf-16", "surrogatepass").decode("utf-16")
+        except UnicodeError:
+            raise self.fail(node, "a \\u escape is only half of a letter. Write the letter itself.") from None
+        return _text(whole, self.file, node.start_mark.line + 1)
 
     def mapping(self, node: yaml.MappingNode, depth: int) -> dict[str, Any]:
         inherited: dict[str, Any] = {}
@@ -74,12 +93,21 @@ class _Reader:
         return inherited | own
 
 
+def _as_yaml(text: str) -> str:
+    """JSON is YAML, unless it is indented with tabs."""
+    try:
+        json.loads(text)
+    except (ValueError, RecursionError):
+        return text
+    return text.replace("\t", " ")
+
+
 def read_yaml(file: Path) -> dict[str, Any]:
     try:
         if file.stat().st_size > MAX_BYTES:
             raise InputError(f"{file} is over {MAX_BYTES:,} bytes, too large for a config. Is it the right file?")
         text = decode(file.read_bytes(), str(file))
-        node = yaml.compose(text, _ShallowLoader)
+        node = yaml.compose(_as_yaml(text), _ShallowLoader)
     except (FileNotFoundError, IsADirectoryError) as error:
         raise InputError(f"There is no config file {file}. `epireach init DIR` writes one.") from error
     except OSError as error:

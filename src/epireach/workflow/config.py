@@ -1,6 +1,6 @@
 """The whole config: the common keys, and a section for each study that there is."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
 from functools import reduce
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -24,15 +24,10 @@ _sections["studies"] = (list[Literal[*STUDIES]] | None, CommonConfig.model_field
 Config = create_model("Config", __base__=CommonConfig, **_sections)
 
 
-def _read_layers(layers: Iterable[Path | Mapping[str, Any]]) -> dict[str, Any]:
-    """The defaults under each file or mapping in turn, not yet checked."""
-    contents = [read_yaml(layer) if isinstance(layer, Path) else layer for layer in (DEFAULTS, *layers)]
-    return reduce(merge, contents, {})
-
-
 class LoadedConfig(NamedTuple):
     config: CommonConfig  # with the studies' sections
     raw: dict[str, Any]  # for `locate`
+    doubts: tuple[str, ...] = ()
 
     @property
     def chosen_studies(self) -> list[str]:
@@ -41,6 +36,22 @@ class LoadedConfig(NamedTuple):
         return [study for study in STUDIES if study in self.config.studies]
 
 
+def _doubts(config: CommonConfig, keys: set[str], files: list[Path]) -> Iterator[str]:
+    """About a config that asks for nothing, as after a failed save."""
+    name = files[-1] if files else "The config"
+    defaults = "so a run builds the studies with their defaults. `epireach init DIR` writes a scenario to start from."
+    if files and not keys:
+        yield f"{name} is empty, {defaults}"
+    elif config.studies == [] and not config.scenarios:
+        yield f"{name} has no study and no scenario, so a run builds nothing. Add one."
+    elif "scenarios" in keys and not config.scenarios and keys.isdisjoint(["studies", *STUDIES]):
+        yield f"{name} has no scenario under `scenarios`, {defaults}"
+
+
 def load_config(*layers: Path | Mapping[str, Any]) -> LoadedConfig:
-    raw = _read_layers(layers)
-    return LoadedConfig(validate(Config, raw), raw)
+    """The defaults under each file or mapping in turn."""
+    contents = [read_yaml(layer) if isinstance(layer, Path) else layer for layer in layers]
+    raw = reduce(merge, contents, read_yaml(DEFAULTS))
+    config = validate(Config, raw)
+    files = [layer for layer in layers if isinstance(layer, Path)]
+    return LoadedConfig(config, raw, tuple(_doubts(config, set().union(*contents), files)))
