@@ -61,3 +61,6 @@ rule all:
         rules.scenarios.input,
         "results/config.yaml",
     localrule: True
+
+
+HOOKS.leave_default_target_to_parent()

@@ -82,14 +82,13 @@ def test_a_write_that_fails_half_way_leaves_the_results_whole(finished_scenario)
     limit = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))  # noqa: E731
     printed = epireach("run", cwd=finished_scenario, preexec_fn=limit, fails=True)
     assert "File too large" in printed and "the disk has room" in printed
+    assert f"{FLU}/report.html" in printed.partition("still those of an earlier run")[2]
     assert result_bytes(finished_scenario) == before
     assert not [*finished_scenario.rglob("*.part")]
 
 
-def test_a_truncated_intermediate_is_not_used(finished_scenario):
+def test_a_truncated_intermediate_is_made_again(finished_scenario):
     before, chunk = result_bytes(finished_scenario), next((finished_scenario / FLU).glob("chunks/*/arrivals_*"))
     chunk.write_bytes(chunk.read_bytes()[:-100])
-    assert f"{chunk.name} is truncated or damaged. Delete it" in epireach("run", cwd=finished_scenario, fails=True)
-    chunk.unlink()
-    epireach("run", cwd=finished_scenario)
+    assert planned_jobs(epireach("run", cwd=finished_scenario))["scenario_simulate"] == 1
     assert result_bytes(finished_scenario) == before

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -18,6 +18,7 @@ from epireach.version import __version__
 
 FORMAT_VERSION = 1
 _METADATA_KEY = b"epireach"
+_STAMP_KEY = b"epireach.recipe"  # a key of its own, since the first release refuses a field that it does not know
 _ROWS_PER_GROUP = 1 << 20
 
 
@@ -48,11 +49,14 @@ def _native(path: Path, mode: str) -> pa.OSFile:
     return pa.OSFile(os.fsencode(path), mode)
 
 
-def write_parts(path: Path, parts: Iterable[pd.DataFrame | pa.Table], provenance: Provenance) -> None:
+def write_parts(
+    path: Path, parts: Iterable[pd.DataFrame | pa.Table], provenance: Provenance, stamp: Mapping[str, Any] | None = None
+) -> None:
     """Write at least one part, in bounded memory. The bytes do not depend on where the parts divide."""
     tables = map(plain_table, parts)
     pending = next(tables)
-    schema = pending.schema.with_metadata({_METADATA_KEY: json.dumps(asdict(provenance), sort_keys=True)})
+    metadata = {_METADATA_KEY: asdict(provenance)} | ({_STAMP_KEY: dict(stamp)} if stamp else {})
+    schema = pending.schema.with_metadata({key: json.dumps(value, sort_keys=True) for key, value in metadata.items()})
     with (
         replacing(path) as scratch,
         _native(scratch, "wb") as file,
@@ -91,6 +95,12 @@ def _opened(path: Path) -> Iterator[tuple[pq.ParquetFile, Provenance]]:
 def read_provenance(path: Path) -> Provenance:
     with _opened(path) as (_, provenance):
         return provenance
+
+
+def read_stamp(path: Path) -> dict[str, Any]:
+    """What the workflow stored to tell whether the table is current. Empty if it stored nothing."""
+    with _opened(path) as (file, _):
+        return json.loads(file.schema_arrow.metadata.get(_STAMP_KEY, "{}"))
 
 
 def read_parts(path: Path, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +10,30 @@ from epireach.errors import one_clear_message
 from epireach.files.datasets import is_at_hand
 from epireach.workflow.config import STUDIES, LoadedConfig
 from epireach.workflow.folder import check_room, claim_folder, clear_dead_lock
+from epireach.workflow.leftovers import find_leftovers, keep_edits, leftover_warning, listing, write_note
+from epireach.workflow.recipes import results_folder
+from epireach.workflow.staleness import judge_by_recipes
+from epireach.workflow.wiring import order_of
+
+# The folders under results/ that each target makes in full.
+_MADE_BY = {"all": [""], "scenarios": ["scenarios"]} | {study: [study, f"figures/{study}"] for study in STUDIES}
+
+
+def _warn(message: str) -> None:
+    print(f"Warning: {message}", file=sys.stderr)
+
+
+def _existing_results(jobs: Any) -> list[str]:
+    return sorted(file for job in jobs for file in job.output if "/chunks/" not in file and Path(file).exists())
 
 
 class Hooks:
     def __init__(self, workflow: Any, loaded: LoadedConfig) -> None:
         self.workflow, self.loaded, self.started = workflow, loaded, time.time()
+        self.is_module = not workflow.modifier.is_main_snakefile()
+        self.rule_name = workflow.modifier.modify_rulename  # a parent may rename our rules
+        self.parents_target = workflow.default_target
+        self.leftovers: list[str] = []
 
     def _check(self, scenarios: list[str], studies: list[str]) -> None:
         if scenarios or studies:
@@ -22,13 +42,32 @@ class Hooks:
             check_before_jobs(self.loaded, scenarios, studies)
 
     def on_parse(self) -> None:
-        if not (self.workflow.is_main_process and self.workflow.modifier.is_main_snakefile()):
+        if not self.workflow.is_main_process:
+            return
+        judge_by_recipes(self.workflow, self._on_planned)
+        for doubt in self.loaded.doubts:
+            _warn(doubt)
+        if self.is_module:
             return
         with one_clear_message():
             if self.workflow.output_settings.dryrun:
                 self._check_without_downloads()
             else:
                 clear_dead_lock()
+
+    def leave_default_target_to_parent(self) -> None:
+        """Ours is the default only if the parent turns out to have no rule of its own."""
+        if not self.is_module:
+            return
+        workflow, check, ours = self.workflow, self.workflow.check, self.rule_name("all")
+        workflow.default_target = self.parents_target
+
+        def check_after_parsing() -> None:
+            if not workflow.default_target and workflow.is_rule(ours):
+                workflow.default_target = ours
+            check()
+
+        workflow.check = check_after_parsing
 
     def _check_without_downloads(self) -> None:
         config = self.loaded.config
@@ -47,22 +86,72 @@ class Hooks:
             ],
         )
 
+    def _check_jobs(self, jobs: list[Any]) -> None:
+        wanted = {job.wildcards_dict.get("scenario") for job in jobs}
+        rules = {job.rule.name for job in jobs}
+        self._check(
+            [name for name in sorted(self.loaded.config.scenarios or ()) if name in wanted],
+            [
+                name
+                for name, study in STUDIES.items()
+                if study.check and study.check.before_rule and self.rule_name(study.check.before_rule) in rules
+            ],
+        )
+
+    def _on_planned(self, dag: Any, stale: set[Any]) -> None:
+        to_run = [job for job in dag.needrun_jobs() if order_of(job)]
+        is_run = self.workflow.execution_settings is not None  # rather than --report, --summary and the like
+        is_real = is_run and not self.workflow.dryrun
+        if outdated := _existing_results(stale):
+            cause = "their settings, inputs or code are not those of now"
+            if is_run:
+                print(f"{len(outdated)} result(s) are to be made again: {cause}.", file=sys.stderr)
+            else:
+                _warn(f"These results are out of date, as {cause}. Run the workflow first:{listing(outdated)}")
+        with one_clear_message():
+            if self.is_module and is_run and to_run:  # Snakemake calls no module's `onstart`
+                if is_real:
+                    self._check_jobs(to_run)
+                else:
+                    self._check_without_downloads()
+            for path, copy in keep_edits(Path(file) for job in to_run for file in job.output if is_real):
+                _warn(f"{path} was changed after it was made, and is made again. Your version is kept as {copy.name}.")
+            self._find_leftovers(dag, is_real)
+        if self.is_module or not (is_real and to_run):  # else at the end, where it is seen
+            self._tell_leftovers()
+
+    def _find_leftovers(self, dag: Any, is_real: bool) -> None:
+        by_rule = {job.rule.name: job for job in dag.jobs}
+        targets = {name: job for name in _MADE_BY if (job := by_rule.get(self.rule_name(name))) and job.input}
+        if targets and (results := results_folder(Path(next(iter(targets.values())).input[0]))):
+            within = [results / folder for name in targets for folder in _MADE_BY[name]]
+            current = {Path(file) for job in dag.jobs for file in (*job.output, *job.input)}
+            self.leftovers = find_leftovers(results, within, current, STUDIES)
+            if is_real and "all" in targets:
+                with suppress(OSError):  # a finished folder may be read-only
+                    write_note(results, self.leftovers)
+
+    def _tell_leftovers(self) -> None:
+        if self.leftovers:
+            _warn(leftover_warning(self.leftovers))
+        self.leftovers = []
+
     def on_start(self) -> None:
         jobs = list(self.workflow.dag.needrun_jobs())
         with one_clear_message():
             check_room({Path(file).parent for job in jobs for file in (*job.output, *job.log)})
             claim_folder()
-            scenarios = {job.wildcards_dict.get("scenario") for job in jobs} - {None}
-            rules = {job.rule.name for job in jobs}
-            studies = [name for name, study in STUDIES.items() if study.check and study.check.before_rule in rules]
-            self._check(sorted(scenarios), studies)
+            self._check_jobs(jobs)
 
     def on_success(self) -> None:
+        self._tell_leftovers()
         for page in sorted(file for job in self.workflow.dag.jobs for file in job.output if file.endswith(".html")):
             print(f"Open {Path(page).absolute()}", file=sys.stderr)
 
     def on_error(self) -> None:
         """Say again what the failed jobs said, which Snakemake's own report has pushed out of sight."""
+        if outdated := _existing_results(self.workflow.dag.needrun_jobs()):
+            _warn(f"These results are still those of an earlier run:{listing(outdated)}")
         logs = [log for log in Path("results/logs").rglob("*.log") if log.stat().st_mtime >= self.started - 1]
         lines = {line for log in logs for line in log.read_text(encoding="utf-8", errors="replace").splitlines()}
         for line in sorted(line for line in lines if line.startswith("Error: ")):

@@ -1,6 +1,7 @@
 """A script's side of a rule: its files, its settings and its log.
 
-A script runs alone as `python SCRIPT --input NAME=PATH… --output NAME=PATH… < settings.json`.
+A script runs alone as `python SCRIPT --input NAME=PATH… --output NAME=PATH… < settings.json`. A rule
+lists its inputs among the settings, under `input_files`, because thousands of chunks do not fit on a command line.
 """
 
 import argparse
@@ -10,7 +11,7 @@ import logging
 import os
 import sys
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +22,7 @@ from epireach.errors import InputError, explain_os_error
 from epireach.files.parquet import Provenance, read_provenance, read_result, write_parts
 from epireach.networks.network import Network
 from epireach.source_digest import file_digest
-
-USER_FILE = "user_"  # begins the name of an input that is the user's own file, and so has no provenance
+from epireach.workflow.recipes import USER_FILE, Stamp, stamp_from_files, write_record
 
 
 @dataclass
@@ -31,6 +31,7 @@ class Job:
     outputs: dict[str, Path] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     mirror: Path | None = None
+    stamp: Stamp | None = None
 
     @property
     def threads(self) -> int:
@@ -67,7 +68,8 @@ class Job:
         self.write_parts(name, [frame], **notes)
 
     def write_parts(self, name: str, parts: Iterable[pd.DataFrame | pa.Table], **notes: Any) -> None:
-        write_parts(self.outputs[name], parts, self._provenance(notes))
+        stamp = asdict(self.stamp.of(name)) if self.stamp else None
+        write_parts(self.outputs[name], parts, self._provenance(notes), stamp)
 
     def _provenance(self, notes: dict[str, Any]) -> Provenance:
         """A chunk stands for its own settings and inputs, so that no result shows how work was divided."""
@@ -113,14 +115,18 @@ def run(main: Callable[[Job], None]) -> None:
     parser.add_argument("--mirror", type=Path)
     parser.add_argument("--log", type=Path)
     arguments = parser.parse_args()
-    inputs: dict[str, list[Path]] = {}
+    settings = {} if sys.stdin.isatty() else json.loads(sys.stdin.read() or "{}")
+    inputs = {name: [*map(Path, paths)] for name, paths in settings.pop("input_files", {}).items()}
     for name, _, path in (item.partition("=") for item in arguments.input):
         inputs.setdefault(name, []).append(Path(path))
     outputs = {name: Path(path) for name, _, path in (item.partition("=") for item in arguments.output)}
-    settings = {} if sys.stdin.isatty() else json.loads(sys.stdin.read() or "{}")
     try:
         _start_log(arguments.log)
-        main(Job(inputs, outputs, settings, arguments.mirror))
+        stamp = stamp_from_files(Path(sys.argv[0]).absolute(), settings, inputs)
+        main(Job(inputs, outputs, settings, arguments.mirror, stamp))
+        for name, output in outputs.items():
+            if output.suffix != ".parquet":
+                write_record(output, stamp.of(name))
     except (InputError, OSError) as error:
         message = explain_os_error(error) if isinstance(error, OSError) else error
         logging.getLogger(__name__).error("Error: %s", message)

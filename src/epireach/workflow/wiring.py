@@ -11,9 +11,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from epireach.files.datasets import dataset
-from epireach.source_digest import file_digest, source_digest
 
-RUN = "{params.command:q} --log {log:q} <<< {params.settings:q}"
+RUN = "{params.command:q} --log {log:q} <<< {params.order.text:q}"
 
 # Resources of a job: memory in MB and time in minutes, with room for a slow node that must compile first.
 SMALL = {"mem_mb": 1000, "runtime": 10}
@@ -34,12 +33,38 @@ def log_of(outputs: Files) -> str:
     return f"results/logs/{folder}{chunk.replace('/', '_')}.log"
 
 
-def _named_files(files: Any) -> list[str]:
-    """NAME=PATH for each of a rule's files. One without a name takes that of its file."""
+def _named_files(files: Any) -> dict[str, list[Path]]:
+    """A rule's files. One without a name takes that of its file."""
     named = [(name, path) for name, value in files.items() for path in ([value] if isinstance(value, str) else value)]
     taken = {path for _, path in named}
-    unnamed = [(Path(path).stem, path) for path in files if path not in taken]
-    return [f"{name}={path}" for name, path in unnamed + named]
+    found: dict[str, list[Path]] = {}
+    for name, path in [(Path(path).stem, path) for path in files if path not in taken] + named:
+        found.setdefault(name, []).append(Path(path))
+    return found
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Order:
+    """All that a job's script is told."""
+
+    script: Path
+    settings: dict[str, Any]
+    inputs: dict[str, list[Path]]
+    outputs: dict[str, Path]
+
+    @property
+    def text(self) -> str:
+        """For the script's standard input."""
+        return json.dumps(self.settings | {"input_files": self.inputs}, default=str)
+
+    def __repr__(self) -> str:
+        return json.dumps(self.settings)  # as Snakemake's report shows it
+
+
+def order_of(job: Any) -> Order | None:
+    """None for a job of Snakemake's that runs no script of ours."""
+    order = job.params.order if "order" in job.rule.params.keys() else None  # noqa: SIM118 (it is a list)
+    return order if isinstance(order, Order) else None
 
 
 def _as_json(value: Any) -> Any:
@@ -64,33 +89,28 @@ class Stages:
     ) -> dict[str, Callable[..., Any]]:
         """The params of a rule that runs scripts/`script`.py.
 
-        A setting is a plain value, a config section or a function of the wildcards. The rule reruns when a
-        setting, a checksum in `downloads` or the source that the script imports changes, and not otherwise:
-        Snakemake does not track `command`, which holds this machine's paths, because it derives from files.
-        `files` are inputs from outside results/. Only their content is followed, not their dates or their folder.
+        A setting is a plain value, a config section or a function of the wildcards. `files` are inputs from outside
+        results/. The settings, the content of `files` and the checksums of `downloads` go into the recipe. Snakemake
+        tracks neither param, because their functions take the rule's files.
         """
 
         def file(wildcards: Any) -> Path:
             return self.scripts / f"{script.format_map(wildcards)}.py"
 
-        def command(wildcards: Any, input: Any, output: Any) -> list[str]:
+        def command(wildcards: Any, output: Any) -> list[str]:
             mirror = ["--mirror", str(self.mirror)] if self.mirror and downloads else []
-            own = [f"{name}={path}" for name, path in files(wildcards).items()]
-            named = ["--input", *_named_files(input), *own, "--output", *_named_files(output)]
-            return [sys.executable, str(file(wildcards)), *named, *mirror]
+            named = [f"{name}={path}" for name, (path,) in _named_files(output).items()]
+            return [sys.executable, str(file(wildcards)), "--output", *named, *mirror]
 
-        def encoded(wildcards: Any) -> str:
+        def order(wildcards: Any, input: Any, output: Any) -> Order:
             values = {key: value(wildcards) if callable(value) else value for key, value in settings.items()}
             if downloads:
                 values["downloads"] = {name: dataset(name).sha256 for name in downloads}
-            return json.dumps(values, default=_as_json)
+            inputs = _named_files(input) | {name: [path] for name, path in files(wildcards).items()}
+            outputs = {name: path for name, (path,) in _named_files(output).items()}
+            return Order(file(wildcards), json.loads(json.dumps(values, default=_as_json)), inputs, outputs)
 
-        return {
-            "command": command,
-            "settings": encoded,
-            "source": lambda wildcards: source_digest(file(wildcards)),
-            "files": lambda wildcards: [file_digest(path) for path in files(wildcards).values()],
-        }
+        return {"command": command, "order": order}
 
 
 def portable(config: BaseModel, folder: Path) -> Any:
