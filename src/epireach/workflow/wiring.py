@@ -29,7 +29,8 @@ class Files:
 def log_of(outputs: Files) -> str:
     """Named after the first output, so that it has the rule's wildcards and belongs to one job."""
     first = [*outputs.unnamed, *outputs.named.values()][0]
-    folder, _, chunk = (first if isinstance(first, str) else first[0]).removeprefix("results/").partition("chunks/")
+    name = (first if isinstance(first, str) else first[0]).removeprefix("results/").rpartition(".")[0]
+    folder, _, chunk = name.partition("chunks/")
     return f"results/logs/{folder}{chunk.replace('/', '_')}.log"
 
 
