@@ -2,7 +2,7 @@
 
 import ast
 from contextlib import suppress
-from numbers import Number
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 
 def _is_number(value: object) -> bool:
-    return isinstance(value, Number) and not isinstance(value, bool)
+    return isinstance(value, int | float | Decimal | np.integer | np.floating) and not isinstance(value, bool)
 
 
 def _holds_numbers(values: pa.ChunkedArray) -> bool:
