@@ -131,7 +131,7 @@ def origin_rows(world: Network) -> Iterator[dict[str, str]]:
 
 
 def continuous_rows() -> Iterator[dict[str, str]]:
-    """For each independent route and quantity, the case whose error lies farthest beyond its sampling error."""
+    """For each route and quantity, the largest error. A target is met if no case lies beyond it by more than chance."""
     for route, cases in CHECKS.items():
         with ThreadPoolExecutor(usable_cores()) as pool:
             results = pool.map(lambda check: check(_TEST_RUNS_TIMES), cases.values())
@@ -140,14 +140,14 @@ def continuous_rows() -> Iterator[dict[str, str]]:
         )
         errors["beyond"] = errors.error.abs() - Z95 * errors.standard_error
         for quantity, rows in errors.groupby("quantity"):
-            worst = rows.loc[rows.beyond.idxmax()]
+            worst = rows.loc[rows.error.abs().idxmax()]
             yield {
                 "Against": route,
                 "Quantity": str(quantity),
                 "Cases": str(len(rows)),
-                "Worst case": worst.case,
+                "Largest error in": worst.case,
                 "Its error (95%)": f"{worst.error:+.2g} ± {Z95 * worst.standard_error:.2g}",
-                "Target": f"{LIMITS[quantity]:g}: {'met' if worst.beyond <= LIMITS[quantity] else 'MISSED'}",
+                "Target": f"{LIMITS[quantity]:g}: {'met' if rows.beyond.max() <= LIMITS[quantity] else 'MISSED'}",
             }
 
 

@@ -105,6 +105,14 @@ def test_a_step_that_is_given_is_kept_to():
     assert (simulate(step_days=2).arrivals.day.dropna() % 2 == 0).all()
 
 
+def test_a_percentage_is_a_share_or_a_factor():
+    variants = {"words": [{"travel": "50%", "transmission": "80 %", "vaccinate": "10%"}]}
+    result = simulate(
+        realisations=20, variants=variants | {"numbers": [{"travel": 0.5, "transmission": 0.8, "vaccinate": 0.1}]}
+    )
+    assert effect(result, "words", "infected").equals(effect(result, "numbers", "infected"))
+
+
 def test_chunk_size_is_taken_and_changes_nothing():
     assert simulate(chunk_size=7, realisations=20).arrivals.equals(simulate(realisations=20).arrivals)
 

@@ -11,6 +11,7 @@ from epireach.config.base import (
     Distinct,
     Encoding,
     ExistingFile,
+    Factor,
     NonNegative,
     Positive,
     Probability,
@@ -64,8 +65,8 @@ class NetworkFiles(Reading):
 
 
 class Measure(Section):
-    travel: NonNegative | None = None
-    transmission: NonNegative | None = Field(None, le=1000)
+    travel: Factor | None = None
+    transmission: Factor | None = Field(None, le=1000)
     vaccinate: Probability | None = None
     masks: Probability | None = None
     app: Probability | None = None
