@@ -11,6 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from benchmarks.markdown import print_markdown
+from benchmarks.radiation import radiation_rows
+from benchmarks.real_data import real_commuters
 from epireach.api import load_network
 from epireach.config.scenarios import Question
 from epireach.engines.metapopulation.continuous.engine import simulate_continuously
@@ -151,7 +153,17 @@ def continuous_rows() -> Iterator[dict[str, str]]:
             }
 
 
+def commuter_rows() -> Iterator[dict[str, str]]:
+    for name, folder, origin in (("Italy", "italy-2020", "LO"), ("The UK", "uk-2011", "E06000001")):
+        if network := real_commuters(folder):
+            yield scores(f"{name}'s commuters, SEIR", network, SEIR, origin)
+            cut = {"travel": 0.1, "from_day": 20}
+            yield scores(f"{name}'s commuters, SEIR, all travel × 0.1 from day 20", network, SEIR, origin, cut)
+
+
 TABLES = {
+    "commuters": commuter_rows,
+    "radiation": radiation_rows,
     "continuous": continuous_rows,
     "forecast": lambda: forecast_rows(load_network("world-air"), load_network("synthetic")),
     "origins": lambda: origin_rows(load_network("world-air")),

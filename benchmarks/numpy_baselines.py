@@ -75,7 +75,7 @@ class Travel:
             self._one_by_one(counts, np.flatnonzero(counts >= 1), flat)
 
 
-def _binomial(rng: np.random.Generator, n: Counts, p: Any, is_large: NDArray[np.bool_] | None) -> Counts:
+def nearly_binomial(rng: np.random.Generator, n: Counts, p: Any, is_large: NDArray[np.bool_] | None) -> Counts:
     if is_large is None:
         return rng.binomial(n, p)
     variance = n * p * (1 - p)
@@ -101,7 +101,7 @@ def monte_carlo(
         cells = np.flatnonzero(np.logical_and(flat[model.susceptible], sum(flat[name] for name in model.infectious)))
         infectious = sum(weight * flat[name][cells] for name, weight in model.infectious.items())
         escape = np.log1p(-np.minimum(model.transmission_rate / sum(row[cells] for row in flat.values()), 1 - 1e-15))
-        new = _binomial(
+        new = nearly_binomial(
             rng,
             flat[model.susceptible][cells],
             -np.expm1(escape * infectious),
@@ -111,7 +111,9 @@ def monte_carlo(
         infections[running] += np.bincount(cells % len(running), new, len(running)).astype(np.int64)
         for source, target, rate in model.transitions:
             people = flat[source][cells := np.flatnonzero(flat[source] > 0)]
-            moves.append((source, target, cells, _binomial(rng, people, rate, people >= large if large else None)))
+            moves.append(
+                (source, target, cells, nearly_binomial(rng, people, rate, people >= large if large else None))
+            )
         for source, target, cells, moving in moves:
             flat[source][cells] -= moving
             flat[target][cells] += moving

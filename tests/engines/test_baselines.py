@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
+from benchmarks import commuter_peers
 from benchmarks import numpy_baselines as baseline
+from benchmarks.commuters import MODEL, generated
 from epireach.engines.metapopulation.stochastic import simulate
 from epireach.networks.generators import synthetic_world
 from epireach.sampling.streams import generator
@@ -33,3 +35,11 @@ def test_logistic():
     )
     for own, other in zip(ours.T, theirs, strict=True):
         assert_same_distribution(own, other)
+
+
+def test_commuters():
+    network, cases = generated(12, 5), 1 * (np.arange(12) == 0)
+    ours = simulate(MODEL, network, cases, keys(1000), commuter_peers.DAYS, large_count=1000).infections.sum(axis=1)
+    theirs = commuter_peers.numpy_sizes(network, cases, 1000, np.random.default_rng(1))
+    assert_same_distribution(ours, theirs)
+    assert_same_distribution(ours[ours > 10**5], theirs[theirs > 10**5])

@@ -53,7 +53,7 @@ def test_a_country_has_its_towns_and_all_its_people():
     assert italy.equals(country_towns("it")) and italy.id.is_unique
     assert 55e6 < italy.population.sum() < 65e6 and italy.name[italy.population.idxmax()] == "Rome"
     assert set(country_towns("NA").country) == {"NA"}
-    with pytest.raises(InputError, match="no country 'Itlay'. Did you mean 'Italy'"):
+    with pytest.raises(InputError, match=r"no country 'Itlay'. Did you mean 'Italy'"):
         country_towns("Itlay")
     with pytest.raises(InputError, match="no town of Antarctica"):
         country_towns("AQ")
