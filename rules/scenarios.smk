@@ -25,10 +25,16 @@ rule scenarios:
 
 script_rule(
     "scenario_network",
+    input=Files(lambda w: jobs_of(w).built_in_files),
     output=Files(
-        "results/scenarios/{scenario}/network/places.parquet", "results/scenarios/{scenario}/network/flows.parquet"
+        [f"results/scenarios/{{scenario}}/network/{table}.parquet" for table in ["places", "flows", "commuters"]]
     ),
-    params=stage("scenarios/network", files=lambda w: jobs_of(w).user_files, reading=lambda w: jobs_of(w).reading),
+    params=stage(
+        "scenarios/network",
+        files=lambda w: jobs_of(w).user_files,
+        reading=lambda w: jobs_of(w).reading,
+        packages=lambda w: jobs_of(w).packages,
+    ),
     resources=LARGE,
 )
 
@@ -116,7 +122,8 @@ script_rule(
         "scenarios/report",
         seed=CONFIG.seed,
         name=lambda w: w.scenario,
-        network=lambda w: jobs_of(w).scenario.network_name,
+        network=lambda w: jobs_of(w).network_name,
+        is_one_way=lambda w: jobs_of(w).scenario.is_one_way,
         question=lambda w: jobs_of(w).question,
     ),
     resources=LARGE,

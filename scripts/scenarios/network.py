@@ -1,20 +1,22 @@
-"""Read a scenario's own places and flows."""
+"""A scenario's network: read from its own tables, generated, or copied from a built-in one."""
 
 import logging
 
-from epireach.files.network_tables import Options, read_network
+from epireach.files.given import TABLES
+from epireach.files.network_tables import ReadNetwork, read_keyed_network
 from epireach.workflow.job import Job, run
+from epireach.workflow.recipes import USER_FILE
 
 log = logging.getLogger(__name__)
 
 
 def main(job: Job) -> None:
-    network, warnings = read_network(
-        job.path("user_places"), job.path("user_flows"), Options(**job.settings["reading"])
-    )
-    for message in warnings:
-        log.warning("Warning: %s", message)
-    job.write_network(network, warnings=warnings)
+    files = {role: job.path(USER_FILE + role) for role in TABLES if USER_FILE + role in job.inputs}
+    keys = job.settings["reading"]
+    read = ReadNetwork(job.network(), []) if keys is None else read_keyed_network(keys, files)
+    for message in read.warnings:  # the doubts have led the run's output already
+        log.log(logging.INFO if message in read.doubts else logging.WARNING, "Warning: %s", message)
+    job.write_network(read.network, doubts=read.doubts, warnings=read.warnings)
 
 
 if __name__ == "__main__":

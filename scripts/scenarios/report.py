@@ -6,7 +6,7 @@ from epireach.config.scenarios import Question
 from epireach.files.atomic import write_text
 from epireach.files.spreadsheet import csv_text
 from epireach.report.scenario import Ensemble, places_table, scenario_page
-from epireach.scenarios.cautions import setup_warnings
+from epireach.scenarios.cautions import flow_doubts, setup_warnings
 from epireach.scenarios.plan import Plan
 from epireach.workflow.job import Job, run
 
@@ -22,10 +22,14 @@ def main(job: Job) -> None:
     if plan.question.runs:
         ensemble = Ensemble(*map(job.read, Ensemble._fields))
         warnings = job.parameters("variants")["warnings"] + warnings
-    warnings += job.parameters("flows").get("warnings", [])
+    reading = job.parameters("flows")
+    warnings += [warning for warning in reading["warnings"] if warning not in reading["doubts"]]
+    doubts = [*reading["doubts"], *flow_doubts(plan, settings["is_one_way"])]
     places = places_table(plan, job.read("forecast"), ensemble)
     write_text(job.outputs["table"], csv_text(places, for_file=True))
-    page = scenario_page(settings["name"], settings["network"], settings["seed"], plan, places, ensemble, warnings)
+    page = scenario_page(
+        settings["name"], settings["network"], settings["seed"], plan, places, ensemble, warnings, doubts
+    )
     write_text(job.outputs["report"], page)
 
 

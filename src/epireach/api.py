@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -10,21 +11,21 @@ import pandas as pd
 
 from epireach.config.loading import validate
 from epireach.config.networks import NETWORKS
+from epireach.config.own_network import split_network
 from epireach.config.root import CommonConfig
-from epireach.config.scenarios import Question, Reading
+from epireach.config.scenarios import Question
 from epireach.errors import InputError
-from epireach.files.network_tables import Options, read_network
-from epireach.files.tables import Source
+from epireach.files.network_tables import read_keyed_network
 from epireach.locations import usable_cores
 from epireach.networks.network import Network
-from epireach.scenarios.cautions import setup_warnings
+from epireach.scenarios.cautions import flow_doubts, setup_warnings
 from epireach.scenarios.ensemble import HeldEnsemble
 from epireach.scenarios.forecast import variant_forecast
 from epireach.scenarios.networks import named_network
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.results import summarise
 
-Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
+Table: TypeAlias = pd.DataFrame | str | os.PathLike[str] | Mapping[str, Any]
 _MAX_ROWS_IN_MEMORY = 50_000_000
 
 
@@ -40,21 +41,19 @@ class ScenarioResult:
     warnings: list[str]
 
 
-def load_network(places: Table, flows: Table | None = None, **options: Any) -> Network:
-    """From two tables or files, with the options of the config's `network`; or by a built-in network's name."""
-    if flows is None:
-        if not isinstance(places, str) or places not in NETWORKS:
-            raise InputError(f"Give places and flows, or one of the names {', '.join(NETWORKS)}.")
+def load_network(places: Table | None = None, flows: Table | None = None, **options: Any) -> Network:
+    """From the keys of the config's `network`, where a table may be a DataFrame; or by a built-in network's name."""
+    if isinstance(places, str) and flows is None and places in NETWORKS:
         mirror = options.pop("mirror", None)
         config = validate(CommonConfig, {"mirror": mirror, "networks": {places.replace("-", "_"): options}})
         return named_network(config, places).network
-
-    def source(name: str, table: Table) -> Source:
-        return (name, table) if isinstance(table, pd.DataFrame) else Path(table)
-
-    read = read_network(source("places", places), source("flows", flows), Options(**validate(Reading, options).options))
+    if isinstance(places, str) and flows is None and not Path(places).suffix and not Path(places).exists():
+        raise InputError(f"There is no file or network {places!r}. The networks are {', '.join(NETWORKS)}.")
+    keys, sources = split_network({"places": places, "flows": flows, **options})
+    written = {role: str(source) for role, source in sources.items() if isinstance(source, Path)}
+    read = read_keyed_network(keys, sources, written=written, dialect="python")
     for message in read.warnings:
-        warnings.warn(message, stacklevel=2)
+        warnings.warn(str(message), stacklevel=2)
     return read.network
 
 
@@ -75,7 +74,7 @@ def simulate(network: Network, *, seed: int = 1, **scenario: Any) -> ScenarioRes
         places=pd.concat(summaries.places, ignore_index=True),
         variants=summaries.variants,
         curves=summaries.curves,
-        warnings=[*setup_warnings(plan), *summaries.warnings],
+        warnings=[*flow_doubts(plan), *setup_warnings(plan), *summaries.warnings],
     )
 
 

@@ -17,6 +17,8 @@ def test_arrow_is_handed_nothing_that_python_owns(tmp_path, monkeypatch):
     for module, name in ((pq, "ParquetFile"), (pq, "ParquetWriter"), (pa, "BufferReader")):
         monkeypatch.setattr(module, name, noting(getattr(module, name)))
     write_parts(tmp_path / "é.parquet", [pd.DataFrame({"a": [1]})], Provenance())
-    assert read_result(tmp_path / "é.parquet").a.tolist() == open_container(tmp_path / "é.parquet")["a"].to_pylist()
+    assert (
+        read_result(tmp_path / "é.parquet").a.tolist() == open_container(tmp_path / "é.parquet").table["a"].to_pylist()
+    )
     assert len(handed) >= 3
     assert {type(source).__name__ for source in handed} <= {"OSFile", "BufferReader", "Buffer"}

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from epireach.errors import InputError
-from epireach.files import network_tables, tables
+from epireach.files import links, places, tables
 from epireach.files.network_tables import Options, read_network
 from tests.support import ROOT
 
@@ -82,7 +82,7 @@ def test_a_mistake_names_its_file_and_row(read, given, message):
 
 @pytest.mark.parametrize("limit", ["MAX_PLACES", "MAX_LINKS"])
 def test_limits_are_kept(read, monkeypatch, limit):
-    monkeypatch.setattr(network_tables, limit, 2)
+    monkeypatch.setattr(places if limit == "MAX_PLACES" else links, limit, 2)
     with pytest.raises(InputError, match="the limit"):
         read()
 
@@ -120,7 +120,7 @@ def test_an_optional_number_may_be_marked_as_missing(read, missing):
 
 
 def test_the_largest_population_is_in_the_message_and_the_manual(read):
-    largest = f"{network_tables.MAX_POPULATION:,.0f}"
+    largest = f"{places.MAX_POPULATION:,.0f}"
     with pytest.raises(InputError, match=f"row 6: .*at most {largest}"):
         read(places=PLACES + "X,1e12\n")
     assert largest in (ROOT / "docs" / "files.md").read_text(encoding="utf-8")

@@ -7,7 +7,8 @@ import pytest
 from epireach.errors import InputError
 from epireach.files import containers
 from epireach.files.cells import dates, numbers
-from epireach.files.tables import named, positional, read_table
+from epireach.files.headers import named, positional
+from epireach.files.tables import read_table
 
 RULES = [named({"id": ["code"], "size": ["amount"]}, ["id", "size"])]
 CLEAN = "id,size\nNA,1200.5\n09001,3\nSão Tomé,2500000\n"

@@ -26,7 +26,7 @@ def _add_forecast_flags(parser: argparse.ArgumentParser) -> None:
     )
     question.add_argument("--target", metavar="PLACE", help="which origins threaten this place soonest?")
     question.add_argument(
-        "--first-cases", type=Path, metavar="FILE", help="where did it start? A table of place or country, and date"
+        "--first-cases", metavar="TABLE", help="where did it start? A table of place or country, and date"
     )
 
     disease = parser.add_argument_group("the disease")
@@ -39,12 +39,22 @@ def _add_forecast_flags(parser: argparse.ArgumentParser) -> None:
     disease.add_argument("--days", default="365", help="how far to look ahead (default: 365)")
     disease.add_argument("--step-days", metavar="DAYS", help="a time step (default: continuous time)")
 
-    network = parser.add_argument_group("the network")
+    network = parser.add_argument_group(
+        "the network",
+        "A TABLE is a path, or a mapping with the config's keys, as in '{file: od.csv, rows: destinations}': columns, "
+        "header, where, rows, values, ids, outside, repeats, period, both_ways, sheet, member, encoding, decimal.",
+    )
     network.add_argument("--network", choices=DESCRIPTIONS, help="a built-in one (default: world-air)")
     network.add_argument("--mirror", type=Path, metavar="DIR", help="a folder to search before any download")
-    network.add_argument("--places", type=Path, metavar="FILE", help="your own table of id and population")
-    network.add_argument("--flows", type=Path, metavar="FILE", help="your own table of origin, destination, travellers")
-    network.add_argument("--period", help="the flows are per day (the default), week or year")
+    network.add_argument("--country", help="a country's towns, with generated commuters, as in IT")
+    network.add_argument("--places", metavar="TABLE", help="your own table of id and population")
+    network.add_argument("--flows", metavar="TABLE", help="people who go and stay: origin, destination, travellers")
+    network.add_argument(
+        "--commuters", metavar="TABLE", help="people who live in origin and work in destination; or radiation"
+    )
+    network.add_argument("--time-away", metavar="SHARE", help="a commuter's share of time at work (default: 1/3)")
+    network.add_argument("--share", help="the share of residents who commute, where generated (default: 0.05)")
+    network.add_argument("--period", help="the flows are per day (the default), week, month or year")
     network.add_argument("--both-ways", action="store_true", default=None, help="each flow runs in both directions")
     network.add_argument("--column", action="append", metavar="KEY=NAME", help="your name for a column, as in id=zone")
     network.add_argument("--decimal", metavar="MARK", help="the files' decimal mark, where that is ambiguous")
@@ -66,7 +76,9 @@ def parse(argv: list[str]) -> argparse.Namespace:
     def command(name: str, summary: str, epilog: str | None = None) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=summary, description=summary, epilog=epilog, allow_abbrev=False)
 
-    command("init", "Write a commented scenario config with small sample files.").add_argument("folder", type=Path)
+    init = command("init", "Write a commented scenario config with small sample files.")
+    init.add_argument("folder", type=Path)
+    init.add_argument("--commuters", action="store_true", help="start from commuters, rather than from flows")
     check = command("check", "Read a config and its files, say what was understood, and run nothing.")
     check.add_argument("config", type=Path, nargs="?", default=Path("config.yaml"), help=_CONFIG_HELP)
     run = command("run", "Run the workflow.", "Whatever follows -- goes to Snakemake, as in: -- --dry-run")

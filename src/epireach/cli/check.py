@@ -5,26 +5,30 @@ from argparse import Namespace
 from epireach.report.assumptions import assumptions
 from epireach.report.words import percent, printable
 from epireach.scenarios.cautions import setup_warnings
+from epireach.scenarios.networks import network_name
 from epireach.scenarios.take_off import take_off_theory
 from epireach.workflow.config import load_config
-from epireach.workflow.preflight import check_scenario, check_study
+from epireach.workflow.preflight import check_scenario, check_study, scenario_doubts
 
 
 def main(arguments: Namespace) -> None:
     loaded = load_config(arguments.config)
-    config, lines = loaded.config, []
+    config, lines, doubts = loaded.config, [], []
     for name, scenario in (config.scenarios or {}).items():
         plan, read = check_scenario(loaded, name)
+        doubts += scenario_doubts(name, scenario, plan, read)
         facts = [
-            *assumptions(plan, scenario.network_name),
+            *assumptions(plan, network_name(scenario)),
             ("Take-off", f"{percent(take_off_theory(plan))} by branching theory, with no measure"),
-            *(("Warning", message) for message in (*read.warnings, *setup_warnings(plan))),
+            *(("Warning", message) for message in (*read.warnings[len(read.doubts) :], *setup_warnings(plan))),
         ]
         lines += [f"Scenario {name}", *(f"  {topic}: {words}" for topic, words in facts), ""]
     if studies := loaded.chosen_studies:
         lines.append(f"Studies: {', '.join(studies)}{', with observed data' * config.observed}.")
         lines += filter(None, (check_study(loaded, name) for name in studies))
+    sound = "can be run, but see the warning(s) at the top" if doubts else "is sound"
     verdict = [f"Warning: {doubt}" for doubt in loaded.doubts] or [
-        f"{arguments.config} is sound. The seed is {config.seed}."
+        f"{arguments.config} {sound}. The seed is {config.seed}."
     ]
-    print(*map(printable, lines), *verdict, sep="\n")
+    lead = [*(f"Warning: {doubt}" for doubt in doubts), *[""] * bool(doubts)]
+    print(*map(printable, [*lead, *lines]), *verdict, sep="\n")

@@ -10,14 +10,13 @@ from contextlib import contextmanager
 import numpy as np
 import pandas as pd
 
+from epireach.cli.network_flags import OWN_NETWORK, READING, first_cases_table, flags_network, given_flags, says_one_way
 from epireach.cli.output import print_table
 from epireach.config.loading import validate
-from epireach.config.root import CommonConfig
-from epireach.config.scenarios import BASELINE, Question, Reading
+from epireach.config.scenarios import BASELINE, Question
 from epireach.errors import InputError
 from epireach.files.first_cases import read_first_cases
-from epireach.files.network_tables import Options, read_network
-from epireach.files.tables import clean_text
+from epireach.files.headers import clean_text
 from epireach.forecasting.methods import METHOD_NOTES
 from epireach.forecasting.origin_search import OriginSearch
 from epireach.forecasting.origins import can_afford, threatening_origins
@@ -26,13 +25,12 @@ from epireach.locations import usable_cores
 from epireach.networks.network import Network
 from epireach.report.assumptions import growth_words
 from epireach.report.words import percent, printable
+from epireach.scenarios.cautions import flow_doubts
 from epireach.scenarios.forecast import forecast_setting, variant_forecast
-from epireach.scenarios.networks import named_network
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.take_off import take_off_theory
 
 _DISEASE = ("preset", "r0", "transmission_rate", "latent_days", "infectious_days", "immune_days")
-_READING = ("period", "both_ways", "decimal", "encoding")
 _TOP = 20
 
 
@@ -48,50 +46,32 @@ def _in_terms_of_flags() -> Iterator[None]:
     except InputError as error:
         message = re.sub(r"^config: (?:model: |(?:model\.)?(?=\w))", "", str(error))
         message = re.sub(r"^initial_cases\.[^:]*", "--origin", message).replace("this key", "this flag")
-        keys = "|".join([*_DISEASE, *_READING, "days", "step_days", "mirror"])
+        keys = "|".join([*_DISEASE, *READING, *OWN_NETWORK, "days", "step_days", "mirror"])
+        message = re.sub(r"^commuters\.share(?=:)", "--share", message)
+        message = re.sub(rf"^({keys})\.", lambda found: f"{flag(found)}: ", message)
         message = re.sub(rf"`({keys})`", flag, re.sub(rf"^({keys})(?=:)", flag, message))
-        raise InputError(message.replace("`columns`", "--column").replace("columns.", "--column ", 1)) from None
-
-
-def _given(arguments: Namespace, keys: tuple[str, ...]) -> dict[str, object]:
-    return {key: value for key in keys if (value := getattr(arguments, key)) is not None}
+        raise InputError(re.sub(r"^columns\.", "--column ", message)) from None
 
 
 def _note(text: str) -> None:
-    print(textwrap.fill(printable(text), 100), file=sys.stderr)
+    """A key to paste must stay on one line."""
+    print(printable(text) if "{" in text else textwrap.fill(printable(text), 100), file=sys.stderr)
 
 
 def _question(arguments: Namespace) -> Question:
     implied = "SIRS" if arguments.immune_days else "SIR" if arguments.infectious_days else "SI"
-    model = {"preset": "SEIR" if arguments.latent_days else implied} | _given(arguments, _DISEASE)
+    model = {"preset": "SEIR" if arguments.latent_days else implied} | given_flags(arguments, _DISEASE)
     if arguments.r0 and not (arguments.infectious_days or arguments.preset):
         raise InputError("--r0 needs --infectious-days. Where nobody recovers, give --transmission-rate in its place.")
     cases = dict.fromkeys(arguments.origin or [""], arguments.cases or 1)
-    clock = _given(arguments, ("days", "step_days"))
+    clock = given_flags(arguments, ("days", "step_days"))
     return validate(Question, {"model": model, "initial_cases": cases, "realisations": 0, **clock})
 
 
-def _network(arguments: Namespace, step_days: float) -> Network:
-    options = _given(arguments, _READING)
-    if arguments.column:
-        options["columns"] = dict(item.partition("=")[::2] for item in arguments.column)
-    if not (arguments.places or arguments.flows):
-        if options.keys() - ({"encoding"} if arguments.first_cases else set()):
-            raise InputError("--period, --both-ways, --column, --decimal and --encoding need --places and --flows.")
-        return named_network(
-            validate(CommonConfig, {"mirror": arguments.mirror}), arguments.network or "world-air"
-        ).network
-    if not (arguments.places and arguments.flows) or arguments.network:
-        raise InputError("Give either --network, or both --places and --flows.")
-    reading = Options(**validate(Reading, options).options)
-    network, warnings = read_network(arguments.places, arguments.flows, reading, step_days)
-    for message in warnings:
-        _note(f"Warning: {message}")
-    return network
-
-
-def _arrivals(question: Question, network: Network) -> tuple[str, pd.DataFrame]:
+def _arrivals(question: Question, network: Network, is_one_way: bool) -> tuple[str, pd.DataFrame]:
     plan = Plan(question, network)
+    for doubt in flow_doubts(plan, is_one_way):
+        _note(f"Warning: {doubt}")
     table = variant_forecast(plan, BASELINE, usable_cores()).drop(columns="variant")
     days_unreached = (table.probability * (table.mean_day - question.days)).fillna(0)
     origins = ", ".join(network.label(int(place)) for place in plan.first_cases.nonzero()[0])
@@ -114,7 +94,7 @@ def _threats(arguments: Namespace, setting: Setting) -> tuple[str, pd.DataFrame]
 def _likely_origins(arguments: Namespace, setting: Setting) -> tuple[str, pd.DataFrame]:
     if arguments.cases:
         raise InputError("--cases has no effect on --first-cases, since the start date is unknown. Remove it.")
-    seen = read_first_cases(arguments.first_cases, setting.network, arguments.encoding)
+    seen = read_first_cases(first_cases_table(arguments), setting.network)
     for message in seen.warnings:
         _note(f"Warning: {message}")
     targets, days = seen.targets, seen.days
@@ -133,9 +113,13 @@ def _likely_origins(arguments: Namespace, setting: Setting) -> tuple[str, pd.Dat
 def main(arguments: Namespace) -> None:
     with _in_terms_of_flags():
         question = _question(arguments)
-        network = _network(arguments, question.journey_days)
+        network, warnings = flags_network(arguments, question.journey_days)
+        for message in warnings:
+            _note(f"Warning: {message}")
+        if network.commuters and network.commuters.generated_by:
+            _note(f"The commuters are generated, not counted: {network.commuters.generated_by}.")
         if arguments.origin:
-            heading, table = _arrivals(question, network)
+            heading, table = _arrivals(question, network, says_one_way(arguments))
         else:
             setting = forecast_setting(question, network)
             heading, table = (_likely_origins if arguments.first_cases else _threats)(arguments, setting)

@@ -9,8 +9,9 @@ from epireach.locations import WORKFLOW
 
 
 def main(arguments: Namespace) -> None:
-    folder, example = arguments.folder, WORKFLOW / "config" / "examples" / "islands"
-    names = ["config.yaml", "places.csv", "flows.csv"]
+    name, links = ("commuters", "commuters.csv") if arguments.commuters else ("islands", "flows.csv")
+    folder, example = arguments.folder, WORKFLOW / "config" / "examples" / name
+    names = ["config.yaml", "places.csv", links]
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Choose a folder.")
     for name in names:

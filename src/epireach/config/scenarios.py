@@ -9,8 +9,6 @@ from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 from epireach.config.base import (
     Count,
     Distinct,
-    Encoding,
-    ExistingFile,
     Factor,
     NonNegative,
     Positive,
@@ -21,8 +19,8 @@ from epireach.config.base import (
 )
 from epireach.config.disease import Disease
 from epireach.config.networks import LargeCount, NetworkName
+from epireach.config.own_network import NetworkFiles
 from epireach.errors import InputError
-from epireach.networks.descriptions import DESCRIPTIONS
 
 BASELINE = "baseline"
 MAX_STEPS = 100_000
@@ -30,38 +28,6 @@ MAX_REALISATIONS = 10_000_000
 MAX_VARIANTS = 50
 MAX_CHUNKS = 5000
 _SCENARIO_NAME = r"\w[\w.-]{0,59}"
-
-
-class Columns(Section):
-    """The user's name for each column."""
-
-    id: str | None = None
-    population: str | None = None
-    name: str | None = None
-    country: str | None = None
-    latitude: str | None = None
-    longitude: str | None = None
-    origin: str | None = None
-    destination: str | None = None
-    travellers: str | None = None
-
-
-class Reading(Section):
-    period: Literal["day", "week", "year"] = "day"
-    both_ways: bool = False
-    columns: Columns = Columns()
-    encoding: Encoding | None = None
-    decimal: Literal[".", ","] | None = None
-
-    @property
-    def options(self) -> dict[str, Any]:
-        """For the reader."""
-        return self.model_dump(include=set(Reading.model_fields))
-
-
-class NetworkFiles(Reading):
-    places: ExistingFile
-    flows: ExistingFile
 
 
 class Measure(Section):
@@ -202,9 +168,9 @@ class Scenario(Question):
         return self
 
     @property
-    def network_name(self) -> str:
-        network = self.network
-        return DESCRIPTIONS[network] if isinstance(network, str) else f"{network.places.name} and {network.flows.name}"
+    def is_one_way(self) -> bool:
+        """Whether the flows' own keys say so."""
+        return not isinstance(self.network, str) and getattr(self.network.flows, "both_ways", None) is False
 
     @property
     def runs_per_job(self) -> int:

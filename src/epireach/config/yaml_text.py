@@ -102,6 +102,15 @@ def _as_yaml(text: str) -> str:
     return text.replace("\t", " ")
 
 
+def read_flag(text: str, flag: str) -> Any:
+    """A flag's value that is YAML, as plain values."""
+    try:
+        node = yaml.compose(text, _ShallowLoader)
+    except yaml.YAMLError as error:
+        raise InputError(f"{flag}: this is not valid YAML. Write it as in '{{file: a.csv, header: false}}'.") from error
+    return node and json.loads(json.dumps(_Reader(Path(flag)).value(node)))
+
+
 def read_yaml(file: Path) -> dict[str, Any]:
     try:
         if file.stat().st_size > MAX_BYTES:

@@ -1,10 +1,13 @@
 """Numbers and dates from a table's text, as people write them. What is ambiguous is refused, not guessed."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from epireach.files.given import MendableError
 from epireach.files.tables import Table
 
 # How R, pandas, spreadsheets and databases write a number that is not there.
@@ -64,21 +67,24 @@ def numbers(
     whole: bool = False,
     optional: bool = False,
     share: bool = False,
+    mostly_whole: bool = False,
 ) -> NDArray[np.float64]:
     """A column of finite numbers within the bounds.
 
     Where it is `optional`, a cell that is empty or marked as missing gives NaN. A `share` may be a percentage.
+    Numbers that are `mostly_whole` may have a fraction, but 1,234 is read as it is in a column that is `whole`.
     """
     written = table.cells[column]
     text = written if written.str.isascii().all() else written.str.normalize("NFKC").str.replace("−", "-")
-    empty = text.isin(MISSING) if optional else text == ""
+    empty = text.isin(MISSING) if optional else text.isin(["", "NA"])
     table.refuse(empty & (not optional), lambda _: f"`{column}` is missing. Fill it in or remove the row.")
     is_percentage = text.str.contains(r"^[^eE]*\d\s*%$").to_numpy() if share else np.zeros(len(text), bool)
     if is_percentage.any():
         text = text.mask(is_percentage, text.str.replace(r"\s*%$", "", regex=True))
     is_stored = table.stored_numbers.get(column, np.zeros(len(text), bool))
     typed = text.mask(is_stored | empty, "")
-    decimal = _decimal_mark(table, column, typed, text[is_stored & ~empty], whole, max(-minimum, maximum) < 1000)
+    is_small = max(-minimum, maximum) < 1000
+    decimal = _decimal_mark(table, column, typed, text[is_stored & ~empty], whole or mostly_whole, is_small)
     table.refuse(
         ~(empty | is_stored | typed.str.fullmatch(_number_pattern(decimal))) | (is_stored & ~empty & (text == "nan")),
         lambda i: (
@@ -100,6 +106,23 @@ def numbers(
     refuse(np.isinf(values), "must be finite")
     refuse(whole & (np.floor(values) < values), "must be a whole number")
     return values
+
+
+def summed(table: Table, role: str, **rules: Any) -> NDArray[np.float64]:
+    """As `numbers`, for a role that may have several columns."""
+    if role not in table.parts:
+        return numbers(table, role, **rules)
+    parts = [numbers(table, column, **rules) for column in table.parts[role]]
+    total = np.sum(parts, axis=0)
+    for column, part in zip(table.parts[role], parts, strict=True):
+        is_called_so = len(parts) > 3 or any(word in column.casefold() for word in ("tot", "all", "sum"))
+        if len(parts) > 2 and is_called_so and total.any() and np.allclose(2 * part, total, rtol=1e-4):
+            raise MendableError(
+                f"{table.name}: the column {column!r} is the total of the others, so adding them counts everyone "
+                "twice.",
+                columns={role: column},
+            )
+    return total
 
 
 _NAMED_MONTHS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")

@@ -10,7 +10,10 @@ from numpy.typing import ArrayLike
 from epireach.diseases.contact import MOST_STEPS
 from epireach.errors import InputError
 from epireach.files.cells import numbers
-from epireach.files.tables import Header, HeaderRule, Table, named, positional, read_table
+from epireach.files.given import Given, Options, as_given
+from epireach.files.headers import HeaderRule, positional
+from epireach.files.roles import Roles, read_roles
+from epireach.files.tables import Table
 from epireach.networks.contacts import ContactGraph, contact_graph
 
 log = logging.getLogger(__name__)
@@ -23,24 +26,24 @@ _EDGE_COLUMNS = _ENDS | {"probability": ["p", "prob"], "start": ["onset"], "end"
 _CONTACT_COLUMNS = {"t": ["time", "timestamp"]} | _ENDS
 
 
-def _read(
-    path: Path, rule: HeaderRule, layouts: list[list[str]], expected: str, encoding: str | None, decimal: str | None
-) -> Table:
-    headers: list[list[str]] = []  # the unused columns of each that `rule` found
+def _given(source: Path | Given, encoding: str | None, decimal: str | None) -> Given:
+    return as_given(source, "", Options(encoding=encoding, decimal=decimal))
 
-    def noting(cells: list[str], is_first: bool) -> Header | None:
-        if header := rule(cells, is_first):
-            headers.append([cell for cell, name in zip(cells, header.names, strict=True) if cell and not name])
-        return header
 
-    table = read_table(path, [noting, positional(*layouts)], expected, encoding=encoding, decimal=decimal)
+def _read(given: Given, roles: Roles, layouts: list[list[str]], expected: str) -> Table:
+    """With no key, a file that has none of our headers is taken to have no header."""
+    options = given.options
+    has_keys = any(options.columns.values()) or options.where
+    rules: list[Roles | HeaderRule] = [roles] if options.header or has_keys else []
+    table = read_roles(given, rules if has_keys else [*rules, positional(*layouts)], expected)
     if not len(table):
-        raise InputError(f"{path} has no rows below its header. Add the contacts.")
-    if not headers:
+        raise InputError(f"{given.name} has no rows below its header. Add the contacts.")
+    if table.header.is_data and options.header:
         _question_first_row(table)
-        log.info("%s has no header, so its columns are read as %s.", path, ", ".join(table.cells.columns))
-    elif headers[0]:  # such as `weight`, or a misspelt `probability`
-        log.warning("Warning: %s: not using the column(s) %s. It is read as %s.", path, headers[0], expected)
+        log.info("%s has no header, so its columns are read as %s.", given.name, ", ".join(table.cells.columns))
+    unused = [title for title, name in zip(table.titles, table.header.names, strict=False) if title and not name]
+    if unused and not has_keys:  # such as `weight`, or a misspelt `probability`
+        log.warning("Warning: %s: not using the column(s) %s. It is read as %s.", given.name, unused, expected)
     return table
 
 
@@ -82,15 +85,15 @@ def _graph(table: Table, directed: bool, probabilities: ArrayLike | None, window
 
 
 def read_edges(
-    path: Path, directed: bool = False, encoding: str | None = None, decimal: str | None = None
+    path: Path | Given, directed: bool = False, encoding: str | None = None, decimal: str | None = None
 ) -> ContactGraph:
     """Columns source and target, perhaps probability, and perhaps a window of steps from start to end."""
     ends, window = ["source", "target"], ["start", "end"]
     layouts = [ends, [*ends, "probability"], [*ends, *window], [*ends, "probability", *window]]
     expected = "source and target, and perhaps probability, start and end"
-    table = _read(path, named(_EDGE_COLUMNS, ends), layouts, expected, encoding, decimal)
+    table = _read(_given(path, encoding, decimal), Roles(_EDGE_COLUMNS, ends), layouts, expected)
     if ("start" in table) != ("end" in table):
-        raise InputError(f"{path} has only one of the columns start and end. A window needs both.")
+        raise InputError(f"{table.name} has only one of the columns start and end. A window needs both.")
     probabilities = numbers(table, "probability", minimum=0, maximum=1, share=True) if "probability" in table else None
     windows = None
     if "start" in table:
@@ -99,7 +102,11 @@ def read_edges(
 
 
 def read_contacts(
-    path: Path, step_length: float, directed: bool = False, encoding: str | None = None, decimal: str | None = None
+    path: Path | Given,
+    step_length: float,
+    directed: bool = False,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> ContactGraph:
     """Rows of t i j. The earliest contact is in step 0, and a step is `step_length` in the unit of t.
 
@@ -107,12 +114,12 @@ def read_contacts(
     """
     columns = list(_CONTACT_COLUMNS)
     layouts = [columns, [*columns, "source_group", "target_group"]]
-    table = _read(path, named(_CONTACT_COLUMNS, columns), layouts, "t, i and j", encoding, decimal)
+    table = _read(_given(path, encoding, decimal), Roles(_CONTACT_COLUMNS, columns), layouts, "t, i and j")
     times = numbers(table, "t")
     steps = np.floor((times - times.min()) / step_length + 1e-6)  # 0.3 / 0.1 is a little under 3
     table.refuse(
         steps >= MOST_STEPS,
         lambda _: f"t is over {MOST_STEPS:,} steps after the first contact. Correct it, or raise step_length.",
     )
-    log.info("%s: the contacts span %d steps of length %g.", path, steps.max() + 1, step_length)
+    log.info("%s: the contacts span %d steps of length %g.", table.name, steps.max() + 1, step_length)
     return _graph(table, directed, None, np.column_stack([steps, steps]))

@@ -1,5 +1,6 @@
 """A user's table of the dates of first cases, by place or by country."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,7 +10,12 @@ from numpy.typing import NDArray
 
 from epireach.errors import InputError
 from epireach.files.cells import dates
-from epireach.files.tables import named, read_table
+from epireach.files.column_guesses import explain_columns
+from epireach.files.given import Given, Options
+from epireach.files.place_labels import PlaceLabels
+from epireach.files.places import Places
+from epireach.files.roles import Roles, read_roles
+from epireach.files.tables import NoHeaderError, Table
 from epireach.networks.countries import country_code, country_keys, country_places
 from epireach.networks.network import Network
 
@@ -34,28 +40,61 @@ def _unlisted(network: Network, listed: list[NDArray[np.int64]], by_country: boo
     return [places.to_numpy() for places in groups.groups.values()]
 
 
-def read_first_cases(path: Path, network: Network, encoding: str | None = None) -> FirstCases:
+def _table(given: Given) -> Table:
+    rules = [Roles(_COLUMNS, [key, "date"]) for key in ("place", "country")]
+    try:
+        return read_roles(given, rules, "the columns place or country, and date")
+    except NoHeaderError as error:
+        raise explain_columns(error, given, rules[0]) from None
+
+
+def _find(network: Network, place: str, labels: PlaceLabels, respelt: list[str]) -> int:
+    """By id or name as everywhere, unless `ids` says which, and then as the links' places are found."""
+    if labels.kind == "id":
+        with suppress(InputError):
+            return network.find(place)
+    if (found := labels.find(pd.Index([place])))[0] < 0:
+        return network.find(place)
+    if place not in labels.keys:
+        respelt.append(f"{place!r} is taken for {network.label(int(found[0]))}")
+    return int(found[0])
+
+
+def read_first_cases(source: Path | Given, network: Network, encoding: str | None = None) -> FirstCases:
     """A row that gives both a place and a country stands for the place."""
-    rules = [named(_COLUMNS, [key, "date"]) for key in ("place", "country")]
-    table = read_table(path, rules, "the columns place or country, and date", encoding=encoding)
+    given = source if isinstance(source, Given) else Given(source, shared=Options(encoding=encoding))
+    table, labels = _table(given), PlaceLabels(Places(network.places, np.arange(len(network)), []), given.options.ids)
+    if (undated := table.cells["date"].isin(["NA", "NaT"])).any():
+        table.warn(undated, lambda _: "the date is NA, so the place is taken to have reported no case.")
+        table = table.keeping(~undated.to_numpy())
     blank = pd.Series("", table.cells.index)
     places, countries, when = table.cells.get("place", blank), table.cells.get("country", blank), dates(table, "date")
     table.refuse((places == "") & (countries == ""), lambda _: "it names no place or country. Fill it in or remove it.")
     rows: dict[tuple[int, ...], int] = {}
-    warnings = []
+    warnings, respelt, outside = table.warnings, list[str](), np.zeros(len(table), bool)
     for row, (place, country) in enumerate(zip(places, countries, strict=True)):
         try:
-            found = (network.find(place),) if place else tuple(country_places(network, country))
+            found = (_find(network, place, labels, respelt),) if place else tuple(country_places(network, country))
         except InputError as error:
+            is_unknown = bool(place) and str(error).startswith("there is no place")
+            if is_unknown and given.options.outside:
+                outside[row] = True
+                continue
             if place or "country" not in network.places or not country_code(country):
-                raise InputError(f"{table.where(row)}: {error}") from None
+                mend = f" To leave such rows out, write {given.mend(outside='drop')}." * (
+                    is_unknown and bool(given.role)
+                )
+                raise InputError(f"{table.where(row)}: {error}{mend}") from None
             warnings.append(f"{table.where(row)}: the network has no place in {country}, so the row is left out.")
             continue
         if rows.setdefault(found, row) != row:
             other = table.rows[rows[found]]
             raise InputError(f"{table.where(row)}: {place or country!r} is in row {other} too. Keep the earlier date.")
+    table.warn(outside, lambda i: f"{places[i]!r} is not among the places, so the row is left out.")
+    if respelt:
+        warnings.append(f"{given.short_name}: {respelt[0]}, and {len(respelt) - 1:,} more likewise.")
     if len(rows) < _LEAST_ROWS:
-        raise InputError(f"{path} dates {len(rows)} place(s) of the network. Give at least {_LEAST_ROWS}.")
+        raise InputError(f"{given.name} dates {len(rows)} place(s) of the network. Give at least {_LEAST_ROWS}.")
     targets = [np.array(found) for found in sorted(rows)]
     when = when.iloc[[rows[found] for found in sorted(rows)]]
     unreached = _unlisted(network, targets, (places == "").any())

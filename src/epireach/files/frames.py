@@ -1,6 +1,7 @@
 """Tables that come from pandas, in memory or through Parquet, with their row labels as the first columns."""
 
 import ast
+from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from typing import NamedTuple
@@ -23,6 +24,7 @@ def _holds_numbers(values: pa.ChunkedArray) -> bool:
 class Columns(NamedTuple):
     table: pa.Table
     mixed: dict[int, NDArray[np.bool_]]  # by position, where a column of text stands for numbers too
+    warnings: Sequence[str] = ()
 
     def stored_numbers(self, position: int) -> NDArray[np.bool_]:
         if position in self.mixed:

@@ -2,16 +2,16 @@
 
 table = read_table(path, [named({"id": ["code"], "population": []}, ["id", "population"])], "id, population")
 ids, people = table.ids("id"), numbers(table, "population", whole=True)  # see cells.py
+
+`read_roles`, in roles.py, adds the keys with which a user says how the table is kept.
 """
 
 import logging
-import re
-import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from itertools import islice, zip_longest
-from pathlib import Path, PurePath
-from typing import NamedTuple
+from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,10 @@ from numpy.typing import NDArray
 
 from epireach.errors import InputError
 from epireach.files.containers import MAX_CELLS, Reading, Rows, open_container
-from epireach.files.frames import Columns, frame_columns, parquet_columns
+from epireach.files.frames import Columns, frame_columns
+from epireach.files.given import MendableError, Source
+from epireach.files.headers import COMMENT, Head, Header, HeaderRule, clean_text, trimmed, usual_width
+from epireach.files.notes import without_notes
 from epireach.files.workbooks import UNCALCULATED, StoredNumber
 
 log = logging.getLogger(__name__)
@@ -29,19 +32,17 @@ progress = logging.getLogger("epireach.progress")
 _HEADER_WITHIN = 50  # rows
 _BATCH_ROWS = 20_000
 _PROGRESS_CELLS = 3_000_000
-_COMMENT = ("#", "%")
-
-# A table is a file, or a DataFrame with a name for its errors.
-Source = Path | tuple[str, pd.DataFrame]
 
 
-class Header(NamedTuple):
-    names: list[str | None]  # for each position; None for a column that is not wanted
-    is_data: bool = False  # the file has no header, and this row is its first
-
-
-# Given a row's cells, and whether it is the first row that is not a comment: the header, if it is one.
-HeaderRule = Callable[[list[str], bool], Header | None]
+class NoHeaderError(InputError):
+    def __init__(self, name: str, expected: str, head: Head) -> None:
+        first = f"Its first row is: {', '.join(trimmed(head[0]))[:200]!r}." if head else ""
+        super().__init__(
+            f"{name}: found no header with {expected}. {first} Rename the columns, or add a header row."
+            if head
+            else f"{name} is empty. It needs a header row with {expected}."
+        )
+        self.head, self.expected = head, expected
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,10 @@ class Table:
     stored_numbers: Mapping[str, NDArray[np.bool_]] = field(default_factory=dict)
     is_columnar: bool = False  # Parquet or a DataFrame
     warnings: list[str] = field(default_factory=list)  # for whoever reads the cells to pass on
+    header: Header = field(default_factory=lambda: Header([]))
+    titles: Sequence[str] = ()  # the header's cells, as they are written
+    parts: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the columns that add up to a number
+    is_kept: NDArray[np.bool_] | None = None  # for each row that there was, if some have been left out
 
     def __contains__(self, column: str) -> bool:
         return column in self.cells
@@ -83,75 +88,26 @@ class Table:
             rows = np.unique(self.rows[positions]).size
             self.warnings.append(f"{where}: {message(int(positions[0]))} ({rows:,} row(s) in all.)")
 
+    def keeping(self, kept: NDArray[np.bool_]) -> "Table":
+        stored = {column: mask[kept] for column, mask in self.stored_numbers.items()}
+        cells = self.cells[kept].reset_index(drop=True)
+        return replace(self, cells=cells, rows=self.rows[kept], stored_numbers=stored, is_kept=kept)
+
     def ids(self, column: str) -> pd.Series:
         """A column of text in which no cell may be empty."""
         self.refuse(self.cells[column] == "", lambda _: f"`{column}` is missing. Fill it in or remove the row.")
         return self.cells[column]
 
 
-def clean_text(text: str) -> str:
-    """Text as the reader gives it, so that an id from the config can be matched with a table's."""
-    return unicodedata.normalize("NFC", text.replace("\xa0", " ")).strip()
-
-
-def _folded(name: str) -> str:
-    return re.sub(r"[\s_.-]+", "", name).casefold()
-
-
-def named(
-    columns: Mapping[str, Sequence[str]], required: Sequence[str], mapped: Mapping[str, str] | None = None
-) -> HeaderRule:
-    """A header that names the required columns in any order and case.
-
-    `columns` gives each one's aliases, which count where its own name is absent. `mapped` gives the one name that
-    the user has chosen for it.
-    """
-    accepted_names = [
-        *((column, [name]) for column, name in (mapped or {}).items()),
-        *((column, [column]) for column in columns if column not in (mapped or {})),
-        *((column, aliases) for column, aliases in columns.items() if column not in (mapped or {})),
-    ]
-
-    def rule(cells: list[str], is_first: bool) -> Header | None:
-        folded = [_folded(cell.lstrip("#% ")) for cell in cells]
-        names: list[str | None] = [None] * len(cells)
-        for column, spellings in accepted_names:
-            accepted = set() if column in names else {*map(_folded, spellings)}
-            names = [name or (column if cell in accepted else None) for name, cell in zip(names, folded, strict=True)]
-        return Header(names) if set(required) <= set(names) else None
-
-    return rule
-
-
-def positional(*layouts: Sequence[str]) -> HeaderRule:
-    """No header: the columns are those of the layout that is as wide as the first row."""
-
-    def rule(cells: list[str], is_first: bool) -> Header | None:
-        fitting = [list(layout) for layout in layouts if is_first and len(layout) == len(cells)]
-        return Header([*fitting[0]], is_data=True) if fitting else None
-
-    return rule
-
-
-def _trimmed(cells: list[str]) -> list[str]:
-    cells = [clean_text(cell) for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def _find_header(reading: Reading, rule: HeaderRule) -> tuple[int, Header, list[str]] | None:
-    is_first = True
-    try:
+def _head(reading: Reading) -> tuple[list[int], Head]:
+    """With its rows' numbers."""
+    numbers, head = [], []
+    with suppress(InputError):  # with the wrong separator, quotation marks do not pair up
         for number, raw in islice(reading.rows(), _HEADER_WITHIN):
-            if cells := _trimmed(raw):
-                is_comment = cells[0].startswith(_COMMENT)
-                if header := rule(cells, is_first and not is_comment):
-                    return number, header, cells
-                is_first &= is_comment
-    except InputError:
-        pass  # with the wrong separator, quotation marks do not pair up
-    return None
+            if any(cells := [*map(clean_text, raw)]):
+                numbers.append(number)
+                head.append(cells)
+    return numbers, head
 
 
 def _check_distinct(where: str, header: Header, cells: list[str]) -> None:
@@ -163,8 +119,7 @@ def _check_distinct(where: str, header: Header, cells: list[str]) -> None:
             seen[name] = cell
 
 
-def _body(name: str, rows: Rows, header_row: int, header: Header) -> Iterator[tuple[int, list[str]]]:
-    width = len(header.names)
+def _body(rows: Rows, header_row: int, header: Header) -> Rows:
     for number, cells in rows:
         if number < header_row + (not header.is_data) or not "".join(cells).strip():
             continue
@@ -175,11 +130,16 @@ def _body(name: str, rows: Rows, header_row: int, header: Header) -> Iterator[tu
             ]
             if not "".join(cells).strip():
                 continue
-        if header.is_data and cells[0].startswith(_COMMENT):
+        if header.is_data and cells[0].startswith(COMMENT):
             continue
+        yield number, cells
+
+
+def _within_width(name: str, rows: Rows, header_row: int, width: int) -> Rows:
+    for number, cells in rows:
         if len(cells) > width and "".join(cells[width:]).strip():
             raise InputError(
-                f"{name}, row {number} has {len(_trimmed(cells))} values, but row {header_row} has {width}. "
+                f"{name}, row {number} has {len(trimmed(cells))} values, but row {header_row} has {width}. "
                 'Put quotation marks around a value that holds the separator, such as "1,200".'
             )
         yield number, cells
@@ -204,9 +164,11 @@ def _batches(name: str, body: Rows, width: int) -> Iterator[list[tuple[int, list
 
 def _from_rows(name: str, reading: Reading, header_row: int, header: Header, decimal: str | None) -> Table:
     pieces: dict[str, list[pa.Array]] = {column: [] for column in header.names if column is not None}
-    stored: dict[str, list[bool]] = {column: [] for column in pieces if reading.sheet}
+    stored: dict[str, list[bool]] = {column: [] for column in pieces if not reading.separator}
     numbers, count = [np.empty(0, np.int64)], 0
-    for batch in _batches(name, _body(name, reading.rows(), header_row, header), len(header.names)):
+    width, notes = len(header.names), list[int]()
+    body = without_notes(_body(reading.rows(), header_row, header), width, reading.separator, notes)
+    for batch in _batches(name, _within_width(name, body, header_row, width), width):
         if (count := count + len(batch) * len(pieces)) > MAX_CELLS:
             raise InputError(f"{name} holds over {MAX_CELLS:,} cells, which is the limit. List only links in use.")
         numbers.append(np.array([number for number, _ in batch]))
@@ -223,6 +185,9 @@ def _from_rows(name: str, reading: Reading, header_row: int, header: Header, dec
     table = Table(name, cells, np.concatenate(numbers), reading.separator, decimal, stored_numbers=masks)
     if reading.sheet:
         _refuse_formulas(table)
+    if notes:
+        where = f"{PurePath(name).name}, row {notes[0]}"
+        table.warnings.append(f"{where}: the last {len(notes)} row(s) are taken for notes, and are not read.")
     return table
 
 
@@ -236,21 +201,27 @@ def _refuse_formulas(table: Table) -> None:
     )
 
 
-def _no_header(name: str, expected: str, first: Sequence[str]) -> InputError:
-    if not first:
-        return InputError(f"{name} is empty. It needs a header row with {expected}.")
-    return InputError(
-        f"{name}: found no header with {expected}. Its first row is: {', '.join(first)[:200]!r}. "
-        "Rename the columns, or add a header row."
-    )
+def _columns_head(source: Columns) -> Head:
+    first = source.table.slice(0, _HEADER_WITHIN)
+    rows = zip(*(column.to_pylist() for column in first.columns), strict=True)
+    text = (["" if cell is None else str(cell) for cell in row] for row in rows)
+    return [[*map(clean_text, cells)] for cells in (first.column_names, *filter(any, text)) if cells]
+
+
+def _columns_header(head: Head, rule: HeaderRule) -> Header | None:
+    """The header is the columns' names, or there is none."""
+    if (found := rule(head)) and found[1].is_data:
+        found = rule(head[1:])
+        return found[1] if found and found[1].is_data else None
+    return found[1] if found and found[0] == 0 else None
 
 
 def _from_columns(name: str, source: Columns, rules: Sequence[HeaderRule], expected: str, decimal: str | None) -> Table:
-    cells = [clean_text(column) for column in source.table.column_names]
-    header = next((found for rule in rules if (found := rule(cells, False))), None)
+    head = _columns_head(source)
+    header = next((found for rule in rules if (found := _columns_header(head, rule))), None)
     if header is None:
-        raise _no_header(name, expected, cells)
-    _check_distinct(name, header, cells)
+        raise NoHeaderError(name, expected, head)
+    _check_distinct(name, header, head[0])
     positions = {column: position for position, column in enumerate(header.names) if column is not None}
     try:
         frame = pd.DataFrame({column: _text_column(source.table.column(i)) for column, i in positions.items()})
@@ -259,7 +230,14 @@ def _from_columns(name: str, source: Columns, rules: Sequence[HeaderRule], expec
     filled = (frame != "").any(axis=1).to_numpy()
     stored = {column: source.stored_numbers(position)[filled] for column, position in positions.items()}
     rows = np.flatnonzero(filled) + 1
-    return Table(name, frame[filled].reset_index(drop=True), rows, "", decimal, stored_numbers=stored, is_columnar=True)
+    table = Table(name, frame[filled].reset_index(drop=True), rows, "", decimal, stored_numbers=stored)
+    table.warnings.extend(f"{PurePath(name).name}: {warning}" for warning in source.warnings)
+    return replace(table, is_columnar=True, header=header, titles=() if header.is_data else head[0])
+
+
+def _likeliest(heads: list[Head]) -> Head:
+    """The first separator or sheet that gives columns."""
+    return next((head for head in heads if usual_width(head) > 1), next(filter(None, heads), []))
 
 
 def read_table(
@@ -269,24 +247,33 @@ def read_table(
     *,
     encoding: str | None = None,
     decimal: str | None = None,
+    sheet: str | None = None,
+    member: str | None = None,
 ) -> Table:
     """Read by the first rule that finds a header. `expected` words the columns for the error if none does."""
     if isinstance(source, tuple):
+        if sheet or member:
+            raise InputError(f"{source[0]} is not a file, so it has no `sheet` or `member`. Remove that key.")
         return _from_columns(source[0], frame_columns(source[1]), rules, expected, decimal)
-    name, content = str(source), open_container(source, encoding)
-    if isinstance(content, pa.Table):
-        return _from_columns(name, parquet_columns(content), rules, expected, decimal)
+    name, content = str(source), open_container(source, encoding, sheet, member)
+    if isinstance(content, Columns):
+        return _from_columns(name, content, rules, expected, decimal)
+    heads = [(reading, *_head(reading)) for reading in content]
     for rule in rules:
-        matches = [(reading, found) for reading in content if (found := _find_header(reading, rule))]
+        matches = [(reading, numbers, head, *found) for reading, numbers, head in heads if (found := rule(head))]
         if not matches:
             continue
-        reading, (header_row, header, cells) = matches[0]
+        reading, numbers, head, position, header = matches[0]
         if reading.sheet and len(matches) > 1:
-            sheets = " and ".join(repr(match.sheet) for match, _ in matches)
-            raise InputError(f"{name}: the sheets {sheets} both hold {expected}. Keep one, or save it alone.")
-        _check_distinct(f"{name}, row {header_row}", header, cells)
-        if header_row > 1:
-            log.info("%s: the table starts in row %d; what is above it was passed over.", name, header_row)
-        return _from_rows(name, reading, header_row, header, decimal)
-    first = (cells for _, raw in islice(content[-1].rows(), _HEADER_WITHIN) if (cells := _trimmed(raw)))
-    raise _no_header(name, expected, next(first, []))
+            sheets = " and ".join(repr(match[0].sheet) for match in matches)
+            raise MendableError(f"{name}: the sheets {sheets} both hold {expected}. Choose one.", sheet=reading.sheet)
+        _check_distinct(f"{name}, row {numbers[position]}", header, head[position])
+        if numbers[position] > 1:
+            log.info("%s: the table starts in row %d; what is above it was passed over.", name, numbers[position])
+        table = _from_rows(name, reading, numbers[position], header, decimal)
+        if header.is_data and not all(cells[0].startswith(COMMENT) for cells in head[:position]):
+            table.warnings.append(f"{source.name}: what is above row {numbers[position]} is taken for a title.")
+        return replace(table, header=header, titles=() if header.is_data else head[position])
+    if not heads[-1][2]:
+        list(islice(content[-1].rows(), _HEADER_WITHIN))  # a damaged sheet says so here
+    raise NoHeaderError(name, expected, _likeliest([head for _, _, head in heads]))

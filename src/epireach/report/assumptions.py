@@ -4,7 +4,8 @@ import math
 
 from epireach.config.scenarios import Measure, Question
 from epireach.engines.metapopulation.clock import thresholds
-from epireach.report.words import number, percent
+from epireach.report.network_words import network_facts
+from epireach.report.words import percent
 from epireach.scenarios.plan import Plan
 from epireach.theory.outbreak import growth_rate, reproduction_number
 
@@ -55,11 +56,7 @@ def assumptions(plan: Plan, network_name: str) -> list[tuple[str, str]]:
     if question.is_deterministic:
         engine = "one deterministic reaction-diffusion solution, in which a place is reached at one infected person"
     return [
-        (
-            "Network",
-            f"{network_name}: {len(network):,} places, {network.population.sum():,} people, "
-            f"{len(network.origin):,} links, {number(network.travellers.sum())} travellers a day",
-        ),
+        *network_facts(network, network_name),
         ("Disease", f"{question.model.preset or '–'.join(model.compartments)}: {'; '.join(stages)}"),
         ("Transmission", f"{model.transmission_rate:.4g} a day; R0 = {f'{r0:.4g}' if r0 < math.inf else 'infinite'}"),
         ("Doubling time", growth_words(question)),

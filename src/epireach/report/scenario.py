@@ -1,5 +1,6 @@
 """A scenario's page, and the table of places behind it."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -8,6 +9,7 @@ from epireach.config.scenarios import BASELINE
 from epireach.forecasting.methods import METHOD_NOTES
 from epireach.report.assumptions import assumptions
 from epireach.report.charts import curves_chart, sizes_chart
+from epireach.report.network_words import mixing_words
 from epireach.report.pages import render
 from epireach.report.words import percent
 from epireach.scenarios.plan import Plan
@@ -63,6 +65,7 @@ def scenario_page(
     places: pd.DataFrame,
     ensemble: Ensemble | None,
     warnings: list[str],
+    doubts: Sequence[str] = (),
 ) -> str:
     question, prefix = plan.question, "" if ensemble else "forecast_"
     methods = places.forecast_method.value_counts()
@@ -90,6 +93,8 @@ def scenario_page(
         first=[(plan.network.label(row), day[row], chance[row]) for row in first],
         expected_places=chance.groupby(places.variant, sort=False).sum(skipna=False).to_dict(),
         warnings=warnings + notes,
+        doubts=doubts,
+        mixing=mixing_words(plan.network),
         assumptions=assumptions(plan, network_name),
         curves=curves_chart(ensemble.curves) if ensemble else None,
         sizes=sizes_chart(ensemble.sizes) if ensemble and not question.is_deterministic else None,

@@ -5,28 +5,49 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from epireach.config.scenarios import BASELINE
 from epireach.scenarios.plan import Plan
 from epireach.theory.outbreak import growth_rate, reproduction_number
 
 _STEP_BIAS = 0.25
 
 
+def _imbalance(plan: Plan, variant: str) -> tuple[int, str]:
+    """How many places the flows would change by over half, and the worst in words."""
+    network, change = plan.network, np.zeros(len(plan.network))
+    for spell, days in plan.spells(variant):
+        scaled = network.with_travellers(network.travellers * spell.travel)
+        change += (scaled.inflow - scaled.outflow) * days
+    gain = change / np.maximum(network.population, 1)
+    effects = [
+        f"{count:,} place(s) would {verb} by over half, most of all {network.label(int(share.argmax()))}"
+        for verb, share in (("drain", -gain), ("swell", gain))
+        if (count := (share > 0.5).sum())
+    ]
+    return int((abs(gain) > 0.5).sum()), (
+        f"In {variant}, the flows are so unbalanced that within the run {', and '.join(effects)}. Each person keeps "
+        "the same chance of travelling, so a place that drains sends fewer."
+    )
+
+
+def flow_doubts(plan: Plan, is_one_way: bool = False) -> list[str]:
+    """`is_one_way`: the user has said that the flows are meant as they are."""
+    count, words = _imbalance(plan, BASELINE)
+    mends = (
+        "If these people go home each day, give the table as `commuters` in place of `flows`. If each link also runs "
+        "back, add `both_ways: true` to the mapping of `flows`; if it is right as it is, `both_ways: false`."
+    )
+    return [f"{words} {mends}"] if count and not is_one_way else []
+
+
 def setup_warnings(plan: Plan) -> Iterator[str]:
-    """Those that need no run."""
-    network, question, worst = plan.network, plan.question, 0
-    for variant in question.measures:
-        change = np.zeros(len(network))
-        for spell, days in plan.spells(variant):
-            scaled = network.with_travellers(network.travellers * spell.travel)
-            change += (scaled.inflow - scaled.outflow) * days
-        loss = -change / np.maximum(network.population, 1)
-        if (count := int((loss > 0.5).sum())) > worst:
+    """Those that need no run, but for `flow_doubts`."""
+    question, worst = plan.question, _imbalance(plan, BASELINE)[0]
+    for variant in list(question.measures)[1:]:
+        count, words = _imbalance(plan, variant)
+        if count > worst:
             worst = count
-            yield (
-                f"In {variant}, the flows are so unbalanced that {count:,} place(s) would drain by over half within "
-                f"the run, most of all {network.label(int(loss.argmax()))}. Each person keeps the same chance of "
-                "travelling, so a place that drains sends fewer. If people return, set `both_ways`."
-            )
+            yield words
     model = question.model.as_model()
     continuous, stepped = growth_rate(model), growth_rate(model, question.step_days or 0)
     if not question.is_deterministic and 0 < stepped < (1 - _STEP_BIAS) * continuous:

@@ -8,6 +8,7 @@ from typing import Any
 
 from epireach.errors import one_clear_message
 from epireach.files.datasets import is_at_hand
+from epireach.report.words import printable
 from epireach.workflow.config import STUDIES, LoadedConfig
 from epireach.workflow.folder import check_room, claim_folder, clear_dead_lock
 from epireach.workflow.leftovers import find_leftovers, keep_edits, leftover_warning, listing, write_note
@@ -34,8 +35,21 @@ class Hooks:
         self.rule_name = workflow.modifier.modify_rulename  # a parent may rename our rules
         self.parents_target = workflow.default_target
         self.leftovers: list[str] = []
+        self.checked: set[str] = set()  # scenarios
+
+    def _lead_with_doubts(self) -> None:
+        """Before Snakemake says anything, and even where it has nothing to do."""
+        for name, scenario in (self.loaded.config.scenarios or {}).items():
+            if not isinstance(scenario.network, str) and scenario.network.files:
+                from epireach.workflow.preflight import early_doubts  # slow to import
+
+                if (doubts := early_doubts(self.loaded, name)) is not None:
+                    self.checked.add(name)
+                for doubt in doubts or ():
+                    _warn(printable(doubt))
 
     def _check(self, scenarios: list[str], studies: list[str]) -> None:
+        scenarios = [name for name in scenarios if name not in self.checked]
         if scenarios or studies:
             from epireach.workflow.preflight import check_before_jobs  # slow to import
 
@@ -47,6 +61,7 @@ class Hooks:
         judge_by_recipes(self.workflow, self._on_planned)
         for doubt in self.loaded.doubts:
             _warn(doubt)
+        self._lead_with_doubts()
         if self.is_module:
             return
         with one_clear_message():

@@ -20,7 +20,7 @@ import pyarrow as pa
 
 from epireach.errors import InputError, explain_os_error
 from epireach.files.parquet import Provenance, read_provenance, read_result, write_parts
-from epireach.networks.network import Network
+from epireach.networks.network import Commuters, Network
 from epireach.source_digest import file_digest
 from epireach.workflow.recipes import USER_FILE, Stamp, stamp_from_files, write_record
 
@@ -50,14 +50,22 @@ class Job:
         return frame
 
     def network(self) -> Network:
-        """The network in the inputs `places` and `flows`."""
+        """The network in the inputs `places`, `flows` and perhaps `commuters`."""
         network = Network.from_frames(self.read("places"), self.read("flows"))
+        if "commuters" in self.inputs and (about := self.parameters("commuters")["commuters"]):
+            table = self.read("commuters")
+            ends = (network.ids.get_indexer(table[end]) for end in ("origin", "destination"))
+            network = network.with_commuters(Commuters(next(ends), next(ends), table.travellers.to_numpy(), **about))
         pa.default_memory_pool().release_unused()  # Arrow would keep the space of the links' text
         return network
 
     def write_network(self, network: Network, **notes: Any) -> None:
         self.write("places", network.places, **notes)
         self.write("flows", network.flows, **notes)
+        if "commuters" in self.outputs:
+            own = network.commuters
+            about = own and {"time_away": own.time_away, "generated_by": own.generated_by}
+            self.write("commuters", network.commuting.flows, commuters=about, **notes)
 
     def parameters(self, name: str) -> dict[str, Any]:
         """The settings that an input table was made with."""

@@ -1,12 +1,15 @@
 """The checks of a config that need its networks, made before any job starts."""
 
 import logging
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
 
 from epireach.config.loading import locate
+from epireach.config.scenarios import Scenario
 from epireach.errors import InputError, SettingError
+from epireach.files.given import TABLES
 from epireach.files.network_tables import ReadNetwork
+from epireach.scenarios.cautions import flow_doubts
 from epireach.scenarios.networks import scenario_network
 from epireach.scenarios.plan import Plan
 from epireach.workflow.config import STUDIES, LoadedConfig
@@ -22,11 +25,25 @@ def _located(loaded: LoadedConfig, *key: str | int) -> Iterator[None]:
         raise InputError(f"{locate(loaded.raw, key)}: {error}") from None
 
 
+def _written_paths(loaded: LoadedConfig, name: str) -> dict[str, str]:
+    network = loaded.raw["scenarios"][name]["network"]
+    tables = {role: network.get(role) for role in TABLES} if isinstance(network, Mapping) else {}
+    return {role: str(table.get("file") if isinstance(table, Mapping) else table) for role, table in tables.items()}
+
+
 def check_scenario(loaded: LoadedConfig, name: str) -> tuple[Plan, ReadNetwork]:
     scenario = (loaded.config.scenarios or {})[name]
-    read = scenario_network(loaded.config, scenario)
+    try:
+        read = scenario_network(loaded.config, scenario, _written_paths(loaded, name))
+    except SettingError:
+        with _located(loaded, "scenarios", name, "network"):
+            raise
     with _located(loaded, "scenarios", name):
         return Plan(scenario, read.network), read
+
+
+def scenario_doubts(name: str, scenario: Scenario, plan: Plan, read: ReadNetwork) -> list[str]:
+    return [f"Scenario {name}: {doubt}" for doubt in (*read.doubts, *flow_doubts(plan, scenario.is_one_way))]
 
 
 def check_study(loaded: LoadedConfig, name: str) -> str | None:
@@ -40,13 +57,26 @@ def check_study(loaded: LoadedConfig, name: str) -> str | None:
             raise
 
 
-def check_before_jobs(loaded: LoadedConfig, scenarios: Collection[str], studies: Collection[str]) -> None:
+@contextmanager
+def _without_readers_warnings() -> Iterator[None]:
     reader = logging.getLogger("epireach.files.text")
-    reader.disabled = True  # the job that reads the files gives their warnings
+    reader.disabled = True  # the job that reads the files gives them
     try:
+        yield
+    finally:
+        reader.disabled = False
+
+
+def early_doubts(loaded: LoadedConfig, name: str) -> list[str] | None:
+    """None if the scenario fails its checks, which is an error only where its jobs are wanted."""
+    with suppress(InputError), _without_readers_warnings():
+        return scenario_doubts(name, (loaded.config.scenarios or {})[name], *check_scenario(loaded, name))
+    return None
+
+
+def check_before_jobs(loaded: LoadedConfig, scenarios: Collection[str], studies: Collection[str]) -> None:
+    with _without_readers_warnings():
         for name in studies:
             check_study(loaded, name)
         for name in scenarios:
             check_scenario(loaded, name)
-    finally:
-        reader.disabled = False

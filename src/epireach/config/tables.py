@@ -1,0 +1,123 @@
+"""The keys that say how a table is kept. docs/files.md describes each."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
+
+from epireach.config.base import Encoding, ExistingFile, Section
+
+
+def _as_text(value: Any) -> Any:
+    """A config's scalars are text already, but Python's are not."""
+    return str(value) if isinstance(value, int | float) else value
+
+
+def _one_or_list(given: Any) -> str:
+    return "[list]" if isinstance(given, list | tuple) else "[one]"
+
+
+def _distinct(values: Any) -> Any:
+    if isinstance(values, list) and len({*values}) < len(values):
+        raise ValueError("lists something twice. Remove one.")
+    return values
+
+
+Word = Annotated[str, BeforeValidator(_as_text)]
+Words = Annotated[
+    Annotated[Word, Tag("[one]")] | Annotated[list[Word], Field(min_length=1), Tag("[list]")],
+    Discriminator(_one_or_list),
+    AfterValidator(_distinct),
+]
+Period = Literal["day", "week", "month", "year"]
+RowIds = Literal["rows_from_0", "rows_from_1"]
+
+
+class PlaceColumns(Section):
+    id: Words | None = None
+    population: Words | None = None
+    name: Words | None = None
+    country: Word | None = None
+    latitude: Word | None = None
+    longitude: Word | None = None
+    date: Words | None = None
+
+
+class LinkColumns(Section):
+    origin: Words | None = None
+    destination: Words | None = None
+    travellers: Words | None = None
+    date: Words | None = None
+
+
+class FirstCaseColumns(Section):
+    place: Words | None = None
+    country: Word | None = None
+    date: Words | None = None
+
+
+class TableKeys(Section):
+    """Those of every table."""
+
+    header: bool | None = None
+    where: dict[Word, Words] | None = None
+    sheet: Word | None = None
+    member: Word | None = None
+    encoding: Encoding | None = None
+    decimal: Literal[".", ","] | None = None
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        """For the reader: those that were given, but for the file."""
+        return self.model_dump(exclude={"file"}, exclude_none=True)
+
+
+class PlaceKeys(TableKeys):
+    columns: PlaceColumns | None = None
+    ids: Literal["id", "name", RowIds] | None = None
+    repeats: Literal["sum", "mean"] | None = None
+
+
+class LinkKeys(TableKeys):
+    columns: LinkColumns | None = None
+    rows: Literal["origins", "destinations"] | None = None
+    values: Literal["people", "shares", "percentages"] | None = None
+    ids: Literal["id", "name", RowIds] | None = None
+    outside: Literal["drop"] | None = None
+    repeats: Literal["sum", "mean"] | None = None
+    period: Period | None = None
+    both_ways: bool | None = None
+
+
+class FirstCaseKeys(TableKeys):
+    columns: FirstCaseColumns | None = None
+    ids: Literal["id", "name"] | None = None
+    outside: Literal["drop"] | None = None
+
+
+class _File(Section):
+    file: ExistingFile
+
+
+class TableFile(TableKeys, _File):
+    """For a table that takes no more than these keys."""
+
+
+class PlaceFile(PlaceKeys, _File):
+    pass
+
+
+class LinkFile(LinkKeys, _File):
+    pass
+
+
+def table_form(given: Any) -> str:
+    return "[keys]" if isinstance(given, dict | Section) else "[path]"
+
+
+Keys = TypeVar("Keys")
+PathOr = Annotated[Annotated[ExistingFile, Tag("[path]")] | Annotated[Keys, Tag("[keys]")], Discriminator(table_form)]
+
+
+def file_of(table: Path | _File) -> Path:
+    return table if isinstance(table, Path) else table.file

@@ -1,0 +1,107 @@
+"""What to say of a table whose columns were not found. A guess is only ever offered, never used."""
+
+import re
+from os.path import commonprefix
+
+from epireach.errors import InputError, suggestion
+from epireach.files.given import Given
+from epireach.files.headers import Head, first_full_row, header_by_shape, is_figures, trimmed, usual_width
+from epireach.files.roles import WHERE, Roles, find_columns, layout
+from epireach.files.tables import NoHeaderError
+
+_TELLING = {
+    "id": r"(^|[^a-z])(id|code|cod|key)([^a-z]|$)|(cd|code|id)\d*$|fips|nuts|zone",
+    "population": r"^(total|all ages)$|pop|einwohner|resid|habit",
+    "origin": r"home|resid|from|orig|start|^o_|_o$|^h_",
+    "destination": r"work|dest|(^|[^a-z])(to|end)([^a-z]|$)|^d_|_d$|^w_",
+    "travellers": r"flow|commut|trip|count$|workers|people|persons|passeng|total|^n$|value",
+    "date": r"date|day|case",
+}
+_AGE = re.compile(r"^(age|alter|y)\D{0,3}\d|\d+\s*(-|–|_|to)\s*\d+|\d\s*(\+|years)", re.IGNORECASE)
+_SHOWN = 40
+
+
+def _age_columns(titles: list[str], candidates: list[int]) -> str | list[str] | None:
+    ages = [i for i in candidates if _AGE.search(titles[i])]
+    if len(ages) < 2 or len(ages) < len(candidates):
+        return None
+    pattern = re.sub(r"\d+$", "", commonprefix([titles[i] for i in ages])) + "*"  # noqa: RUF071 (not paths)
+    return pattern if find_columns(pattern, titles, True) == ages else [titles[i] for i in ages]
+
+
+def _guesses(titles: list[str], body: Head, roles: Roles, missing: list[str], used: set[int]) -> dict[str, object]:
+    columns = [[cells[i] for cells in body if i < len(cells) and cells[i]] for i in range(len(titles))]
+    guesses: dict[str, object] = {}
+
+    def guess(role: str, by_title: bool) -> None:
+        free = [i for i, cells in enumerate(columns) if cells and i not in used]
+        if role in roles.numbers:
+            free = [i for i in free if all(map(is_figures, columns[i]))]
+            if role == "population" and (ages := _age_columns(titles, free)):
+                guesses[role] = ages
+                used.update(free)
+                return
+        elif role == "id" and not by_title:
+            free = [i for i in free if len({*columns[i]}) == len(columns[i]) or len(free) == 1]
+        if by_title:
+            free = [i for i in free if re.search(_TELLING.get(role, role), titles[i], re.IGNORECASE)]
+        if len(free) == 1:
+            guesses[role] = titles[free[0]] or free[0] + 1
+            used.add(free[0])
+
+    # Ids may be numbers too, so a round by titles comes first, and one more follows for what that has freed.
+    for by_title in (True, False, False):
+        for role in missing:
+            if role not in guesses:
+                guess(role, by_title)
+    if "id" in missing and "id" not in guesses:
+        words = [i for i, cells in enumerate(columns) if i not in used and not all(map(is_figures, cells))]
+        others = [i for i in range(len(titles)) if i not in used and i not in words and not _AGE.search(titles[i])]
+        if len(words) == 1 and len(others) + len(guesses) <= 1 and not (others and guesses):
+            guesses["id"] = titles[words[0]] or words[0] + 1
+            used.add(words[0])
+            guesses |= _guesses(titles, body, roles, [role for role in missing if role not in guesses], used)
+    return guesses
+
+
+def explain_columns(error: NoHeaderError, given: Given, roles: Roles) -> InputError:
+    head, options = error.head, given.options
+    position = header_by_shape(head) if options.header else first_full_row(head)
+    if position is None or not given.role:
+        return error
+    start, width = f"{given.name}: found no header with {error.expected}.", usual_width(head)
+    numbered = {role: number for number, role in enumerate(roles.required, 1)}
+    row = trimmed(head[position])
+    if not options.header:
+        return InputError(
+            f"{given.name} has {width} column(s) and no header, so `columns` must give the positions, from 1 to "
+            f"{width}, of {', '.join(roles.required)}. If they come first, write {given.mend(columns=numbered)}."
+        )
+    titles, body = [*row, *[""] * (width - len(row))], head[position + 1 :]
+    body = [cells for cells in body if any(map(is_figures, cells))]
+    found, chosen = layout(titles, body, roles, options).roles, roles.chosen(options)
+    is_named = any(not spec.isdecimal() for role in found.keys() - {"date"} for spec in chosen.get(role, [role]))
+    if body and not is_named and [*map(is_figures, row)] == [*map(is_figures, trimmed(body[0]))]:
+        keys = {} if width == len(numbered) or chosen else {"columns": numbered}
+        return InputError(
+            f"{start} Its first row, {', '.join(row)[:200]!r}, looks like data. If so, write "
+            f"{given.mend(header=False, **keys)}{', with the right positions' * bool(keys)}."
+        )
+    shown = [repr(title[:40]) if title else f"{i + 1} (no name)" for i, title in enumerate(titles[:_SHOWN])]
+    start += f" Its columns are {', '.join(shown)}{', …' * (len(titles) > _SHOWN)}."
+    for role, specs in chosen.items():
+        for spec in (spec for spec in specs if not find_columns(spec, titles, role in roles.numbers)):
+            key = "where" if role.startswith(WHERE) else "columns"
+            return InputError(f"{start} None is {spec!r}, which `{key}` names.{suggestion(spec, titles)}")
+    missing = [role for role in roles.required if role not in found]
+    used = {i for columns in found.values() for i in columns}
+    guesses = _guesses(titles, body, roles, missing, used)
+    if "id" in missing and "id" not in guesses and "name" in found:
+        guesses["id"] = titles[found["name"][0]]
+    columns = {role: guesses.get(role, "COLUMN") for role in missing}
+    if len(guesses) == len(missing):
+        return InputError(f"{start} If these are the right ones, write {given.mend(columns=columns)}.")
+    return InputError(
+        f"{start} Say which to read, as in {given.mend(columns=columns)}. A list of columns is joined for an id and "
+        "added for a number, and `where: {COLUMN: VALUE}` keeps only some rows."
+    )

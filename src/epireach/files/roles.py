@@ -1,0 +1,277 @@
+"""A table's columns by their roles, under the keys that every table takes: `columns`, `header` and `where`.
+
+table = read_roles(given, [Roles({"id": ["code"], "count": []}, ["id", "count"], numbers=["count"])])
+ids, counts = table.ids("id"), summed(table, "count")  # see cells.py
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial, reduce
+from operator import add
+
+import numpy as np
+import pandas as pd
+
+from epireach.errors import InputError, suggestion
+from epireach.files.given import Given, MendableError, Options
+from epireach.files.headers import (
+    Head,
+    Header,
+    HeaderRule,
+    clean_text,
+    first_full_row,
+    folded,
+    header_by_shape,
+    is_figures,
+    name_columns,
+    trimmed,
+    usual_width,
+)
+from epireach.files.json_tables import FEATURE_ID
+from epireach.files.tables import Table, read_table
+
+WHERE = "\1"  # begins the role of a column that `where` names
+_DATE_TITLE = re.compile(
+    r"dat[ae]|datum|fecha|day|week|month|year|time|period|ds|dt|datetime|timestamp|\w+date|date\w+"
+)
+_DATE = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([T ].*)?")
+_ROW_NAMES = {"", "index", "unnamed:0", "indexlevel0", "rownames", "rowname"}
+
+
+@dataclass(frozen=True)
+class Roles:
+    aliases: Mapping[str, Sequence[str]]
+    required: Sequence[str]  # in their order in a file with no header
+    numbers: Sequence[str] = ()  # whose columns are added, rather than joined
+    may_have_dates: bool = False  # then the role `date` falls to the columns that look like them
+
+    def chosen(self, options: Options) -> dict[str, list[str]]:
+        """The user's names, positions or patterns for each role, and for each column of `where`."""
+        known = [*self.aliases, *["date"] * self.may_have_dates]
+        chosen = {role: listed(spec) for role, spec in options.columns.items() if spec and role in known}
+        return chosen | {WHERE + name: [name] for name in options.where}
+
+    def words(self, options: Options) -> str:
+        chosen = self.chosen(options)
+        wanted = [name for role in dict.fromkeys([*self.required, *chosen]) for name in chosen.get(role, [role])]
+        return f"the columns {', '.join(wanted)}"
+
+
+def listed(spec: str | Sequence[str]) -> list[str]:
+    return [spec] if isinstance(spec, str) else list(spec)
+
+
+def find_columns(spec: str, titles: list[str], is_number: bool = False) -> list[int]:
+    """By name, or else by position or pattern."""
+    spec = clean_text(spec)
+    if found := [i for i, title in enumerate(titles) if title == spec]:
+        return found
+    if found := [i for i, title in enumerate(titles) if title and folded(title) == folded(spec)]:
+        return found
+    if spec.isdecimal():
+        return [int(spec) - 1] if 1 <= int(spec) <= len(titles) else []
+    pattern = re.compile(".*".join(map(re.escape, spec.split("*"))), re.IGNORECASE)
+    return [i for i, title in enumerate(titles) if is_number and title and pattern.fullmatch(title)]
+
+
+def date_columns(titles: list[str], body: Head) -> list[int]:
+    def holds_dates(i: int) -> bool:
+        return (
+            bool(body) and all(_DATE.fullmatch(cells[i]) for cells in body[:3] if i < len(cells)) and i < len(body[0])
+        )
+
+    return [i for i, title in enumerate(titles) if _DATE_TITLE.fullmatch(folded(title)) or holds_dates(i)]
+
+
+def _row_names(titles: list[str], names: list[str | None], body: Head) -> int | None:
+    """The column of labels that R, pandas or GeoJSON adds, unless it only counts rows beside some other column."""
+    column = titles.index(FEATURE_ID) if FEATURE_ID in titles else 0
+    if names[column] or not (titles[column] == FEATURE_ID or folded(titles[column]) in _ROW_NAMES):
+        return None
+    has_others = any(title and not names[i] for i, title in enumerate(titles) if i != column)
+    return None if (has_others or "name" in names) and all(cells[column].isdecimal() for cells in body[:1]) else column
+
+
+def layout(titles: list[str], body: Head, roles: Roles, options: Options) -> Header:
+    """Whichever of the roles this header has."""
+    found: dict[str, list[int]] = {}
+    names: list[str | None] = [None] * len(titles)
+    for role, specs in (chosen := roles.chosen(options)).items():
+        columns = [find_columns(spec, titles, role in roles.numbers) for spec in specs]
+        if all(columns):
+            found[role] = list(dict.fromkeys(reduce(add, columns)))
+        for spec, twins in zip(specs, columns, strict=True):
+            if len(twins) > 1 and "*" not in spec:  # one name for both makes the reader refuse them
+                names = [WHERE + spec if i in twins else name for i, name in enumerate(names)]
+    taken = {i for role, columns in found.items() if not role.startswith(WHERE) for i in columns}
+    free = ["" if i in taken else title for i, title in enumerate(titles)]
+    usual = name_columns(free, {role: aliases for role, aliases in roles.aliases.items() if role not in chosen})
+    found |= {role: [i] for i, role in enumerate(usual) if role}
+    names = [
+        role or name or (f"{WHERE}{i}" if i in taken else None)
+        for i, (role, name) in enumerate(zip(usual, names, strict=True))
+    ]
+    if (
+        "id" in roles.required
+        and "id" not in found | chosen
+        and (column := _row_names(titles, names, body)) is not None
+    ):
+        found["id"] = [column]
+    if (
+        roles.may_have_dates
+        and "date" not in chosen
+        and (dates := [i for i in date_columns(titles, body) if not names[i]])
+    ):
+        found["date"] = dates
+    used = {i for columns in found.values() for i in columns}
+    names = [name or (f"{WHERE}{i}" if i in used else None) for i, name in enumerate(names)]
+    return Header(names[: max(len(trimmed(titles)), max(used, default=-1) + 1)], roles=found)
+
+
+def _has_all(header: Header, roles: Roles, options: Options) -> bool:
+    return {*roles.required, *roles.chosen(options)} <= header.roles.keys()
+
+
+def _by_position(roles: Roles, options: Options, head: Head) -> tuple[int, Header] | None:
+    if (first := first_full_row(head)) is None:
+        return None
+    width = max(
+        usual_width(head), *(len(trimmed(cells)) for cells in head[first:] if any(map(is_figures, cells[1:]))), 0
+    )
+    if usual_width(head) == len(roles.required):
+        usual = {role: str(position) for position, role in enumerate(roles.required, 1)}
+        if not any(options.columns.get(role) for role in roles.required):
+            options, width = replace(options, columns={**options.columns, **usual}), len(usual)
+    header = layout([""] * width, head[first:], roles, options)
+    names = [*header.names, *[None] * (width - len(header.names))]
+    return (first, Header(names, True, header.roles)) if _has_all(header, roles, options) else None
+
+
+def _by_header(roles: Roles, options: Options, head: Head) -> tuple[int, Header] | None:
+    chosen = roles.chosen(options)
+    has_no_name = all(spec.isdecimal() for role in roles.required for spec in chosen.get(role, [role]))
+    width = usual_width(head)
+    for position, cells in enumerate(head):
+        if has_no_name and position != header_by_shape(head):
+            continue
+        titles = [*cells, *[""] * (width - len(cells))]
+        if _has_all(header := layout(titles, head[position + 1 :], roles, options), roles, options):
+            counts = [(titles[i], chosen.get(role, [])) for role in roles.numbers for i in header.roles.get(role, [])]
+            # A row of data must not be lost as a header, but a year is a common title.
+            if not any(
+                is_figures(title) and title not in specs and not _is_year(title) for title, specs in counts
+            ) or any("*" in spec or len(specs) > 1 for _, specs in counts for spec in specs):
+                return position, header
+    return None
+
+
+def _is_year(title: str) -> bool:
+    return bool(re.fullmatch(r"(19|20)\d\d", title))
+
+
+@contextmanager
+def mends_offered(given: Given) -> Iterator[None]:
+    try:
+        yield
+    except MendableError as error:
+        mend = f"Write, for one, {given.mend(**error.keys)}." if given.role else "Save that table in a file of its own."
+        raise InputError(f"{error} {mend}") from None
+
+
+def _matches(cells: pd.Series, value: str) -> pd.Series:
+    value = clean_text(value)
+    same = cells.str.casefold() == value.casefold()
+    if re.fullmatch(r"-?\d{1,15}(\.\d*)?", value):
+        same |= pd.to_numeric(cells.where(cells.str.fullmatch(r"-?\d+(\.\d*)?")), errors="coerce") == float(value)
+    return same
+
+
+def _filtered(table: Table, where: Mapping[str, str | Sequence[str]]) -> Table:
+    kept = np.ones(len(table), bool)
+    for name, values in where.items():
+        cells = table.cells[table.header.names[table.header.roles[WHERE + name][0]]]
+        matches = {value: _matches(cells, value).to_numpy() & kept for value in listed(values)}
+        for value in (value for value, rows in matches.items() if not rows.any()):
+            there = cells[kept].unique().tolist()
+            raise InputError(
+                f"{table.name}: `where` keeps no row whose {name} is {value!r}.{suggestion(value, there[:10_000])} "
+                f"The column has {', '.join(repr(cell[:40]) for cell in there[:8])}{', …' * (len(there) > 8)}."
+            )
+        kept = np.any(list(matches.values()), axis=0)
+    return table.keeping(kept)
+
+
+def _by_role(table: Table, number_roles: Sequence[str]) -> Table:
+    cells, stored, parts = {}, {}, {}
+    for role, positions in table.header.roles.items():
+        sources = [str(table.header.names[i]) for i in positions]
+        if role.startswith(WHERE):
+            continue
+        if len(sources) > 1 and role not in number_roles:
+            columns = [table.cells[source] for source in sources]
+            if role == "date":
+                columns = [columns[0], *(" " + column for column in columns[1:])]
+            # An id that lacks a part is missing.
+            cells[role] = reduce(add, columns).mask(np.any([column == "" for column in columns], axis=0), "")
+            continue
+        titles = [role]
+        if len(sources) > 1:
+            titles = [table.titles[i] if i < len(table.titles) else "" for i in positions]
+            if not all(titles) or len({*titles} - table.header.roles.keys()) < len(titles):
+                titles = [f"column {i + 1}" for i in positions]
+            parts[role] = titles
+        for title, source in zip(titles, sources, strict=True):
+            cells[title] = table.cells[source]
+            if source in table.stored_numbers:
+                stored[title] = table.stored_numbers[source]
+    return replace(table, cells=pd.DataFrame(cells), stored_numbers=stored, parts=parts)
+
+
+def role_rule(roles: Roles, options: Options) -> HeaderRule:
+    return partial(_by_header if options.header else _by_position, roles, options)
+
+
+def read_roles(given: Given, rules: Sequence[Roles | HeaderRule], expected: str) -> Table:
+    """Read by the first that fits. Where that is no `Roles`, the columns keep the names that the rule gave them."""
+    options = given.options
+    found = [role_rule(rule, options) if isinstance(rule, Roles) else rule for rule in rules]
+    with mends_offered(given):
+        table = read_table(
+            given.source,
+            found,
+            expected,
+            encoding=options.encoding,
+            decimal=options.decimal,
+            sheet=options.sheet,
+            member=options.member,
+        )
+    if any(WHERE + name not in table.header.roles for name in options.where):
+        raise InputError(
+            f"{table.name} has no column for each of `where`: {', '.join(options.where)}. Correct that key."
+        )
+    table = _filtered(table, options.where) if options.where else table
+    if all(role.startswith(WHERE) for role in table.header.roles):
+        return replace(table, cells=table.cells[[name for name in table.cells if not name.startswith(WHERE)]])
+    return _by_role(table, [role for rule in rules if isinstance(rule, Roles) for role in rule.numbers])
+
+
+def count_dates(table: Table) -> int:
+    """How many there are. Times of one day count as one, so that their rows are added."""
+    if "date" not in table:
+        return 0
+    return pd.Series(table.cells["date"].unique()).str.replace(r"[T ]\d\d?:\d\d\S*", "", regex=True).nunique()
+
+
+def dates_to_average(table: Table, given: Given) -> int:
+    """What the sums of repeated rows are divided by."""
+    if given.options.repeats != "mean" or not len(table):
+        return 1
+    if "date" not in table:
+        raise InputError(
+            f"{table.name}: `repeats: mean` averages over the table's dates, but no column looks like dates. Name it, "
+            f"as in {given.mend(columns={'date': 'COLUMN'})}."
+        )
+    table.ids("date")
+    return count_dates(table)
