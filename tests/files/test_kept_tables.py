@@ -109,5 +109,4 @@ def test_pasting_what_the_messages_offer_reads_a_real_network(tmp_path, folder, 
         except InputError as error:
             network |= pasted(str(error))
     links = found.network.commuting if found.network.commuters else found.network
-    print(network, found.warnings)
     assert (len(links), len(links.origin), round(links.travellers.sum())) == counts

@@ -1,5 +1,6 @@
 import io
 import json
+import shlex
 
 import pandas as pd
 import pytest
@@ -71,9 +72,34 @@ def test_mistakes_in_the_dates(forecast, scenario_files, table, message):
         ("--origin Nort", DISEASE, "--origin: there is no place 'Nort' in the network. Did you mean 'North'"),
         ("--origin NO", "--r0 2", "--r0 needs --infectious-days"),
         ("--origin NO", "--r0 -1 --infectious-days 3", "--r0: must be greater than or equal to 0"),
-        ("--origin NO --period month", DISEASE, "--period: must be 'day', 'week' or 'year'"),
+        ("--origin NO --period hour", DISEASE, "--period: must be 'day', 'week', 'month' or 'year'"),
+        ("--origin NO --time-away 0.5", DISEASE, "--time-away: is for --commuters"),
+        ("--origin NO --commuters flows.csv --time-away 2", DISEASE, "--time-away: must be less than or equal to 1"),
+        ("--origin NO --commuters radiation --share 2", DISEASE, "--share: must be less than or equal to 1"),
+        ("--origin NO --share 0.1", DISEASE, "--share is for --country"),
+        ("--origin NO --country IT", DISEASE, "--country: .*cannot go with --places"),
+        ("--origin NO --commuters {file:", DISEASE, "--commuters: this is not valid YAML"),
     ],
 )
 def test_mistakes_name_their_flag(forecast, flags, disease, message):
     with pytest.raises(SystemExit, match=message):
         forecast(flags, disease)
+
+
+def test_a_tables_keys_are_offered_and_taken_as_a_flag(scenario_files, monkeypatch, capsys):
+    monkeypatch.chdir(scenario_files)
+    (scenario_files / "by name.csv").write_text("from,to,flow\nNorth,Alone,40\n")
+    command = f"forecast --places places.csv --origin NO --format json {DISEASE} --time-away 20%".split()
+    with pytest.raises(SystemExit) as refusal:
+        main([*command, "--commuters", "by name.csv"])
+    main([*command, *shlex.split(str(refusal.value).split("`")[1])])
+    days = {row["place"]: row["mean_day"] for row in json.loads(capsys.readouterr().out)}
+    network = epireach.load_network("places.csv", commuters={"file": "by name.csv", "ids": "name"}, time_away=0.2)
+    expected = epireach.forecast(network, model=SEIR, initial_cases={"NO": 1}).set_index("place").mean_day
+    assert days["9001"] == pytest.approx(expected["9001"]) and days["NA"] is None
+
+
+def test_first_cases_take_keys_too(forecast, scenario_files):
+    (scenario_files / "seen.csv").write_text("NO,x,2020-04-15\nNA,x,2020-03-20\nX09001,x,2020-03-01\nXX,x,2020-01-01\n")
+    keys = '{"file":"seen.csv","header":false,"columns":{"place":1,"date":3},"outside":"drop"}'
+    assert json.loads(forecast(f"--first-cases {keys} --format json"))[0]["origin"] == "09001"

@@ -117,7 +117,9 @@ class NetworkFiles(_Network):
     @property
     def files(self) -> dict[str, Path]:
         tables = {role: getattr(self, role) for role in TABLES}
-        return {role: file_of(table) for role, table in tables.items() if isinstance(table, Path | PlaceFile | LinkFile)}
+        return {
+            role: file_of(table) for role, table in tables.items() if isinstance(table, Path | PlaceFile | LinkFile)
+        }
 
 
 def split_table(role: str, table: Any) -> tuple[Source, dict[str, Any]]:

@@ -56,6 +56,15 @@ class FirstCaseColumns(Section):
     date: Words | None = None
 
 
+class ContactColumns(Section):
+    source: Words | None = None
+    target: Words | None = None
+    probability: Word | None = None
+    start: Word | None = None
+    end: Word | None = None
+    t: Word | None = None
+
+
 class TableKeys(Section):
     """Those of every table."""
 
@@ -99,8 +108,8 @@ class _File(Section):
     file: ExistingFile
 
 
-class TableFile(TableKeys, _File):
-    """For a table that takes no more than these keys."""
+class ContactFile(TableKeys, _File):
+    columns: ContactColumns | None = None
 
 
 class PlaceFile(PlaceKeys, _File):

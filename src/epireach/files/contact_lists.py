@@ -1,7 +1,9 @@
 """Users' contact networks: lists of edges, and lists of timed contacts (t i j)."""
 
 import logging
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,13 +12,15 @@ from numpy.typing import ArrayLike
 from epireach.diseases.contact import MOST_STEPS
 from epireach.errors import InputError
 from epireach.files.cells import numbers
-from epireach.files.given import Given, Options, as_given
+from epireach.files.given import Given, Options
 from epireach.files.headers import HeaderRule, positional
 from epireach.files.roles import Roles, read_roles
 from epireach.files.tables import Table
 from epireach.networks.contacts import ContactGraph, contact_graph
 
 log = logging.getLogger(__name__)
+
+Keys = Mapping[str, Any] | None
 
 _ENDS = {
     "source": ["from", "i", "u", "src", "origin", "node1", "id1", "FromNodeId"],
@@ -26,8 +30,9 @@ _EDGE_COLUMNS = _ENDS | {"probability": ["p", "prob"], "start": ["onset"], "end"
 _CONTACT_COLUMNS = {"t": ["time", "timestamp"]} | _ENDS
 
 
-def _given(source: Path | Given, encoding: str | None, decimal: str | None) -> Given:
-    return as_given(source, "", Options(encoding=encoding, decimal=decimal))
+def _given(path: Path, role: str, encoding: str | None, decimal: str | None, keys: Keys) -> Given:
+    """`keys` is None where the caller takes none, so that no message offers one."""
+    return Given(path, "" if keys is None else role, keys or {}, Options(encoding=encoding, decimal=decimal))
 
 
 def _read(given: Given, roles: Roles, layouts: list[list[str]], expected: str) -> Table:
@@ -85,13 +90,13 @@ def _graph(table: Table, directed: bool, probabilities: ArrayLike | None, window
 
 
 def read_edges(
-    path: Path | Given, directed: bool = False, encoding: str | None = None, decimal: str | None = None
+    path: Path, directed: bool = False, encoding: str | None = None, decimal: str | None = None, keys: Keys = None
 ) -> ContactGraph:
     """Columns source and target, perhaps probability, and perhaps a window of steps from start to end."""
     ends, window = ["source", "target"], ["start", "end"]
     layouts = [ends, [*ends, "probability"], [*ends, *window], [*ends, "probability", *window]]
     expected = "source and target, and perhaps probability, start and end"
-    table = _read(_given(path, encoding, decimal), Roles(_EDGE_COLUMNS, ends), layouts, expected)
+    table = _read(_given(path, "edges", encoding, decimal, keys), Roles(_EDGE_COLUMNS, ends), layouts, expected)
     if ("start" in table) != ("end" in table):
         raise InputError(f"{table.name} has only one of the columns start and end. A window needs both.")
     probabilities = numbers(table, "probability", minimum=0, maximum=1, share=True) if "probability" in table else None
@@ -102,11 +107,12 @@ def read_edges(
 
 
 def read_contacts(
-    path: Path | Given,
+    path: Path,
     step_length: float,
     directed: bool = False,
     encoding: str | None = None,
     decimal: str | None = None,
+    keys: Keys = None,
 ) -> ContactGraph:
     """Rows of t i j. The earliest contact is in step 0, and a step is `step_length` in the unit of t.
 
@@ -114,7 +120,9 @@ def read_contacts(
     """
     columns = list(_CONTACT_COLUMNS)
     layouts = [columns, [*columns, "source_group", "target_group"]]
-    table = _read(_given(path, encoding, decimal), Roles(_CONTACT_COLUMNS, columns), layouts, "t, i and j")
+    table = _read(
+        _given(path, "contacts", encoding, decimal, keys), Roles(_CONTACT_COLUMNS, columns), layouts, "t, i and j"
+    )
     times = numbers(table, "t")
     steps = np.floor((times - times.min()) / step_length + 1e-6)  # 0.3 / 0.1 is a little under 3
     table.refuse(

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-COMMENT = ("#", "%")
+_COMMENT = re.compile(r"%|#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's #N/A or #REF!
 _FIGURES = re.compile(r"[-+−]?[.,]?\d[-+\d.,:/'’ eET]*%?")
 
 Head = list[list[str]]  # a table's first rows that are not empty
@@ -38,13 +38,17 @@ def trimmed(cells: list[str]) -> list[str]:
     return cells[:end]
 
 
+def is_comment(cells: list[str]) -> bool:
+    return bool(_COMMENT.match(cells[0]))
+
+
 def is_figures(cell: str) -> bool:
     """Whether it looks like a number or a date."""
     return bool(_FIGURES.fullmatch(cell.strip()))
 
 
 def usual_width(head: Head) -> int:
-    rows = [cells for cells in head if not cells[0].startswith(COMMENT)]
+    rows = [cells for cells in head if not is_comment(cells)]
     widths = Counter(len(trimmed(cells)) for cells in [row for row in rows if any(map(is_figures, row))] or rows)
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
@@ -55,7 +59,7 @@ def first_full_row(head: Head) -> int | None:
     for position, cells in enumerate(head):
         figures, filled = sum(map(is_figures, cells)), sum(map(bool, cells))
         fits = len(trimmed(cells)) <= width <= len(cells) and (filled > 1 or figures)
-        if not cells[0].startswith(COMMENT) and (fits or 2 * figures > filled):
+        if not is_comment(cells) and (fits or 2 * figures > filled):
             return position
     return None
 
@@ -94,7 +98,7 @@ def positional(*layouts: Sequence[str]) -> HeaderRule:
 
     def rule(head: Head) -> tuple[int, Header] | None:
         for position, cells in enumerate(head):
-            if not cells[0].startswith(COMMENT):
+            if not is_comment(cells):
                 fitting = [layout for layout in layouts if len(layout) == len(trimmed(cells))]
                 return (position, Header([*fitting[0]], is_data=True)) if fitting else None
         return None

@@ -191,7 +191,7 @@ def _explained(error: NoHeaderError, given: Given, places: Places) -> InputError
                 mend += f", or {given.mend(**working[1][0])} if the first place is 1"
             return InputError(f"{given.name}: found no header with {error.expected}. If it is {kind}, write {mend}.")
         width = len(error.head[first])
-        if width > 3 and all(is_figures(cell) for cell in error.head[first]) and len(error.head) >= min(width, 40):
+        if width > 3 and all(is_figures(cell) for cell in error.head[first]) and len(error.head) >= min(width - 1, 40):
             return InputError(
                 f"{given.name} looks like a matrix with no labels and {width:,} columns, which cannot be read for "
                 f"{len(places.frame):,} places. It needs a row and a column of numbers for each place, and then "

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from epireach.errors import InputError
 from epireach.files.cells import MISSING
-from epireach.files.headers import COMMENT, Head, Header, HeaderRule, is_figures, trimmed
+from epireach.files.headers import Head, Header, HeaderRule, is_comment, is_figures, trimmed
 from epireach.files.roles import WHERE, find_columns
 from epireach.files.tables import Table
 
@@ -58,8 +58,10 @@ def labelled(knows: Knows, where: Sequence[str] = ()) -> HeaderRule:
             below = [row[column] for row in head[position + 1 :][: len(labels)] if column < len(row)]
             is_square = len({*below}) == len(below) > 1 and {*below} <= {*labels} and not is_figures(cells[column])
             # A row of a list has two labels too, and must not pass for a matrix's header.
-            is_marked = not below or not cells[column] or _CORNER.fullmatch(cells[column])
+            is_marked = len(head) == 1 or not cells[column] or _CORNER.fullmatch(cells[column])
             is_known = 2 * known[1:].sum() >= len(labels) and (is_marked or knows(below).any())
+            if is_figures(cells[column]):  # a year, or else a row of a matrix that has no labels
+                is_known &= len({*labels}) == len(labels) and len({*below}) == len(below) and knows(below).all()
             if not known[0] and (is_known or is_square):
                 return position, header
         return None
@@ -83,7 +85,7 @@ def unlabelled(labels: Sequence[str], may_have_header: bool) -> HeaderRule:
                 is_made_up = counted in ([*map(str, range(first, first + size))] for first in (0, 1))
                 if is_made_up and (len(row) == size or counted != row[-size:]):
                     return position, Header([*[None] * (len(row) - size), *labels])
-            if not cells[0].startswith(COMMENT) and _is_numbers(cells):
+            if not is_comment(cells) and _is_numbers(cells):
                 rows = [row for row in head[position:] if _is_numbers(row)]
                 width = max(len(trimmed(row)) for row in rows)
                 fits = width == size or (3 < width < size == len(cells))  # the last columns may be blank

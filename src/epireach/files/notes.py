@@ -12,7 +12,7 @@ _LABELLED = re.compile(
     r"last updated?|updated|anmerkung(en)?|hinweis)\s*\d*\s*:|©|copyright\b|crown copyright\b)",
     re.IGNORECASE,
 )
-_FOOTNOTE = re.compile(r"([#%*†‡]+|\(\w\)|\[\w\]|\w\))\s*\S+ \S|[-_=*]{3,}$")
+_FOOTNOTE = re.compile(r"([#%*†‡]+|\(\w\)|\[\w\]|\w\))\s*\S+ \S|[-_=*`]{3,}$")
 
 
 def _starts_notes(cells: list[str], width: int, is_apart: bool, separator: str) -> bool:
@@ -25,7 +25,8 @@ def _starts_notes(cells: list[str], width: int, is_apart: bool, separator: str) 
         return len(filled) != width and (bool(_FOOTNOTE.match(text)) or (words >= 3 and is_apart) or words >= 5)
     if len(filled) > 1:  # a sentence that its commas have divided
         is_sentence = len(filled[0].split()) >= 3 and words >= 6 and (text.endswith(".") or is_apart)
-        return (is_sentence or bool(_FOOTNOTE.match(filled[0]))) and not any(map(is_figures, filled))
+        may_be_data = any(map(is_figures, filled)) or (len(filled) == width and not is_apart)
+        return (is_sentence or bool(_FOOTNOTE.match(filled[0]))) and not may_be_data
     is_short = len(cells) == 1 and bool(separator)  # a row with an empty cell still has its separators
     return width > 1 and (bool(_FOOTNOTE.match(text)) or ": " in text or words >= (3 if is_apart or is_short else 6))
 

@@ -1,5 +1,7 @@
 """Finding the places that another table names: by id, by name or by row."""
 
+import re
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -14,17 +16,25 @@ from epireach.networks.network import fold_names
 UNKNOWN, AMBIGUOUS = -1, -2
 
 
+def _in_full(found: re.Match[str]) -> str:
+    return f"{value:.0f}" if (value := float(found[0])).is_integer() else found[0]
+
+
 def _loose(labels: pd.Index, by_name: bool) -> pd.Index:
     """Without what R and spreadsheets do to a label: an X before a digit, dots for signs, zeros lost or added."""
-    text = labels.str.replace(r"^X(\d)", r"\1", regex=True).str.replace(r"^(\d+)\.0+$", r"\1", regex=True)
+    text = labels.str.normalize("NFKC")
+    if text.str.contains(r"\d[eE]\+\d").any():  # as NumPy writes a row's number
+        text = text.str.replace(r"^\d(\.\d+)?[eE]\+\d\d?$", _in_full, regex=True)
+    text = text.str.replace(r"^X(\d)", r"\1", regex=True).str.replace(r"^(\d+)\.0+$", r"\1", regex=True)
     text = text.str.replace(r"^0+(.)", r"\1", regex=True).str.replace(r"[-\s,'()/&]", ".", regex=True)
     return pd.Index(fold_names(text.to_series())) if by_name else text
 
 
-def _look_up(keys: pd.Index, positions: NDArray[np.intp], labels: pd.Index) -> NDArray[np.intp]:
-    values = np.where(keys.duplicated(keep=False), AMBIGUOUS, positions)
+def _finder(keys: pd.Index, positions: NDArray[np.intp]) -> Callable[[pd.Index], NDArray[np.intp]]:
     is_first = ~keys.duplicated() & (keys != "")
-    return np.append(values[is_first], UNKNOWN)[keys[is_first].get_indexer(labels)]
+    values = np.append(np.where(keys.duplicated(keep=False), AMBIGUOUS, positions)[is_first], UNKNOWN)
+    distinct = keys[is_first]
+    return lambda labels: values[distinct.get_indexer(labels)]
 
 
 class PlaceLabels:
@@ -36,17 +46,22 @@ class PlaceLabels:
         else:
             self._positions = np.arange(len(places.frame))
             self.keys = pd.Index(places.frame.get(self.kind, places.frame["id"]))
+        self._find_exactly = _finder(self.keys, self._positions)
 
     @cached_property
     def _loose_keys(self) -> pd.Index:
         return _loose(self.keys, self.kind == "name")
 
+    @cached_property
+    def _find_loosely(self) -> Callable[[pd.Index], NDArray[np.intp]]:
+        return _finder(self._loose_keys, self._positions)
+
     def find(self, labels: pd.Index) -> NDArray[np.intp]:
         """Each one's position among the places, or UNKNOWN or AMBIGUOUS."""
         labels = labels.astype("str")
-        found = _look_up(self.keys, self._positions, labels)
+        found = self._find_exactly(labels)
         if (lost := found == UNKNOWN).any():
-            found[lost] = _look_up(self._loose_keys, self._positions, _loose(labels[lost], self.kind == "name"))
+            found[lost] = self._find_loosely(_loose(labels[lost], self.kind == "name"))
         return found
 
     def respelt(self, labels: pd.Index, found: NDArray[np.intp]) -> str | None:
@@ -68,7 +83,8 @@ class PlaceLabels:
                 return f"{label[:60]!r} is the name of several places. Give them different names, or use ids."
             twins = self.keys[self._loose_keys == _loose(pd.Index([label]), False)[0]]
             return f"{start} Did you mean {' or '.join(map(repr, twins[:3]))}? Ids are text, so zeros count."
-        scores = {kind: PlaceLabels(self.places, kind).find(labels) >= 0 for kind in ("id", "name", *FIRST_ROW)}
+        kinds = [*self.places.frame.columns.intersection(["id", "name"]), *FIRST_ROW]
+        scores = {kind: PlaceLabels(self.places, kind).find(labels) >= 0 for kind in kinds}
         best = max(score.sum() for score in scores.values())
         better = [kind for kind, score in scores.items() if score.sum() == best > (found >= 0).sum()]
         if better and (best == len(labels) or (better[0] not in FIRST_ROW and best > 2 * (found >= 0).sum())):

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from functools import partial, reduce
 from operator import add
 
@@ -31,6 +32,7 @@ from epireach.files.headers import (
 )
 from epireach.files.json_tables import FEATURE_ID
 from epireach.files.tables import Table, read_table
+from epireach.files.workbooks import UNCALCULATED
 
 WHERE = "\1"  # begins the role of a column that `where` names
 _DATE_TITLE = re.compile(
@@ -72,17 +74,22 @@ def find_columns(spec: str, titles: list[str], is_number: bool = False) -> list[
         return found
     if spec.isdecimal():
         return [int(spec) - 1] if 1 <= int(spec) <= len(titles) else []
-    pattern = re.compile(".*".join(map(re.escape, spec.split("*"))), re.IGNORECASE)
-    return [i for i, title in enumerate(titles) if is_number and title and pattern.fullmatch(title)]
+    if not is_number or "*" not in spec:
+        return []
+    pattern = re.sub(r"[\s_.]", "_", spec.casefold()).replace("[", "[[]")
+    return [
+        i for i, title in enumerate(titles) if title and fnmatchcase(re.sub(r"[\s_.]", "_", title.casefold()), pattern)
+    ]
 
 
 def date_columns(titles: list[str], body: Head) -> list[int]:
-    def holds_dates(i: int) -> bool:
-        return (
-            bool(body) and all(_DATE.fullmatch(cells[i]) for cells in body[:3] if i < len(cells)) and i < len(body[0])
-        )
+    def are_dates(i: int) -> bool:
+        cells = [row[i] for row in body[:3] if i < len(row)]
+        if any(cell == UNCALCULATED or cell.startswith(("[", "{")) for cell in cells):  # reading them would fail
+            return False
+        return bool(_DATE_TITLE.fullmatch(folded(titles[i])) or (cells and all(map(_DATE.fullmatch, cells))))
 
-    return [i for i, title in enumerate(titles) if _DATE_TITLE.fullmatch(folded(title)) or holds_dates(i)]
+    return [*filter(are_dates, range(len(titles)))]
 
 
 def _row_names(titles: list[str], names: list[str | None], body: Head) -> int | None:

@@ -22,7 +22,7 @@ from epireach.errors import InputError
 from epireach.files.containers import MAX_CELLS, Reading, Rows, open_container
 from epireach.files.frames import Columns, frame_columns
 from epireach.files.given import MendableError, Source
-from epireach.files.headers import COMMENT, Head, Header, HeaderRule, clean_text, trimmed, usual_width
+from epireach.files.headers import Head, Header, HeaderRule, clean_text, is_comment, trimmed, usual_width
 from epireach.files.notes import without_notes
 from epireach.files.workbooks import UNCALCULATED, StoredNumber
 
@@ -130,7 +130,7 @@ def _body(rows: Rows, header_row: int, header: Header) -> Rows:
             ]
             if not "".join(cells).strip():
                 continue
-        if header.is_data and cells[0].startswith(COMMENT):
+        if header.is_data and is_comment(cells):
             continue
         yield number, cells
 
@@ -271,7 +271,7 @@ def read_table(
         if numbers[position] > 1:
             log.info("%s: the table starts in row %d; what is above it was passed over.", name, numbers[position])
         table = _from_rows(name, reading, numbers[position], header, decimal)
-        if header.is_data and not all(cells[0].startswith(COMMENT) for cells in head[:position]):
+        if header.is_data and not all(is_comment(cells) for cells in head[:position]):
             table.warnings.append(f"{source.name}: what is above row {numbers[position]} is taken for a title.")
         return replace(table, header=header, titles=() if header.is_data else head[position])
     if not heads[-1][2]:
