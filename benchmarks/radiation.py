@@ -9,7 +9,7 @@ from scipy.stats import spearmanr
 from benchmarks.real_data import real_commuters
 from epireach.api import forecast
 from epireach.networks.network import Network
-from epireach.networks.radiation import FAR_SHARE, with_radiation
+from epireach.networks.radiation import with_radiation
 from epireach.sampling.streams import generator
 
 _ORIGINS = 8
@@ -34,14 +34,16 @@ def radiation_rows() -> Iterator[dict[str, str]]:
             continue
         origins, counted = generator(1, "accuracy").choice(len(real), _ORIGINS, replace=False), _matrix(real)
         right, own_share = _days(real, origins), float(counted.sum() / real.population.sum())
-        for share, far_share in ((0.05, FAR_SHARE), (own_share, FAR_SHARE), (own_share, 0)):
+        for share, far_share in ((0.05, 0.0), (own_share, 0.0), (own_share, 0.01)):
             generated = with_radiation(real, share, 1 / 3, far_share)
             days, made = _days(generated, origins), _matrix(generated)
             ranks = [spearmanr(own, true, nan_policy="omit")[0] for own, true in zip(days, right, strict=True)]
             errors = np.subtract(days, right)
             yield {
                 "Country": country,
-                "`share`": f"{share:.1%}" + ", the census's" * (share != 0.05) + ", all pairs" * (not far_share),
+                "`share`": f"{share:.1%}"
+                + ", the census's" * (share != 0.05)
+                + ", less the farthest 1%" * bool(far_share),
                 "Links": f"{np.count_nonzero(made):,}",
                 "Common part": f"{2 * np.minimum(made, counted).sum() / (made + counted).sum():.2f}",
                 "Spearman's ρ of days": f"{np.median(ranks):.2f} ({min(ranks):.2f} to {max(ranks):.2f})",

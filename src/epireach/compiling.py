@@ -55,11 +55,19 @@ def kernel(function: Function) -> Function:
     return compiled
 
 
+_INNER = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
 def inner(function: Function) -> Function:
-    """Compile a function that kernels call. It may not allocate, and so pays for no reference counts."""
-    return numba.njit(_nrt=False, error_model="numpy")(function)
+    """Compile a function that only kernels call. It may not allocate, and so pays for no reference counts."""
+    return numba.njit(**_INNER)(function)
 
 
 def inline(function: Function) -> Function:
     """Like `inner`, for a few lines in a hot loop: they are always compiled into the caller."""
-    return numba.njit(_nrt=False, error_model="numpy", forceinline=True)(function)
+    return numba.njit(**_INNER, forceinline=True)(function)
+
+
+def pasted(function: Function) -> Function:
+    """For the upper levels of a large kernel. Numba optimises all that a function calls anew for each level."""
+    return numba.njit(**_INNER, inline="always")(function)

@@ -32,6 +32,11 @@ def tabled(stream, tables, offset, n, p):
 
 
 @numba.njit
+def drawn_rows(batch, key):
+    return draw(batch, key)
+
+
+@numba.njit
 def poissons(stream, mean):
     return np.array([poisson(stream, mean) for _ in range(DRAWS)])
 
@@ -44,7 +49,7 @@ def test_each_binomial_sampler_has_the_exact_law(n, p):
     assert_follows(tabled(stream, tables, offsets[0], n, p), law)
     batch, drawn = new_batch(DRAWS), np.zeros(DRAWS)
     batch.people[:], batch.hazard[:] = n, -np.log1p(-p)
-    rows = draw(batch, stream[0])
+    rows = drawn_rows(batch, stream[0])
     drawn[batch.place[:rows]] = batch.drawn[:rows]
     assert_follows(drawn, law)
 

@@ -22,14 +22,14 @@ def matrix(network):
     return commuters
 
 
-def test_it_is_the_papers_formula_but_for_the_farthest_hundredth():
+def test_it_is_the_papers_formula_and_can_leave_out_the_farthest():
     people, distance = PLACES.population.to_numpy(float), kilometres(PLACES, PLACES) - np.eye(300)
     nearer = np.array([(row[None, :] < row[:, None]) @ people for row in distance]) - people[:, None]
     own = people[:, None]
     plain = own * people / ((own + nearer + np.eye(300)) * (own + people + nearer)) * (1 - np.eye(300))
     plain *= 0.05 * own / (1 - own / people.sum())
-    assert matrix(with_radiation(alone(PLACES), 0.05, 1 / 3, far_share=0)) == pytest.approx(plain, rel=1e-9)
-    ours = matrix(with_radiation(alone(PLACES), 0.05, 1 / 3))
+    assert matrix(with_radiation(alone(PLACES), 0.05, 1 / 3)) == pytest.approx(plain, rel=1e-9)
+    ours = matrix(with_radiation(alone(PLACES), 0.05, 1 / 3, far_share=0.01))
     assert ours.sum(axis=1) == pytest.approx(0.05 * people)
     assert (np.minimum(ours, plain).sum(axis=1) >= 0.989 * 0.05 * people).all()
     assert np.count_nonzero(ours) < 300 * 100

@@ -13,7 +13,7 @@ from epireach.errors import InputError, require_fraction
 from epireach.networks.geography import unit_vectors
 from epireach.networks.network import Commuters, Network
 
-FAR_SHARE = 0.01  # the farthest commuters of each place, who get no links: all pairs would be too many
+_MOST_FOR_ALL_PAIRS = 1000  # places
 _MOST_LINKS = 20_000_000
 _CELLS_AT_ONCE = 500_000
 
@@ -45,8 +45,14 @@ def _links(
         pending = np.concatenate(unfinished)
 
 
-def with_radiation(network: Network, share: float, time_away: float, far_share: float = FAR_SHARE) -> Network:
-    """`share` of each place's residents work elsewhere."""
+def with_radiation(network: Network, share: float, time_away: float, far_share: float | None = None) -> Network:
+    """`share` of each place's residents work elsewhere.
+
+    The farthest `far_share` of them get no links, and go to nearer places instead. That leaves a place about
+    1/`far_share` links. By default it is none for a small network, and at most a hundredth.
+    """
+    if far_share is None:
+        far_share = 0 if len(network) <= _MOST_FOR_ALL_PAIRS else min(len(network) / _MOST_FOR_ALL_PAIRS**2, 0.01)
     require_fraction("share", share)
     located = network.places.reindex(columns=["latitude", "longitude"]).notna().all(axis=1)
     if not located.all():

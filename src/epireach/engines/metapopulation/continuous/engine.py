@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.compiling import inline, inner, kernel
+from epireach.compiling import inner, kernel, pasted
 from epireach.diseases.compartments import Model
 from epireach.engines.metapopulation.clock import (
     Clock,
@@ -125,7 +125,7 @@ def _add_people(counts: NDArray[np.int64], weight: float, people: NDArray[np.flo
             people[place] += weight * row[place]
 
 
-@inner
+@pasted
 def _spread(
     rates: Rates,
     coupling: Coupling,
@@ -169,7 +169,7 @@ def _record(counts: NDArray[np.int64], infections: NDArray[np.int64], rows: NDAr
             rows[row, column] = total
 
 
-@inline
+@pasted
 def _advance(
     task: _Task,
     space: _Space,
