@@ -37,7 +37,7 @@ class _SeparateFiles:
         self._files(key).save(key, data)
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, allocates: bool = True) -> Function:
     """Compile a function that Python calls, and keep the machine code between runs.
 
     Numba checks only the function's own file, so the cache folder is named after all that the file imports.
@@ -47,12 +47,17 @@ def kernel(function: Function) -> Function:
     previous = config.CACHE_DIR
     config.CACHE_DIR = str(user_cache() / "kernels" / source_digest(Path(inspect.getfile(function))))
     try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        compiled = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=allocates)(function)
     finally:
         config.CACHE_DIR = previous
     if not config.DISABLE_JIT:
         compiled._cache._cache_file = _SeparateFiles(compiled._cache)
     return compiled
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that does not allocate, and so pays for no reference counts."""
+    return kernel(function, allocates=False)
 
 
 _INNER = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}

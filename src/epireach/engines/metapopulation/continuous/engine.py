@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.compiling import inner, kernel, pasted
+from epireach.compiling import inner, lean_kernel, pasted
 from epireach.diseases.compartments import Model
 from epireach.engines.metapopulation.clock import (
     Clock,
@@ -231,7 +231,7 @@ def _advance(
     return start + steps * step_days, RUNNING
 
 
-@kernel
+@lean_kernel
 def _advance_runs(
     task: _Task,
     space: _Space,
