@@ -37,7 +37,7 @@ class _SeparateFiles:
         self._files(key).save(key, data)
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, allocates: bool = True) -> Function:
     """Compile a function that Python calls, and keep the machine code between runs.
 
     Numba checks only the function's own file, so the cache folder is named after all that the file imports.
@@ -47,7 +47,7 @@ def kernel(function: Function) -> Function:
     previous = config.CACHE_DIR
     config.CACHE_DIR = str(user_cache() / "kernels" / source_digest(Path(inspect.getfile(function))))
     try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        compiled = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=allocates)(function)
     finally:
         config.CACHE_DIR = previous
     if not config.DISABLE_JIT:
@@ -55,11 +55,24 @@ def kernel(function: Function) -> Function:
     return compiled
 
 
+def lean_kernel(function: Function) -> Function:
+    """A kernel that does not allocate, and so pays for no reference counts."""
+    return kernel(function, allocates=False)
+
+
+_INNER = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
 def inner(function: Function) -> Function:
-    """Compile a function that kernels call. It may not allocate, and so pays for no reference counts."""
-    return numba.njit(_nrt=False, error_model="numpy")(function)
+    """Compile a function that only kernels call. It may not allocate, and so pays for no reference counts."""
+    return numba.njit(**_INNER)(function)
 
 
 def inline(function: Function) -> Function:
     """Like `inner`, for a few lines in a hot loop: they are always compiled into the caller."""
-    return numba.njit(_nrt=False, error_model="numpy", forceinline=True)(function)
+    return numba.njit(**_INNER, forceinline=True)(function)
+
+
+def pasted(function: Function) -> Function:
+    """For the upper levels of a large kernel. Numba optimises all that a function calls anew for each level."""
+    return numba.njit(**_INNER, inline="always")(function)
