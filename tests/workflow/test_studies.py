@@ -23,8 +23,8 @@ def test_the_results_are_those_of_the_contract(quick_build):
     results = quick_build / "results"
     claims = read_result(results / "claims.parquet")
     assert [*claims.columns][:8] == ["id", "statement", "published", "measured", "low", "high", "verdict", "note"]
-    assert claims.id.is_unique and set(claims.verdict) <= {"reproduced", "differs", "not_run"}
-    assert (claims.note[claims.verdict == "differs"] != "").all()
+    assert claims.id.is_unique and set(claims.verdict) <= {"reproduced", "differs", "inconclusive", "not_run"}
+    assert (claims.note[claims.verdict != "reproduced"] != "").all()
     assert claims.attrs["seed"] == 2
     for study, figures in {"final_size": 4, "arrival_time": 5, "resurgence": 4, "containment": 2}.items():
         assert len([*results.glob(f"figures/{study}/fig?_*.p??")]) == 2 * figures

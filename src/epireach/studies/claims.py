@@ -1,12 +1,81 @@
-"""A source's checkable statement, beside what we measured."""
+"""A source's checkable statement, beside what we measured, and the rules that lead from evidence to a verdict."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from epireach.estimates import Estimate
+from epireach.estimates import Z95, Estimate
+
+Verdict = Literal["reproduced", "differs", "inconclusive", "not_run"]
+
+_ERRORS = 4  # chance alone parts a simulation from an exact value by so many standard errors once in 16,000 times
+_PRECISION = 0.05
+MATCHES = f"within {_ERRORS} standard errors, with a 95% interval no wider than ±{_PRECISION:.0%}"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What some evidence says of a claim. It is true only if the claim is reproduced."""
+
+    verdict: Verdict
+    cause: str = ""
+
+    def __bool__(self) -> bool:
+        return self.verdict == "reproduced"
+
+
+_NO_VALUE = Finding("inconclusive", "The data are too few to give a value and its error.")
+
+
+def _as_finding(holds: bool | Finding) -> Finding:
+    return holds if isinstance(holds, Finding) else Finding("reproduced" if holds else "differs")
+
+
+def within(measured: float | Estimate, low: float = -math.inf, high: float = math.inf) -> Finding:
+    """Whether a value lies between two limits. Of an estimate, the whole interval must lie inside or outside."""
+    value, least, most = measured if isinstance(measured, Estimate) else (measured,) * 3
+    if np.isnan([value, least, most]).any():
+        return _NO_VALUE
+    if low < least and most < high:
+        return Finding("reproduced")
+    limit = low if least <= low else high
+    if most <= low or least >= high:
+        return Finding("differs", f"{value:.3g} is beyond the limit {limit:.3g}.")
+    cause = f"Sampling error could turn it: {least:.3g} to {most:.3g} spans the limit {limit:.3g}."
+    return Finding("inconclusive", cause)
+
+
+def matches(measured: Estimate, exact: float) -> Finding:
+    """Whether a simulation gives an exact value. One that is too coarse to show a gap confirms nothing."""
+    gap, reach = abs(measured.value - exact), (measured.high - measured.low) / 2
+    if np.isnan(gap + reach):
+        return _NO_VALUE
+    if gap > _ERRORS * reach / Z95 + 1e-9 * abs(exact):
+        return Finding("differs", f"{measured.value:.4g} is over {_ERRORS} standard errors from {exact:.4g}.")
+    if reach > _PRECISION * abs(exact):
+        return Finding("inconclusive", f"The sample is too small: it gives the value to ±{reach / abs(exact):.0%}.")
+    return Finding("reproduced")
+
+
+def all_of(*parts: bool | Finding) -> Finding:
+    """A claim of several parts is as good as its worst."""
+    return min(map(_as_finding, parts), key=lambda part: ("differs", "inconclusive", "reproduced").index(part.verdict))
+
+
+def whichever(choices: Mapping[str, bool | Finding]) -> Finding:
+    """A claim under each of several choices of ours, named as in "with 10 places". They must agree."""
+    findings = {name: _as_finding(holds) for name, holds in choices.items()}
+    if len({finding.verdict for finding in findings.values()}) == 1:
+        return next(iter(findings.values()))
+    parts = []
+    for verdict, verb in {"reproduced": "holds", "differs": "fails", "inconclusive": "is in doubt"}.items():
+        if names := [name for name, finding in findings.items() if finding.verdict == verdict]:
+            parts.append(f"it {verb} {' and '.join(names)}")
+    return Finding("inconclusive", f"A choice of ours turns it: {'; '.join(parts)}.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,29 +85,34 @@ class Claim:
     published: str
     criterion: str  # what `measured` is, and when the claim holds
     measured: float | Estimate | None  # an Estimate where it is random, None where it was not run
-    holds: bool = False
+    holds: bool | Finding = False  # a bool only where neither chance nor a choice of ours plays a part
     note: str = ""
+
+    @property
+    def estimate(self) -> Estimate:
+        if isinstance(self.measured, Estimate):
+            return self.measured
+        return Estimate(np.nan if self.measured is None else self.measured, np.nan, np.nan)
+
+    @property
+    def finding(self) -> Finding:
+        if self.measured is None:
+            return Finding("not_run")
+        return _NO_VALUE if np.isnan(self.estimate.value) else _as_finding(self.holds)
 
 
 def claims_table(claims: Iterable[Claim]) -> pd.DataFrame:
-    rows = []
-    for claim in claims:
-        if isinstance(claim.measured, Estimate):
-            measured, low, high = claim.measured
-        else:
-            measured, low, high = (np.nan if claim.measured is None else claim.measured), np.nan, np.nan
-        verdict = "not_run" if claim.measured is None else "reproduced" if claim.holds else "differs"
-        rows.append(
-            {
-                "id": claim.id,
-                "statement": claim.statement,
-                "published": claim.published,
-                "measured": float(measured),
-                "low": float(low),
-                "high": float(high),
-                "verdict": verdict,
-                "note": claim.note,
-                "criterion": claim.criterion,
-            }
-        )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(
+        {
+            "id": claim.id,
+            "statement": claim.statement,
+            "published": claim.published,
+            "measured": float(claim.estimate.value),
+            "low": float(claim.estimate.low),
+            "high": float(claim.estimate.high),
+            "verdict": claim.finding.verdict,
+            "note": f"{claim.finding.cause} {claim.note}".strip(),
+            "criterion": claim.criterion,
+        }
+        for claim in claims
+    )
