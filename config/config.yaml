@@ -72,6 +72,13 @@ final_size:
     mean_populations: [50, 100, 500, 1000, 5000, 10000]  # N̄, people per patch
     travellers: [0.1, 0.3, 0.5, 0.7, 1.0, 1.5, 2.0, 3.0, 10.0, 30.0]  # wN̄, people per patch and day
     realisations: 100  # for each point
+  # The claims on the level at which Fig. 3 saturates
+  saturation:
+    from_travellers: 10.0  # wN̄; the points of Fig. 3 from here on count as saturated
+    days: 6.0  # days of a short run, which tells whether an outbreak takes off
+    realisations: 400  # short runs for each of those points
+  # β, per day, at which Fig. 2 is solved from the smallest and the largest patch too
+  first_patch_rates: [0.26, 0.28, 0.52]
   # Fig. 4a, and the comparison of thresholds
   termination:
     mobility_rate: 1.0  # w, per day, on each link
@@ -98,6 +105,7 @@ arrival_time:
     growth_rate: 0.1  # λ, per day
     population: 10000000  # N, people in each city
     travel_ratios: [0.01, 0.1]  # a = w/(Nλ): the main panel, then the inset
+  moment_realisations: 100000  # of two cities, for the claims on the mean and the spread
   # Figs. 2 and 3
   line:
     growth_rate: 0.1  # λ, per day
@@ -117,6 +125,8 @@ arrival_time:
   pairs:
     gap: 2.0  # the Δχ beyond which the claims call two cities apart
     bin_width: 1.0  # of Δχ
+  # λ, per day, at which the share of pairs that are apart is judged too
+  compared_growth_rates: [0.1, 0.25, 1.0]
   # The paper's unshown checks, from the first origin
   checks:
     recovery_rate: 0.25  # γ of the SIR check, per day
@@ -200,6 +210,9 @@ containment:
     move_spread: 1.0  # coefficient of variation of agents' rates of moving
   structured_realisations: 120  # outbreaks for each point in the structured city
   well_mixed_realisations: 800  # the same in the city that is one place
+  # other cities in which the claims are judged, as factors on `layout`
+  compared_cities: [{places: 10, move_rate: 1.0}, {places: 10, move_rate: 0.1}]
+  compared_realisations: 30  # outbreaks for each point in those
   structured_chunk: 120  # realisations in one job; it changes no result
   well_mixed_chunk: 800  # the same for the city that is one place
   # The two limits of Eq. 3

@@ -15,12 +15,14 @@ final_size:
     mean_populations: [50, 500]
     travellers: [0.1, 0.5, 1, 3, 10]
     realisations: 30
+  saturation: {realisations: 100}
   termination:
     transmission_rates: [0, 0.2, 0.3, 0.4, 0.48, 0.5, 0.51, 0.52, 0.7, 1]
     thresholds: [0.01, 0.9]
   time_course: {step_days: 1}
 arrival_time:
   realisations: 100
+  moment_realisations: 2000
   line_sets: 10
   world: {network: synthetic, origins: [C0, C60]}
   checks: {realisations: 30}
@@ -39,6 +41,7 @@ containment:
   layout: {places: 600}
   structured_realisations: 20
   well_mixed_realisations: 20
+  compared_realisations: 5
   doses_per_person: [0, 0.25, 0.5, 0.75, 1]
   control: {points: 11}
 contact_network:

@@ -36,6 +36,18 @@ script_rule(
 
 
 script_rule(
+    "arrival_time_moments",
+    output=Files("results/arrival_time/moments.parquet"),
+    params=stage(
+        "arrival_time/moments",
+        seed=CONFIG.seed,
+        ensembles=ARRIVAL_CLOCK | {"realisations": ARRIVAL.moment_realisations},
+        two_cities=ARRIVAL.two_cities,
+    ),
+)
+
+
+script_rule(
     "arrival_time_line",
     output=Files("results/arrival_time/line.parquet"),
     params=stage(
@@ -83,6 +95,19 @@ script_rule(
         pairs=ARRIVAL.pairs,
     ),
     resources=LARGE,
+)
+
+
+script_rule(
+    "arrival_time_pair_shares",
+    input=Files(*ARRIVAL_NETWORK),
+    output=Files("results/arrival_time/pair_shares.parquet"),
+    params=stage(
+        "arrival_time/pair_shares",
+        origins=ARRIVAL.world.origins,
+        growth_rates=sorted({ARRIVAL.world.growth_rate, *ARRIVAL.compared_growth_rates}),
+        gap=ARRIVAL.pairs.gap,
+    ),
 )
 
 
@@ -147,12 +172,13 @@ script_rule(
 script_rule(
     "arrival_time_claims",
     input=Files(
-        "results/arrival_time/two_cities.parquet",
+        "results/arrival_time/moments.parquet",
         "results/arrival_time/line.parquet",
         "results/arrival_time/line_sets.parquet",
         "results/arrival_time/cities.parquet",
         "results/arrival_time/checks.parquet",
         "results/arrival_time/pairs.parquet",
+        "results/arrival_time/pair_shares.parquet",
     ),
     output=Files("results/arrival_time/claims.parquet"),
     params=stage("arrival_time/claims"),

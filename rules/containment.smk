@@ -68,6 +68,23 @@ for containment_city in CONTAINMENT_CITIES:
 
 
 script_rule(
+    "containment_compared",
+    output=Files("results/containment/compared_windows.parquet"),
+    params=stage(
+        "containment/compared",
+        seed=CONFIG.seed,
+        masks=CONTAINMENT.masks,
+        uptake=CONTAINMENT.uptake,
+        outbreak=CONTAINMENT.outbreak,
+        layout=CONTAINMENT.layout,
+        cities=CONTAINMENT.compared_cities,
+        realisations=CONTAINMENT.compared_realisations,
+    ),
+    resources=LARGE,
+)
+
+
+script_rule(
     "containment_fit",
     input=Files(
         **{
@@ -86,8 +103,8 @@ script_rule(
         "results/containment/factors.parquet",
         "results/containment/products.parquet",
         "results/containment/regimes.parquet",
-        "results/containment/city.parquet",
         "results/containment/city_windows.parquet",
+        "results/containment/compared_windows.parquet",
     ),
     output=Files("results/containment/claims.parquet"),
     params=stage("containment/claims"),

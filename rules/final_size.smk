@@ -4,7 +4,7 @@ FINAL_SIZE_GRAPH = ["results/final_size/places.parquet", "results/final_size/flo
 
 FIGURES["final_size"] = {
     "fig1_monte_carlo": ["monte_carlo"],
-    "fig2_reaction_diffusion": ["reaction_diffusion"],
+    "fig2_reaction_diffusion": ["reaction_diffusion", "places"],
     "fig3_scaling": ["scaling", "mean_field"],
     "fig4_termination": ["termination", "time_course"],
     "extra_bimodal": ["monte_carlo_runs"],
@@ -62,6 +62,23 @@ script_rule(
 
 
 script_rule(
+    "final_size_take_off",
+    input=Files(*FINAL_SIZE_GRAPH),
+    output=Files("results/final_size/take_off.parquet"),
+    params=stage(
+        "final_size/take_off",
+        seed=CONFIG.seed,
+        models=FINAL_SIZE_MODELS,
+        grid=FINAL_SIZE.scaling.model_dump(exclude={"realisations"})
+        | {"travellers": [w for w in FINAL_SIZE.scaling.travellers if w >= FINAL_SIZE.saturation.from_travellers]},
+        realisations=FINAL_SIZE.saturation.realisations,
+        step_days=FINAL_SIZE.step_days,
+        max_days=min(FINAL_SIZE.saturation.days, FINAL_SIZE.max_days),
+    ),
+)
+
+
+script_rule(
     "final_size_reaction_diffusion",
     input=Files(*FINAL_SIZE_GRAPH),
     output=Files(sizes="results/final_size/reaction_diffusion.parquet"),
@@ -72,6 +89,23 @@ script_rule(
         mean_population=FINAL_SIZE.mean_population,
         max_days=FINAL_SIZE.max_days,
         **FINAL_SIZE.reaction_diffusion.model_dump(),
+    ),
+    resources=LARGE,
+)
+
+
+script_rule(
+    "final_size_first_patches",
+    input=Files(*FINAL_SIZE_GRAPH),
+    output=Files("results/final_size/first_patches.parquet"),
+    params=stage(
+        "final_size/first_patches",
+        models=FINAL_SIZE_MODELS,
+        threshold=FINAL_SIZE.condition_1,
+        mean_population=FINAL_SIZE.mean_population,
+        max_days=FINAL_SIZE.max_days,
+        transmission_rates=FINAL_SIZE.first_patch_rates,
+        mobility_rates=FINAL_SIZE.reaction_diffusion.mobility_rates,
     ),
     resources=LARGE,
 )
@@ -132,7 +166,9 @@ script_rule(
     input=Files(
         "results/final_size/monte_carlo_runs.parquet",
         "results/final_size/scaling_runs.parquet",
+        "results/final_size/take_off.parquet",
         "results/final_size/mean_field.parquet",
+        "results/final_size/first_patches.parquet",
         "results/final_size/reaction_diffusion.parquet",
         "results/final_size/termination.parquet",
         "results/final_size/time_course.parquet",

@@ -8,10 +8,10 @@ from epireach.workflow.job import Job, run
 def main(job: Job) -> None:
     world = job.parameters("cities")
     claims = [
-        *two_city_claims(job.read("two_cities"), job.parameters("two_cities")["two_cities"]["growth_rate"]),
+        *two_city_claims(job.read("moments")),
         *line_claims(job.read("line"), job.read("line_sets"), job.parameters("line")["line"]["growth_rate"]),
         *world_claims(job.read("cities"), job.read("checks"), world["growth_rate"]),
-        *pair_claims(job.read("pairs"), world["pairs"]["gap"]),
+        *pair_claims(job.read("pairs"), job.read("pair_shares"), world["pairs"]["gap"]),
     ]
     job.write("claims", claims_table(claims))
 

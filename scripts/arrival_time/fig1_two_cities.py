@@ -29,8 +29,8 @@ def draw(job: Job) -> Drawing:
     return Drawing(
         figure,
         "Fig. 1. Arrival in a second city",
-        f"{ensembles['realisations']:,} realisations at λ = {rate:g} a day, with 95% intervals. The inset has the "
-        "same axes and more travel, so that the part of the Gumbel law before day 0 matters. Simulated data.",
+        f"{ensembles['realisations']:,} realisations at λ = {rate:g} a day, with 95% intervals. The inset shows the "
+        "same quantities with more travel, so that the part of the Gumbel law before day 0 matters. Simulated data.",
     )
 
 

@@ -33,7 +33,8 @@ def draw(job: Job) -> Drawing:
     survival.legend(loc="lower left")
     caption = (
         "Each node leads to both nodes of the next layer, and is infectious for one step. (a) The first "
-        "simulated run that stops seven layers on; infected nodes are filled. (b) Points: "
+        "simulated run that stops seven layers on; infected nodes are filled, and coloured arrows passed it on. "
+        "(b) Points: "
         f"{settings['realisations']:,} simulated outbreaks from two cases, with 95% intervals. Each layer "
         "has a chance of stopping the disease, so in the end one does."
     )

@@ -35,8 +35,8 @@ def draw(job: Job) -> Drawing:
     caption = (
         "An example of our own: the same four partnerships, each of four steps, in three orders. Top: whom "
         "u can infect. Middle: the windows. Bottom: all time-respecting paths, from the engine at p = 1 "
-        "with no recovery. In series a path is open one way only; concurrent partnerships open it both "
-        "ways."
+        "with no recovery. In series, a path of two or more partnerships is open one way at most. Overlap "
+        "opens it both ways, if the windows leave a step for each link."
     )
     return Drawing(figure, "Transient contacts", caption)
 

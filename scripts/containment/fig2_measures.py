@@ -50,7 +50,8 @@ def draw(job: Job) -> Drawing:
         f"place; ρ₀ = {baseline['well_mixed']:.2f}, {runs['well_mixed']:,} outbreaks a point. The cities "
         f"are synthetic. Their parameters, a₀ = {settings['masks']['inward']:g} and a₁ = "
         f"{settings['masks']['outward']:g} are ours, as the paper's text gives none. An outbreak stops at "
-        f"{settings['outbreak']['max_cases']:,} cases.",
+        f"{settings['outbreak']['max_cases']:,} cases. The intervals leave out the fit's own bias, which (b) shows: "
+        "susceptibles run low, and dying outbreaks remember their index cases' types.",
     )
 
 

@@ -38,7 +38,7 @@ def draw(job: Job) -> Drawing:
         "Fig. 3. Final sizes against the number of travellers",
         f"Monte Carlo means of {table.realisations.min()} realisations at β = {table.transmission_rate[0]:g}, with 95% "
         f"intervals, set slightly apart sideways. The line is the reaction-diffusion result for {people} people a "
-        f"patch. Simulated data, on the network of Fig. 1.{cut_off_note(table)}",
+        f"patch, in which w is the rate on each link. Simulated data, on the network of Fig. 1.{cut_off_note(table)}",
     )
 
 

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epireach.studies.arrival_time.claims import two_city_claims
+from epireach.studies.arrival_time.claims import pair_claims, two_city_claims
 from epireach.studies.arrival_time.lines import Ensembles, two_cities_table
 from epireach.studies.arrival_time.method_names import METHODS
 from epireach.studies.arrival_time.methods import comparison_table
-from epireach.studies.arrival_time.statistics import ranked_pairs
-from epireach.studies.arrival_time.two_cities import gumbel_mean, normalised_mean
+from epireach.studies.arrival_time.statistics import pairs_table, ranked_pairs
+from epireach.studies.arrival_time.two_cities import gumbel_mean, moments_table, normalised_mean
 from epireach.theory import distances
 from tests.support import assert_mean, network_of
 
@@ -54,10 +54,34 @@ def test_pairs_are_counted_as_one_by_one_with_ties_as_half():
         assert [*correct[:, column]] == [sum((d[a] < d[b]) + (d[a] == d[b]) / 2 for a, b in apart) for d in days]
 
 
+def two_city_verdicts(seed, realisations, stretch=1.0):
+    runs = two_cities_table(Ensembles(seed, realisations, 1.0, 5000), 0.1, 10**7, [0.01])
+    return [claim.finding.verdict for claim in two_city_claims(moments_table(runs, 0.1 * stretch))]
+
+
 def test_two_city_claims_can_fail():
-    runs = two_cities_table(Ensembles(1, 20_000, 1.0, 5000), 0.1, 10**7, [0.01])
-    assert [bool(claim.holds) for claim in two_city_claims(runs, 0.1)] == [True, True]
-    assert [bool(claim.holds) for claim in two_city_claims(runs.assign(day=1.25 * runs.day), 0.1)] == [False, False]
+    assert two_city_verdicts(1, 100_000) == ["reproduced"] * 2
+    assert two_city_verdicts(1, 20_000, stretch=1.25) == ["differs"] * 2
+
+
+def test_a_thousand_runs_leave_the_spread_open_more_often_than_they_settle_it():
+    spread = [two_city_verdicts(seed, 1000)[1] for seed in range(40)]
+    assert spread.count("inconclusive") > 20 and spread.count("differs") <= 2
+
+
+@pytest.mark.parametrize(("other", "verdict"), [(0.75, "reproduced"), (0.69, "inconclusive")])
+def test_pairs_must_be_apart_at_other_growth_rates_too(other, verdict):
+    pairs = pd.DataFrame([{"gap": 2, "share_beyond": 0.72, "ranked_beyond": 0.9, "ranked_beyond_se": 0.01}])
+    apart, _ = pair_claims(pairs, pd.DataFrame({"growth_rate": [0.1, 0.5], "share_beyond": [other, 0.72]}), 2)
+    assert apart.finding.verdict == verdict
+
+
+def test_the_first_bin_shows_that_no_gap_leaves_a_guess():
+    rng = np.random.default_rng(1)
+    estimate = rng.uniform(0, 10, 300)
+    table = pairs_table(estimate, np.round(estimate + rng.normal(size=(50, 300))), 2, 1)
+    assert table.ranked[0] == pytest.approx(0.5, abs=0.03)
+    assert table.ranked[1] > 0.6
 
 
 def test_methods_are_scored_in_days_without_the_origin():

@@ -22,6 +22,7 @@ from epireach.studies.contact_network.settings import Branching, ContactNetwork
 from epireach.studies.contact_network.static import same_coins, sis_lifetimes
 from epireach.studies.contact_network.surveillance import weekly_outbreaks
 from epireach.studies.contact_network.timing import shuffled_times, timing_ignored
+from epireach.studies.contact_network.wave_theory import survival_by_wave
 
 
 def verdicts(claims):
@@ -29,20 +30,23 @@ def verdicts(claims):
 
 
 def test_branching_claims_fail_for_another_process():
-    settings = Branching(realisations=4000).model_dump()
+    settings = Branching(realisations=10_000).model_dump()
 
     def claims(high, low):
-        tables = (waves_table(1, 3, p, 200, 4000).assign(probability=said) for p, said in ((high, 0.5), (low, 0.3)))
+        tables = (
+            waves_table(1, 3, p, 200, 10_000).assign(probability=said, survival_theory=survival_by_wave(3, said, 200))
+            for p, said in ((high, 0.5), (low, 0.3))
+        )
         return verdicts(branching_claims(pd.concat(tables), settings))
 
     assert claims(0.5, 0.3) == ["reproduced"] * 3
     assert claims(0.53, 0.35) == ["differs"] * 3
 
 
-@pytest.mark.parametrize(("layers", "holds"), [(1000, True), (50, False)])
-def test_the_channel_claim_needs_every_outbreak_to_end(layers, holds):
-    settings = {"probability": 2 / 3, "layers": layers, "realisations": 2000}
-    assert channel_claim(channel_table(1, **settings), settings).holds == holds
+@pytest.mark.parametrize(("layers", "verdict"), [(1000, "reproduced"), (50, "inconclusive")])
+def test_the_channel_claim_needs_every_outbreak_to_end(layers, verdict):
+    settings = {"probability": 2 / 3, "layers": layers, "realisations": 4000}
+    assert channel_claim(channel_table(1, **settings), settings).finding.verdict == verdict
 
 
 def test_one_differing_case_fails_a_static_view():
@@ -54,7 +58,7 @@ def test_one_differing_case_fails_a_static_view():
 
 def test_sis_persists_only_above_its_transition():
     settings = {"nodes": [300], "degree": 4, "probabilities": [0.15, 0.22, 0.32, 0.4], "max_steps": 200}
-    settings["realisations"] = 20
+    settings["realisations"] = 50
     table = sis_lifetimes(1, **settings)
     assert table.capped.tolist() == [0, 0, 1, 1]
     assert verdicts([sis_claim(table, settings)]) == ["reproduced"]
@@ -62,22 +66,26 @@ def test_sis_persists_only_above_its_transition():
     assert verdicts([sis_claim(table[:2], settings)]) == ["not_run"]
 
 
-@pytest.mark.parametrize(("high", "holds"), [(0.34, True), (0.021, False)])
-def test_comparisons_need_a_clear_difference(high, holds):
+@pytest.mark.parametrize(("high", "verdict"), [(0.34, "reproduced"), (0.021, "inconclusive"), (0.01, "differs")])
+def test_comparisons_need_a_clear_difference(high, verdict):
     pair, error = [0.02, high], 0.002
     order = pd.DataFrame({"rewiring": [0.01, 0.9], "order": pair, "order_se": error})
     rules = pd.DataFrame({"rule": ["share_of_neighbours", "each_edge"]})
-    assert synchronisation_claim(rules.merge(order, how="cross")).holds == holds
+    assert synchronisation_claim(rules.merge(order, how="cross")).finding.verdict == verdict.replace(
+        "inconclusive", "differs"
+    )
     sizes = pd.DataFrame({"at_once": [1, 6], "infected": pair, "infected_se": error, "infected_theory": pair})
-    assert concurrency_claim(sizes.assign(probability=0.1)).holds == holds
+    assert concurrency_claim(sizes.assign(probability=0.1)).finding.verdict == verdict
     recorded = pd.DataFrame({"timing": ["recorded", "ignored"], "attack_ratio": pair, "attack_ratio_se": error})
-    assert timing_claim(recorded.assign(network="a", probability=0.1)).holds == holds
+    assert timing_claim(recorded.assign(network="a", probability=0.1)).finding.verdict == verdict
 
 
-@pytest.mark.parametrize(("measured", "holds"), [(45, True), (46, False)])
-def test_the_ancestor_claim_allows_three_standard_errors(measured, holds):
-    row = {"sample": 6, "backward": measured, "backward_se": 0.3, "forward": 45, "exact": 44.678, "approximate": 45}
-    assert ancestor_claim(pd.DataFrame([row]), {"sample": 6, "population": 27}).holds == holds
+@pytest.mark.parametrize(
+    ("measured", "error", "verdict"), [(45, 0.3, "reproduced"), (46, 0.3, "differs"), (45, 3, "inconclusive")]
+)
+def test_the_ancestor_claim_needs_a_close_and_precise_mean(measured, error, verdict):
+    row = {"sample": 6, "backward": measured, "backward_se": error, "forward": 45, "exact": 44.678, "approximate": 45}
+    assert verdicts([ancestor_claim(pd.DataFrame([row]), {"sample": 6, "population": 27})]) == [verdict]
 
 
 def test_weekly_outbreaks_add_both_settings_and_keep_blanks(tmp_path):
@@ -85,7 +93,7 @@ def test_weekly_outbreaks_add_both_settings_and_keep_blanks(tmp_path):
     (tmp_path / "weeks.csv").write_text("\n".join(rows))
     weeks = weekly_outbreaks(tmp_path / "weeks.csv")
     np.testing.assert_array_equal(weeks.outbreaks, [np.nan, 72, 34])
-    assert verdicts(surveillance_claims(weeks)) == ["reproduced", "differs"]
+    assert verdicts(surveillance_claims(weeks)) == ["reproduced", "inconclusive"]
     assert verdicts([*surveillance_claims(None), timing_claim(None)]) == ["not_run"] * 3
 
 

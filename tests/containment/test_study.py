@@ -3,8 +3,9 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
-from epireach.studies.containment.city import city_table, design, fit_windows
-from epireach.studies.containment.claims import city_claims, formula_claims, half_uptake_claims, regime_claims
+from epireach.studies.containment.city import design
+from epireach.studies.containment.city_claims import city_claims, factor_in_window, well_mixed_claim
+from epireach.studies.containment.claims import formula_claims, half_uptake_claims, regime_claims
 from epireach.studies.containment.formulas import (
     SHARES,
     control_table,
@@ -13,7 +14,8 @@ from epireach.studies.containment.formulas import (
     product_table,
     regime_table,
 )
-from epireach.studies.containment.settings import AgeGroups, Containment, Control, Masks, Regimes, Uptake
+from epireach.studies.containment.outbreaks import window_table
+from epireach.studies.containment.settings import AgeGroups, Containment, Control, Masks, Outbreak, Regimes, Uptake
 from epireach.studies.containment.vaccination import read_age_groups, vaccination_table
 
 
@@ -24,12 +26,19 @@ def verdicts(claims):
 def test_formula_claims_follow_the_masks():
     products = product_table(Masks())
     assert verdicts(formula_claims(factor_table(Masks(), 0.2), products)) == [True, True, True]
-    assert verdicts(half_uptake_claims(products)) == [False, True, False]
     useless = Masks(inward=1, outward=1)
-    assert verdicts(half_uptake_claims(product_table(useless))) == [True, False, True]
     wrong = products.assign(eigenvalue=1.001 * products.eigenvalue)
     assert verdicts(formula_claims(factor_table(useless, 0.2), wrong)) == [False, True, False]
     assert verdicts(formula_claims(factor_table(Masks(inward=0), 0.2), products)) == [True, False, True]
+
+
+@pytest.mark.parametrize("mask", [Masks(), Masks(inward=0.9, outward=1)])
+def test_the_claims_at_half_uptake_give_the_masks_for_which_they_hold(mask):
+    findings = [claim.finding for claim in half_uptake_claims(mask)]
+    assert {finding.verdict for finding in findings} == {"inconclusive"}
+    # At half uptake Λ₂ = (1 + √(1 + 4a₀a₁))/4, and the app leaves 0.809.
+    for finding, least in zip(findings, [0.75, 0.45 / 0.809, (1 / 3 - 0.05) / 0.4045], strict=True):
+        assert f"from {((4 * least - 1) ** 2 - 1) / 4:.2f} to" in finding.cause
 
 
 def test_limits_hold_only_in_their_regimes():
@@ -45,21 +54,44 @@ def test_control_gives_the_least_vaccination():
     assert table.vaccinated.iloc[[0, -1]].tolist() == pytest.approx([2 / 3, 0])
 
 
-@pytest.mark.parametrize(
-    ("shift", "expected"),
-    [(0.005, [True, True, True]), (-0.03, [True, False, False]), (0.2, [False, True, False])],
-)
-def test_city_claims_read_the_gap_and_its_side(shift, expected):
-    rows = design(Uptake(shares=[0.2, 0.5]))
+def windows_of(city, shift, shares=(0.2, 0.5)):
+    rows = design(Uptake(shares=shares))
     rows["rho"] = [3 * (factor(*shares, Masks()) + shift * shares.any()) for shares in rows[SHARES].to_numpy()]
-    windows = pd.DataFrame({"realisation": range(50)}).merge(rows, how="cross")
-    new_cases = np.random.default_rng(1).poisson(1e5 * windows.rho)
-    windows = windows.assign(new_cases=new_cases, infectious_days=5e5, capped=False)
-    table = city_table(windows, 0.2, Masks())
-    assert table.rho.to_numpy() == pytest.approx(rows.rho, rel=0.005)
-    claims = city_claims(table, fit_windows(windows, 0.2).relative_to(0), table)
-    assert verdicts(claims) == expected
-    assert claims[1].measured.value == pytest.approx(shift, abs=0.001)
+    windows = pd.DataFrame({"city": city, "realisation": range(50)}).merge(rows, how="cross")
+    new_cases = np.random.default_rng(list(city.encode())).poisson(1e5 * windows.rho)
+    return windows.assign(new_cases=new_cases, infectious_days=5e5, capped=False)
+
+
+@pytest.mark.parametrize(
+    ("own", "other", "control", "expected"),
+    [
+        (0.005, 0.02, 0, ["reproduced", "reproduced", "reproduced"]),
+        (-0.03, -0.02, 0, ["reproduced", "differs", "reproduced"]),
+        (-0.03, 0.2, 0, ["inconclusive", "inconclusive", "reproduced"]),
+        (0.2, 0.3, 0, ["differs", "reproduced", "reproduced"]),
+        (-0.02, -0.02, -0.04, ["reproduced", "reproduced", "differs"]),
+    ],
+)
+def test_city_claims_read_the_gap_and_its_side_in_each_city(own, other, control, expected):
+    windows = pd.concat([windows_of("structured", own), windows_of("well_mixed", control)])
+    claims = city_claims(windows, windows_of("other", other), Outbreak(), Masks())
+    assert [claim.finding.verdict for claim in claims] == expected
+    assert claims[1].measured.value == pytest.approx(own, abs=0.001)
+
+
+def test_a_compared_city_that_cannot_be_fitted_settles_nothing():
+    windows = pd.concat([windows_of("structured", 0.01), windows_of("well_mixed", 0)])
+    claims = city_claims(windows, windows_of("other", 0).assign(infectious_days=0.0), Outbreak(), Masks())
+    assert [claim.finding.verdict for claim in claims[:2]] == ["inconclusive"] * 2
+
+
+def test_the_gap_at_a_small_factor_is_shown_and_is_that_of_the_index_cases():
+    settings = Containment(uptake={"shares": [0.9]}).model_dump() | {"seed": 1}
+    claim = well_mixed_claim(window_table("well_mixed", None, settings, range(800)), Outbreak(), Masks())
+    predicted = 1 - factor_in_window(0.9, 0, 0.9, Outbreak(), Masks()) / factor(0.9, 0, 0.9, Masks())
+    assert claim.finding.verdict == "inconclusive"
+    assert claim.measured.value == pytest.approx(predicted, abs=claim.measured.high - claim.measured.low)
+    assert claim.measured.low > 0.1
 
 
 def test_age_files_are_read_without_a_header(tmp_path):

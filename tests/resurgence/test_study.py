@@ -7,6 +7,7 @@ from epireach.errors import InputError
 from epireach.locations import WORKFLOW
 from epireach.studies.resurgence.aids import bundled_states, observed_states
 from epireach.studies.resurgence.claims import (
+    aids_claims,
     onset,
     peak_claims,
     peak_times,
@@ -24,28 +25,28 @@ def test_peaks_match_the_reference():
     curves = progression_table(Progression(generations=[10, 30], community_reproductions=[1], points=3001))
     assert peak_times(curves, 10) == pytest.approx([9.1, 19.8], abs=0.06)
     assert (len(peak_times(curves, 30)), peak_times(curves, 30)[0]) == (8, pytest.approx(29))
-    assert [claim.holds for claim in peak_claims(curves)] == [True, True]
+    assert [claim.finding.verdict for claim in peak_claims(curves)] == ["reproduced"] * 2
     assert [claim.measured for claim in peak_claims(curves[curves.generations == 30])] == [None, None]
 
 
-@pytest.mark.parametrize(("start", "holds"), [(1.0, True), (1.2, False)])
-def test_threshold_claim_finds_the_onset(start, holds):
+@pytest.mark.parametrize(("start", "verdict"), [(1.0, "reproduced"), (1.1, "inconclusive"), (1.2, "differs")])
+def test_threshold_claim_finds_the_onset(start, verdict):
     reproductions = np.linspace(0.5, 2, 16)
     table = pd.DataFrame({"community_reproduction": reproductions, "global_share_se": 0.01})
     table["global_share"] = np.clip(0.8 * (reproductions - start), 0, 0.5)
     claim = threshold_claim(table)
     assert claim.measured.low < claim.measured.value == pytest.approx(start)
-    assert claim.holds == holds
+    assert claim.finding.verdict == verdict
     assert onset(table.head(6)) is None
 
 
 def test_route_claims_fail_when_the_routes_part():
-    route = Route(realisations=3000)
+    route = Route(realisations=10_000)
     simulated = route_table(Routes(panels=[route], duration=6, bins=3), seed=1)
     summary = pd.DataFrame([{"panel": 0} | route_summary(route, 6)])
-    assert [claim.holds for claim in route_claims(summary, simulated)] == [True, True]
+    assert [claim.finding.verdict for claim in route_claims(summary, simulated)] == ["reproduced"] * 2
     summary[["fitted_growth_rate", "expected_cases"]] *= 1.2
-    assert [claim.holds for claim in route_claims(summary, simulated)] == [False, False]
+    assert [claim.finding.verdict for claim in route_claims(summary, simulated)] == ["differs"] * 2
 
 
 def test_a_capped_route_is_marked_and_not_averaged(caplog):
@@ -62,6 +63,20 @@ def test_a_capped_route_is_marked_and_not_averaged(caplog):
 )
 def test_a_rebound_needs_a_peak_a_fall_and_a_rise(counts, expected):
     assert rebound(pd.Series(counts)) == expected
+
+
+def aids_verdicts(reproductions, last_year):
+    names = ["California", "New York", *map(str, range(len(reproductions) - 2))]
+    states = pd.DataFrame({"state": names, "community_reproduction": reproductions})
+    counts = {"us_aids": [1, 9000, 5000, 6000], "uk_hiv": [1, 8000, 6219, last_year]}
+    diagnoses = pd.DataFrame(counts).melt(var_name="series", value_name="diagnoses")
+    return [claim.finding.verdict for claim in aids_claims(states, diagnoses, observed=False)]
+
+
+def test_aids_claims_allow_for_counting_noise_missing_areas_and_our_share_of_movers():
+    assert aids_verdicts([4000] * 34, 7000) == ["reproduced"] * 3
+    assert aids_verdicts([1500] * 20, 6364) == ["inconclusive"] * 3
+    assert aids_verdicts([0.1] * 34, 7000)[:2] == ["differs"] * 2
 
 
 @pytest.mark.parametrize("seed", range(5))

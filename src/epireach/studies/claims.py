@@ -74,8 +74,8 @@ def whichever(choices: Mapping[str, bool | Finding]) -> Finding:
     parts = []
     for verdict, verb in {"reproduced": "holds", "differs": "fails", "inconclusive": "is in doubt"}.items():
         if names := [name for name, finding in findings.items() if finding.verdict == verdict]:
-            parts.append(f"it {verb} {' and '.join(names)}")
-    return Finding("inconclusive", f"A choice of ours turns it: {'; '.join(parts)}.")
+            parts.append(f"it {verb} {', and '.join(names)}")
+    return Finding("inconclusive", f"A choice of ours could turn it: {'; '.join(parts)}.")
 
 
 @dataclass(frozen=True, kw_only=True)

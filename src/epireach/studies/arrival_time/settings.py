@@ -68,12 +68,16 @@ class ArrivalTime(Section):
     max_days: Positive = setting(5000.0, "days; a city that is not reached by then has no day", le=1e7)
     chunk_size: Count = setting(1000, "world realisations in one job; it changes no result")
     two_cities: TwoCities = setting(TwoCities(), "Fig. 1")
+    moment_realisations: SampleSize = setting(100_000, "of two cities, for the claims on the mean and the spread")
     line: Line = setting(Line(), "Figs. 2 and 3")
     target_city: Count = setting(7, "Fig. 2: the city of the line whose arrival is shown")
     line_cities: Whole = setting(5, "Fig. 3: cities on each line", ge=2)
     line_sets: Count = setting(100, "Fig. 3: random sets of populations and flows")
     world: World = setting(World(), "Figs. 4 and 5")
     pairs: Pairs = setting(Pairs(), "Fig. 5")
+    compared_growth_rates: Ascending[Positive] = setting(
+        [0.1, 0.25, 1.0], "λ, per day, at which the share of pairs that are apart is judged too"
+    )
     checks: Checks = setting(Checks(), "The paper's unshown checks, from the first origin")
     covid: Covid = setting(Covid(), "COVID-19's first cases by country, if observed")
 

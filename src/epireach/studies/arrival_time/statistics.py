@@ -48,11 +48,11 @@ def ranked_pairs(
 def pairs_table(estimate: NDArray[np.float64], days: NDArray[np.float64], gap: float, bin_width: float) -> pd.DataFrame:
     """For each multiple of `bin_width`, and `gap`: the pairs that are farther apart, and those up to the next.
 
-    A place that is never reached counts as reached last.
+    A narrow first bin shows the limit of no gap. A place that is never reached counts as reached last.
     """
     has_path = np.isfinite(estimate)
     estimate, days = estimate[has_path], np.nan_to_num(days[:, has_path], nan=np.inf)
-    gaps = np.union1d(np.arange(0, np.ptp(estimate), bin_width), gap)
+    gaps = np.union1d(np.arange(0, np.ptp(estimate), bin_width), [gap, bin_width / 10])
     pairs, correct = ranked_pairs(estimate, days, gaps)
     table = pd.DataFrame({"gap": gaps, "share_beyond": pairs / (len(estimate) * (len(estimate) - 1) / 2)})
     in_bin = -np.diff(correct, axis=1, append=0), -np.diff(pairs, append=0)

@@ -1,6 +1,7 @@
 """Arrival in a second city (Gautreau et al., Eq. 4), with time x = λt and the travel ratio a = w/(Nλ)."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import exp1
 
@@ -23,3 +24,13 @@ def normalised_density(x: NDArray[np.float64], ratio: float) -> NDArray[np.float
 
 def normalised_mean(ratio: float) -> float:
     return float(np.exp(ratio) * exp1(ratio))
+
+
+def moments_table(runs: pd.DataFrame, growth_rate: float) -> pd.DataFrame:
+    """The mean and the standard deviation of λt for each travel ratio; null if a run never arrived."""
+    rows = []
+    for ratio, days in runs.groupby("travel_ratio").day:
+        times = growth_rate * days.to_numpy()
+        mean, deviation, root = times.mean(), times.std(ddof=1), np.sqrt(len(times))
+        rows.append((ratio, mean, deviation / root, deviation, ((times - mean) ** 2).std() / root / (2 * deviation)))
+    return pd.DataFrame(rows, columns=["travel_ratio", "mean", "mean_se", "deviation", "deviation_se"])

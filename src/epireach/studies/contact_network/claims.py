@@ -4,32 +4,37 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.stats import binom
 
 from epireach.estimates import Estimate, mean_estimate, normal_estimate, share_estimate, wilson_interval
-from epireach.studies.claims import Claim
+from epireach.studies.claims import MATCHES, Claim, Finding, all_of, matches, within
 from epireach.studies.contact_network.wave_theory import ultimate_survival
 
-_ERRORS = 3  # a simulation agrees with an exact value within so many standard errors
 _NEEDS_DOWNLOADS = "Set observed: true to run it."
 Settings = dict[str, Any]
 
 
-def _claim(name: str, *, holds: Any = False, **fields: Any) -> Claim:
-    return Claim(id=f"contact_network.{name}", holds=bool(holds), **fields)
+def _claim(name: str, **fields: Any) -> Claim:
+    return Claim(id=f"contact_network.{name}", **fields)
 
 
 def _estimate(row: pd.Series, column: str) -> Estimate:
     return normal_estimate(row[column], row[f"{column}_se"])
 
 
-def _agrees(row: pd.Series, column: str, exact: float) -> bool:
-    return bool(abs(row[column] - exact) <= _ERRORS * row[f"{column}_se"] + 1e-9 * exact)
+def _all_end(last: pd.Series, runs: int) -> Finding:
+    """Outbreaks that outlast our horizon refute their ending only if they are more than theory leaves by then."""
+    if last["alive"] == 0:
+        return Finding("reproduced")
+    if binom.sf(last["alive"] - 1, runs, last["survival_theory"]) < 1e-4:
+        return Finding("differs", "More outbreaks last than theory allows.")
+    return Finding("inconclusive", "Some outbreaks outlast our horizon, as theory expects of one so short.")
 
 
 def _ratio(above: pd.Series, below: pd.Series, column: str) -> Estimate:
     """Of two independent means, by the delta method."""
     ratio = above[column] / below[column]
-    return normal_estimate(ratio, ratio * np.hypot(*(row[f"{column}_se"] / row[column] for row in (above, below))))
+    return normal_estimate(ratio, np.hypot(above[f"{column}_se"], ratio * below[f"{column}_se"]) / below[column])
 
 
 def branching_claims(waves: pd.DataFrame, settings: Settings) -> list[Claim]:
@@ -43,9 +48,9 @@ def branching_claims(waves: pd.DataFrame, settings: Settings) -> list[Claim]:
             "survival",
             statement="Where R0 > 1 the disease persists with a chance q* > 0 that solves q = 1 − (1 − pq)^k.",
             published=f"q* = {exact:.4f} at k = {k}, p = {p:g}",
-            criterion=f"The share of processes alive in wave {last} is within {_ERRORS} standard errors of q*.",
+            criterion=f"The share of processes alive in wave {last} is q*, {MATCHES}.",
             measured=share_estimate(int(survival["alive"]), runs),
-            holds=_agrees(survival, "survival", exact),
+            holds=matches(share_estimate(int(survival["alive"]), runs), exact),
             note=f"The recursion gives {survival['survival_theory']:.4f} for that wave.",
         ),
         _claim(
@@ -54,16 +59,16 @@ def branching_claims(waves: pd.DataFrame, settings: Settings) -> list[Claim]:
             published="q* = 0",
             criterion=f"The share of processes alive in wave {last}, at R0 = {k * low_p:g}, is 0.",
             measured=share_estimate(int(low.loc[last, "alive"]), runs),
-            holds=low.loc[last, "alive"] == 0,
+            holds=_all_end(low.loc[last], runs),
             note=f"The recursion gives {low.loc[last, 'survival_theory']:.2g} for that wave.",
         ),
         _claim(
             "expected_cases",
             statement="The expected number of cases in wave n is R0^n.",
             published=f"{(k * p) ** wave:.4g} at R0 = {k * p:g}, n = {wave}",
-            criterion=f"The mean number is within {_ERRORS} standard errors of that.",
+            criterion=f"The mean number is that, {MATCHES}.",
             measured=_estimate(cases, "cases"),
-            holds=_agrees(cases, "cases", (k * p) ** wave),
+            holds=matches(_estimate(cases, "cases"), (k * p) ** wave),
         ),
     ]
 
@@ -72,15 +77,14 @@ def channel_claim(channel: pd.DataFrame, settings: Settings) -> Claim:
     alive = channel["alive"].to_numpy()
     layers = np.repeat(channel["layer"], alive - np.append(alive[1:], 0))
     exact = channel["survival_theory"].iloc[1:].sum()
-    error = layers.std() / np.sqrt(len(layers))
     return _claim(
         "channel_layers",
         statement=f"On the channel the disease dies out, though R0 = {2 * settings['probability']:.3g}.",
         published="after a finite number of layers",
         criterion="No outbreak reaches the last layer, and the mean number of layers after the first is "
-        f"within {_ERRORS} standard errors of the Markov chain's {exact:.3f}.",
+        f"the Markov chain's {exact:.3f}, {MATCHES}.",
         measured=mean_estimate(layers),
-        holds=alive[-1] == 0 and abs(layers.mean() - exact) <= _ERRORS * error,
+        holds=all_of(_all_end(channel.iloc[-1], alive[0]), matches(mean_estimate(layers), exact)),
         note=f"{alive[-1]} of {alive[0]:,} outbreaks reached the last layer, {settings['layers']}.",
     )
 
@@ -119,15 +123,19 @@ def sis_claim(lifetimes: pd.DataFrame, settings: Settings) -> Claim:
 
     critical = Estimate(half_way(capped), half_way(high), half_way(low))
     below, above = capped[p <= critical.value - margin], capped[p >= critical.value + margin]
-    is_covered = below.size and above.size
+    is_covered = bool(below.size and above.size)
+
+    def pooled(shares: np.ndarray) -> Estimate:
+        return share_estimate(round(shares.sum() * runs), shares.size * runs)
+
     return _claim(
         "sis_transition",
         statement="At a critical p, SIS shifts from dying out quickly to persisting for a very long time.",
         published="a critical p that depends on the network",
         criterion=f"The p at which half of the runs on {size:,} nodes last {settings['max_steps']:,} steps. "
-        f"At most 5% do so from {margin} below it, and at least 95% from {margin} above it.",
+        f"Under 5% do so of all runs from {margin} below it, and over 95% of all from {margin} above it.",
         measured=critical if is_covered else None,
-        holds=is_covered and below.max() <= 0.05 and above.min() >= 0.95,
+        holds=is_covered and all_of(within(pooled(below), high=0.05), within(pooled(above), 0.95)),
         note=f"It cannot persist below 1/degree = {1 / settings['degree']:.3g}. The value is interpolated between "
         "simulated p, and its interval covers sampling error only."
         if is_covered
@@ -148,7 +156,7 @@ def synchronisation_claim(order: pd.DataFrame) -> Claim:
         criterion=f"The order parameter at c = {mixed['rewiring']:g} under Kuperman and Abramson's rule is "
         f"above 0.2, and over 5 times that at c = {local['rewiring']:g}.",
         measured=_estimate(mixed, "order"),
-        holds=mixed["order"] > max(0.2, 5 * local["order"]),
+        holds=all_of(within(_estimate(mixed, "order"), 0.2), within(_ratio(local, mixed, "order"), high=1 / 5)),
         note=f"It is {local['order']:.3f} at the lower c. Under the slides' rule for each edge it goes from "
         f"{edge_local['order']:.3f} to {edge_mixed['order']:.3f}.",
     )
@@ -165,7 +173,7 @@ def concurrency_claim(concurrency: pd.DataFrame) -> Claim:
         criterion=f"The mean outbreak with {concurrent['at_once']:g} partners at once over that with the "
         f"same partners in series, at p = {serial['probability']:g}, has its 95% interval above 1.",
         measured=ratio,
-        holds=ratio.low > 1,
+        holds=within(ratio, 1),
         note=f"Without loops, theory gives {concurrent['infected_theory'] / serial['infected_theory']:.3g}.",
     )
 
@@ -177,10 +185,9 @@ def ancestor_claim(times: pd.DataFrame, settings: Settings) -> Claim:
         statement=f"The lineages of {settings['sample']} among {settings['population']} individuals merge "
         "into a common ancestor.",
         published=f"no figure; coalescent theory has about 2N(1 − 1/k) = {row['approximate']:.4g} generations",
-        criterion=f"The mean number of generations is within {_ERRORS} standard errors of the exact "
-        f"{row['exact']:.3f}.",
+        criterion=f"The mean number of generations is the exact {row['exact']:.3f}, {MATCHES}.",
         measured=_estimate(row, "backward"),
-        holds=_agrees(row, "backward", row["exact"]),
+        holds=matches(_estimate(row, "backward"), row["exact"]),
         note=f"Simulated forwards in time it is {row['forward']:.2f}.",
     )
 
@@ -207,7 +214,7 @@ def surveillance_claims(weeks: pd.DataFrame | None) -> list[Claim]:
             criterion="The counts of weeks 1 to 10 add up to 759.",
             measured=season,
             holds=season == 774 - 15,
-            note=_NEEDS_DOWNLOADS if weeks is None else "",
+            note=_NEEDS_DOWNLOADS if weeks is None else "The counts are from a third party's copy of the table.",
         ),
     ]
 
@@ -226,6 +233,6 @@ def timing_claim(recorded: pd.DataFrame | None) -> Claim:
         criterion="On each recorded network, at the middle p, the mean outbreak with timing ignored over "
         "that with timing kept has its 95% interval above 1. The lesser ratio is given.",
         measured=min(ratios.values(), default=None),
-        holds=all(ratio.low > 1 for ratio in ratios.values()),
+        holds=bool(ratios) and all_of(*(within(ratio, 1) for ratio in ratios.values())),
         note=" ".join(f"{where}: {ratio.value:.2f}." for where, ratio in ratios.items()) or _NEEDS_DOWNLOADS,
     )

@@ -66,6 +66,11 @@ class Layout(Section):
         return self
 
 
+class LayoutFactors(Section):
+    places: Count = setting(1, "times the structured city's")
+    move_rate: NonNegative = setting(1.0, "times the structured city's")
+
+
 class Regimes(Section):
     uptake: Annotated[Probability, Field(lt=1)] = setting(0.5, "share with masks, and share with the app")
     exponential_rho: Annotated[float, Field(gt=1, le=20)] = setting(2.0, "ρ of the panel with θ ≫ 1")
@@ -107,6 +112,11 @@ class Containment(Section):
     layout: Layout = setting(Layout(), "The structured city")
     structured_realisations: SampleSize = setting(120, "outbreaks for each point in the structured city")
     well_mixed_realisations: SampleSize = setting(800, "the same in the city that is one place")
+    compared_cities: Distinct[LayoutFactors] = setting(
+        [LayoutFactors(places=10), LayoutFactors(places=10, move_rate=0.1)],
+        "other cities in which the claims are judged, as factors on `layout`",
+    )
+    compared_realisations: SampleSize = setting(30, "outbreaks for each point in those")
     structured_chunk: Count = setting(120, "realisations in one job; it changes no result")
     well_mixed_chunk: Count = setting(800, "the same for the city that is one place")
     regimes: Regimes = setting(Regimes(), "The two limits of Eq. 3")

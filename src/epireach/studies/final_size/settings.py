@@ -73,6 +73,12 @@ class Scaling(Section):
     realisations: SampleSize = setting(100, "for each point")
 
 
+class Saturation(Section):
+    from_travellers: Positive = setting(10.0, "wN̄; the points of Fig. 3 from here on count as saturated")
+    days: Positive = setting(6.0, "days of a short run, which tells whether an outbreak takes off")
+    realisations: SampleSize = setting(400, "short runs for each of those points")
+
+
 class Termination(Section):
     mobility_rate: Positive = setting(1.0, "w, per day, on each link")
     transmission_rates: Ascending[NonNegative] = setting(
@@ -103,6 +109,10 @@ class FinalSize(Section):
     monte_carlo: MonteCarlo = setting(MonteCarlo(), "Fig. 1")
     reaction_diffusion: ReactionDiffusion = setting(ReactionDiffusion(), "Fig. 2")
     scaling: Scaling = setting(Scaling(), "Fig. 3")
+    saturation: Saturation = setting(Saturation(), "The claims on the level at which Fig. 3 saturates")
+    first_patch_rates: Ascending[NonNegative] = setting(
+        [0.26, 0.28, 0.52], "β, per day, at which Fig. 2 is solved from the smallest and the largest patch too"
+    )
     termination: Termination = setting(Termination(), "Fig. 4a, and the comparison of thresholds")
     time_course: TimeCourse = setting(TimeCourse(), "Fig. 4b")
 

@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 
 from epireach.estimates import Estimate, normal_estimate
-from epireach.studies.claims import Claim
+from epireach.studies.claims import MATCHES, Claim, Finding, all_of, matches, whichever, within
 
+_AREAS = 51  # the states and the District of Columbia
 _ONSET_SHARES = (0.05, 0.3)
+_PEAK_LEVELS = (0.01, 0.005, 0.02)  # above the plateau: ours, then half and twice that
 
 
 def onset(threshold: pd.DataFrame) -> Estimate | None:
@@ -22,14 +24,14 @@ def onset(threshold: pd.DataFrame) -> Estimate | None:
     return normal_estimate(root, np.sqrt(gradient @ covariance @ gradient))
 
 
-def peak_times(progression: pd.DataFrame, generations: int) -> list[float] | None:
-    """The maxima at R_C = 1 that stand over 1% above the plateau, 1/D; None without such a curve."""
+def peak_times(progression: pd.DataFrame, generations: int, level: float = _PEAK_LEVELS[0]) -> list[float] | None:
+    """The maxima at R_C = 1 that stand over `level` above the plateau, 1/D; None without such a curve."""
     curve = progression[(progression.generations == generations) & (progression.community_reproduction == 1)]
     if curve.empty:
         return None
     height = curve.incidence
     return curve.time[
-        (height > height.shift(1)) & (height >= height.shift(-1)) & (height > 1.01 / generations)
+        (height > height.shift(1)) & (height >= height.shift(-1)) & (height > (1 + level) / generations)
     ].tolist()
 
 
@@ -41,9 +43,13 @@ def rebound(counts: pd.Series) -> tuple[int, int]:
     return values[trough], values[trough:].max() if peak > 0 else values[trough]
 
 
+def relative_rise(low: int, high: int) -> Estimate:
+    """From one Poisson count to another."""
+    return normal_estimate(high / low - 1, high / low * np.sqrt(1 / low + 1 / high))
+
+
 def threshold_claim(threshold: pd.DataFrame) -> Claim:
     measured = onset(threshold)
-    holds = measured is not None and abs(measured.value - 1) <= 0.1
     return Claim(
         id="resurgence.threshold",
         statement="Outbreaks turn from local to global at R_C = 1.",
@@ -51,7 +57,7 @@ def threshold_claim(threshold: pd.DataFrame) -> Claim:
         criterion="The R_C at which a line through the simulated shares of global outbreaks between "
         f"{_ONSET_SHARES[0]} and {_ONSET_SHARES[1]} meets 0 is within 0.1 of 1.",
         measured=measured,
-        holds=holds,
+        holds=measured is not None and within(measured, 0.9, 1.1),
         note="Fewer than two points have such a share: add to resurgence.threshold.bridge_shares."
         if measured is None
         else "The chance is concave in R_C, so the line meets 0 a little early.",
@@ -65,11 +71,11 @@ def route_claims(summary: pd.DataFrame, simulated: pd.DataFrame) -> list[Claim]:
 
     last = simulated.groupby("panel").tail(1).merge(summary, on="panel")
     last = last[~last.capped & (last.cases_se > 0)]
-    agreement, holds = None, False
+    agreement, holds = None, Finding("not_run")
     if len(last):
         shares, errors = last.cases / last.expected_cases, last.cases_se / last.expected_cases
         agreement = normal_estimate(shares.mean(), np.sqrt((errors**2).sum()) / len(last))
-        holds = bool(((shares - 1).abs() <= 3 * errors).all())
+        holds = all_of(*(matches(normal_estimate(*panel), 1) for panel in zip(shares, errors, strict=True)))
     return [
         Claim(
             id="resurgence.growth_rate",
@@ -78,7 +84,7 @@ def route_claims(summary: pd.DataFrame, simulated: pd.DataFrame) -> list[Claim]:
             criterion="The late growth rate fitted to the solution of Eq. 2, over the root of Eq. 10, is "
             "within 2% of 1 in each setting with R_C > 1 (the worst is given).",
             measured=ratio,
-            holds=ratio is not None and abs(ratio - 1) <= 0.02,
+            holds=ratio is not None and within(ratio, 0.98, 1.02),
             note="No setting has R_C > 1."
             if ratio is None
             else "Fitted from 10 D to 20 D generation times. Waves that outlast this disturb the fit.",
@@ -87,8 +93,8 @@ def route_claims(summary: pd.DataFrame, simulated: pd.DataFrame) -> list[Claim]:
             id="resurgence.renewal_equation",
             statement="Eq. 2 gives the expected size of the branching process.",
             published="ratio 1",
-            criterion="Simulated mean cases over those of Eq. 2, at the last time, are within three standard "
-            "errors of 1 in each setting (the mean ratio is given).",
+            criterion="Simulated mean cases over those of Eq. 2, at the last time, are 1 in each setting, "
+            f"{MATCHES} (the mean ratio is given).",
             measured=agreement,
             holds=holds,
             note="Every setting stopped at max_cases."
@@ -108,26 +114,39 @@ def peak_claims(progression: pd.DataFrame) -> list[Claim]:
         return f"Within the drawn curve, near λt = {', '.join(f'{time:.0f}' for time in times) or 'none'}."
 
     many = None if few is None else many
+    counts = {
+        f"with peaks over {level:.1%}": [len(peak_times(progression, size, level) or []) for size in (10, 30)]
+        for level in _PEAK_LEVELS
+    }
     return [
         Claim(
             id="resurgence.peaks_d10",
             statement="At D = 10 the incidence shows about two oscillations.",
             published="about 2",
-            criterion="Eq. 14 at R_C = 1 has 2 or 3 peaks over 1% above its plateau.",
+            criterion="Eq. 14 at R_C = 1 has 2 or 3 peaks over 1% above its plateau, and over 0.5% and 2% too.",
             measured=None if few is None else len(few),
-            holds=few is not None and len(few) in (2, 3),
+            holds=whichever({name: ten in (2, 3) for name, (ten, _) in counts.items()}),
             note=note(few),
         ),
         Claim(
             id="resurgence.peaks_d30",
             statement="The oscillations grow in number with D: at D = 30 there are several.",
             published="several",
-            criterion="Eq. 14 at R_C = 1 has more peaks over 1% above its plateau than at D = 10.",
+            criterion="Eq. 14 at R_C = 1 has more peaks over 1% above its plateau than at D = 10, and over "
+            "0.5% and 2% too.",
             measured=None if many is None else len(many),
-            holds=many is not None and len(many) > len(few or []),
+            holds=whichever({name: thirty > ten for name, (ten, thirty) in counts.items()}),
             note=note(many),
         ),
     ]
+
+
+def _most_areas(is_global: pd.Series) -> Finding:
+    """The areas without data may fall on either side."""
+    known, unknown = is_global.sum(), _AREAS - len(is_global)
+    if known <= _AREAS / 2 < known + unknown:
+        return Finding("inconclusive", f"The {unknown} areas without data could turn it.")
+    return within(known / _AREAS, 0.5)
 
 
 def aids_claims(states: pd.DataFrame, diagnoses: pd.DataFrame, observed: bool) -> list[Claim]:
@@ -140,36 +159,39 @@ def aids_claims(states: pd.DataFrame, diagnoses: pd.DataFrame, observed: bool) -
     share, lesser = (reproduction > 1).mean(), reproduction[["California", "New York"]].min()
     by_series = diagnoses.groupby("series").diagnoses
     us, uk = rebound(by_series.get_group("us_aids")), rebound(by_series.get_group("uk_hiv"))
-    rise = min(high / low - 1 for low, high in (us, uk))
+    rises = [relative_rise(*series) for series in (us, uk)]
+    # Without each state's own moves, one share of movers for all is our choice.
+    factors = {"with our β": 1.0} | ({} if observed else {"with half of it": 0.5, "with twice it": 2.0})
+    also = "" if observed else ", also with half and twice our share of movers"
     return [
         Claim(
             id="resurgence.states_global",
             statement="For AIDS, most US states have R_C > 1.",
             published="most",
-            criterion="The share of areas with R_C > 1 is above 0.5.",
+            criterion=f"Over half of all {_AREAS} areas have R_C > 1{also}. Measured: the share of those with data.",
             measured=share,
-            holds=share > 0.5,
+            holds=whichever({name: _most_areas(factor * reproduction > 1) for name, factor in factors.items()}),
             note=data,
         ),
         Claim(
             id="resurgence.largest_states",
             statement="R_C exceeds 1,000 in California and New York.",
             published="above 1,000",
-            criterion="The lesser of their R_C is above 1,000.",
+            criterion=f"The lesser of their R_C is above 1,000{also}.",
             measured=lesser,
-            holds=lesser > 1000,
-            note=data,
+            holds=whichever({name: within(factor * lesser, 1000) for name, factor in factors.items()}),
+            note=data + (" The paper's moves are over five years, which gives a larger R_C." if observed else ""),
         ),
         Claim(
             id="resurgence.aids_resurges",
             statement="AIDS incidence in the USA and the UK peaked, fell and rose again.",
             published="both do",
             criterion="The relative rise from the lowest year after the highest is above 0 in the US series "
-            "of 1981–2002 and in the UK series (the lesser is given).",
-            measured=rise,
-            holds=rise > 0,
-            note=f"Weak evidence: {us[0]:,} to {us[1]:,} in the USA, and {uk[0]:,} to {uk[1]:,} in the UK, "
-            f"which is {(uk[1] - uk[0]) / np.sqrt(sum(uk)):.1f} standard deviations of Poisson counts. The "
+            "of 1981–2002 and in the UK series, as Poisson counts (the lesser is given).",
+            measured=min(rises),
+            holds=all_of(*(within(rise, 0) for rise in rises)),
+            note=f"From {us[0]:,} to {us[1]:,} in the USA, and from {uk[0]:,} to {uk[1]:,} in the UK, "
+            f"which is {(uk[1] - uk[0]) / np.sqrt(sum(uk)):.1f} standard errors. The "
             "UK series is of HIV, not AIDS. The US estimates of 1999–2004 begin after the peak, and are not "
             "judged.",
         ),
