@@ -23,14 +23,13 @@ def draw(job: Job) -> Drawing:
     figure.supxlabel(r"$\Delta\chi$ (e-folding times)", fontsize=9)
     figure.supylabel("Share of pairs of cities", fontsize=9)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
-    closest = origins.ranked.first()
     return Drawing(
         figure,
         "Fig. 5. Pairs of cities that χ ranks right",
         f"Within each of {settings['realisations']:,} realisations, with 95% intervals, which the dots may hide. Two "
         f"cities that are reached on one day count as half right. The first dot is for Δχ up to "
-        f"{pairs.gap[pairs.gap > 0].min():g}, where χ is right in {closest.min():.2f} to {closest.max():.2f} of the "
-        f"pairs. {world_note(settings)}",
+        f"{pairs.gap[pairs.gap > 0].min():g}, where χ is right in {origins.ranked.first().mean():.0%} of the pairs. "
+        f"{world_note(settings)}",
     )
 
 
