@@ -42,10 +42,12 @@ def test_curves_that_are_too_noisy_to_part_do_not_collapse(other, runs, verdict)
     assert collapse_claim(table).finding.verdict == verdict
 
 
-@pytest.mark.parametrize(("start", "verdict"), [(0.25, "reproduced"), (0.4, "differs")])
-def test_the_onset_is_found(start, verdict):
-    chances = {rate: 2 * max(rate - start, 0) for rate in np.arange(11) / 20}
-    onset, _ = monte_carlo_claims(coin_runs(chances, 2000, "transmission_rate", mobility_rate=1.0))
+@pytest.mark.parametrize(
+    ("start", "slope", "verdict"), [(0.25, 2, "reproduced"), (0.25, 0.5, "inconclusive"), (0.4, 2, "differs")]
+)
+def test_the_onset_must_not_depend_on_the_level_that_marks_it(start, slope, verdict):
+    chances = {rate: slope * max(rate - start, 0) for rate in np.arange(11) / 20}
+    onset, _ = monte_carlo_claims(coin_runs(chances, 10_000, "transmission_rate", mobility_rate=1.0))
     assert onset.finding.verdict == verdict
 
 

@@ -16,7 +16,7 @@ from epireach.studies.tables import Tables
 from epireach.theory.outbreak import final_size, major_outbreak_probability, reproduction_number
 
 MIXED_MOBILITY = 0.1
-ONSET_LEVELS = (0.01, 0.001)
+ONSET_LEVELS = (0.01, 0.001, 0.05)  # the paper does not say what counts as a rise
 
 
 def with_interval(runs: pd.DataFrame, by: list[str], statistic: Callable[[pd.Series], float]) -> Estimate:
@@ -158,12 +158,14 @@ def monte_carlo_claims(runs: pd.DataFrame) -> Iterator[Claim]:
         statement="In both Monte Carlo models the attack ratio starts to rise at R0 = 1.",
         published="β = 0.25",
         criterion=f"The β at which the mean over w ≥ {MIXED_MOBILITY:g} passes {ONSET_LEVELS[0]:g}, in the model where "
-        f"it is farther from 0.25, is within 0.05 of 0.25. So is that for the level {ONSET_LEVELS[1]:g}.",
+        f"it is farther from 0.25, is within 0.05 of 0.25. So are those for the levels "
+        f"{ONSET_LEVELS[1]:g} and {ONSET_LEVELS[2]:g}.",
         measured=found.get(ONSET_LEVELS[0]),
         holds=bool(found)
         and whichever({f"at the level {level:g}": within(rate, 0.2, 0.3) for level, rate in found.items()}),
-        note="It is interpolated between simulated β. A level is passed after the rise starts, and later the higher "
-        "it is."
+        note="Interpolated between simulated β, the mean passes "
+        f"{', '.join(f'{level:g} at β = {rate.value:.3f}' for level, rate in sorted(found.items()))}. The more "
+        "slowly it rises, the more the level matters."
         if found
         else f"No w of Fig. 1 reaches {MIXED_MOBILITY:g}.",
     )
