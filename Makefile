@@ -3,7 +3,7 @@ CORES ?= all
 # Through `python -m`, because a launcher script breaks under a path with spaces.
 VENV := .venv/bin/python -m
 
-.PHONY: all quick test test-cluster lint regression baselines refreeze benchmark accuracy config lock
+.PHONY: all quick test test-cluster lint regression seeds baselines refreeze benchmark accuracy config lock
 
 all: .venv/installed
 	$(VENV) snakemake --cores $(CORES) $(ARGS)
@@ -26,6 +26,9 @@ test-cluster: .venv/installed-dev
 
 regression: all .venv/installed-dev
 	$(VENV) tests.figures.statistics
+
+seeds: .venv/installed-dev
+	$(VENV) tests.figures.seeds --cores $(CORES) $(ARGS)
 
 baselines: .venv/installed-dev
 	$(VENV) tests.figures.accept
