@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from functools import reduce
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,7 +27,7 @@ class Ensemble(NamedTuple):
     along: str  # the key that runs along it
     values: str
     shared: str = ""  # the keys whose points share their runs or a drawn network, and so add no evidence
-    section: str = ""  # the parameters that hold the number of runs behind a `…_se`, where they are few
+    runs: str = ""  # the parameter that holds the number of runs behind a `…_se`, where they may be few
     derive: Callable[[pd.DataFrame], pd.DataFrame] = lambda table: table
 
 
@@ -52,18 +53,21 @@ ENSEMBLES = {
     "arrival_time/moments": Ensemble("", "travel_ratio", "mean deviation"),
     "arrival_time/line": Ensemble("", "averaged", "day"),
     "arrival_time/line_sets": Ensemble("city", "set", "mean_day", "city"),
-    "arrival_time/cities": Ensemble("origin", "hops", "mean_day", "hops"),
-    "arrival_time/checks": Ensemble("", "check", "mean_day"),
-    "arrival_time/pairs": Ensemble("", "origin", "ranked_beyond"),
+    "arrival_time/cities": Ensemble("origin", "hops", "mean_day", "hops", "realisations"),
+    "arrival_time/checks": Ensemble("", "check", "mean_day", runs="realisations"),
+    "arrival_time/pairs": Ensemble("", "origin", "ranked_beyond", runs="realisations"),
     "resurgence/threshold": Ensemble("", "bridge_share", "global_share"),
     "resurgence/routes": Ensemble("", "panel", "cases"),
-    "containment/city": Ensemble("city series", "share", "factor rho", "series share"),
+    # Not ρ itself: it moves with the drawn layout, which its error leaves out.
+    "containment/city": Ensemble("city series", "share", "factor", "series share", "realisations.structured"),
     "contact_network/ancestor_times": Ensemble("", "sample", "backward forward", "sample"),
     "contact_network/channel": Ensemble("", "layer", "survival", "layer"),
     "contact_network/concurrency": Ensemble("at_once", "probability", "infected"),
     "contact_network/infectious_periods": Ensemble("variant", "probability", "major", "variant probability"),
-    "contact_network/sis_lifetime": Ensemble("nodes", "probability", "lifetime", "probability", "sis_lifetime"),
-    "contact_network/synchronisation": Ensemble("rule", "rewiring", "order", "rule", "synchronisation"),
+    "contact_network/sis_lifetime": Ensemble(
+        "nodes", "probability", "lifetime", "probability", "sis_lifetime.realisations"
+    ),
+    "contact_network/synchronisation": Ensemble("rule", "rewiring", "order", "rule", "synchronisation.realisations"),
     "contact_network/threshold": Ensemble("contacts", "r0", "survival"),
     "contact_network/waves": Ensemble("probability", "wave", "survival", "wave"),
 }
@@ -94,7 +98,7 @@ KEYS = ["table", "quantity", "curve", "along", "source"]  # points with one `sou
 def summarise_table(name, table):
     ensemble = ENSEMBLES[name]
     curve, shared = ensemble.curve.split(), ensemble.shared.split()
-    runs = table.attrs["parameters"][ensemble.section]["realisations"] if ensemble.section else np.inf
+    runs = reduce(dict.get, ensemble.runs.split("."), table.attrs["parameters"]) if ensemble.runs else np.inf
     table, keys = ensemble.derive(table), [*curve, ensemble.along]
     groups, parts = table.groupby(keys), []
     labels = groups.size().index.to_frame(index=False).astype(str)

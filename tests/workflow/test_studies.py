@@ -46,7 +46,8 @@ def test_a_changed_key_reruns_only_what_depends_on_it(built):
 def test_a_changed_kernel_reruns_its_simulations_and_no_others(built, project):
     edit(project / "src/epireach/engines/metapopulation/reaction_diffusion.py", "_FINE_STEPS = 32", "_FINE_STEPS = 64")
     rules = planned_jobs(snakemake(built, "-n", *SAME, root=project))
-    solved = {f"final_size_{table}" for table in ("reaction_diffusion", "mean_field", "termination", "time_course")}
+    tables = ("reaction_diffusion", "first_patches", "mean_field", "termination", "time_course")
+    solved = {f"final_size_{table}" for table in tables}
     assert set(rules) == solved | {"final_size_claims", "draw", "claims", "report_page"}
 
 
