@@ -135,6 +135,13 @@ arrival_time:
   covid:
     network: world-air  # world-air or openflights
     origin: WUH  # id of the city of the first case
+  # COVID-19 in Italy's provinces, among commuters
+  italy:
+    folder: null  # one with places.csv, commuters.csv and first_cases.csv adds this analysis
+    origin: LO  # id of the province of the first cases
+    r0: 2.4  # of SEIR
+    latent_days: 4.0  # days
+    infectious_days: 5.0  # days
 
 # Vazquez: outbreaks on structured populations
 resurgence:

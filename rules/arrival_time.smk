@@ -183,3 +183,17 @@ script_rule(
     output=Files("results/arrival_time/claims.parquet"),
     params=stage("arrival_time/claims"),
 )
+
+
+if ARRIVAL.italy.folder:
+    FIGURES["arrival_time"]["extra_italy"] = ["italy", "italy_scores"]
+    script_rule(
+        "arrival_time_italy",
+        output=Files("results/arrival_time/italy.parquet", "results/arrival_time/italy_scores.parquet"),
+        params=stage(
+            "arrival_time/italy",
+            files=lambda _: ARRIVAL.italy.user_files,
+            seed=CONFIG.seed,
+            **ARRIVAL.italy.model_dump(exclude={"folder"}),
+        ),
+    )

@@ -1,9 +1,12 @@
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from epireach.files.first_cases import FirstCases
+from epireach.studies.arrival_time import italy
 from epireach.studies.arrival_time.claims import pair_claims, two_city_claims
 from epireach.studies.arrival_time.lines import Ensembles, two_cities_table
 from epireach.studies.arrival_time.method_names import METHODS
@@ -11,6 +14,7 @@ from epireach.studies.arrival_time.methods import comparison_table
 from epireach.studies.arrival_time.statistics import pairs_table, ranked_pairs
 from epireach.studies.arrival_time.two_cities import gumbel_mean, moments_table, normalised_mean
 from epireach.theory import distances
+from tests.reference.continuous_checks import commuting
 from tests.support import assert_mean, network_of
 
 TRIANGLE = network_of([1000] * 4, [(0, 1, 3), (0, 2, 1e-4), (1, 2, 1), (1, 0, 3), (2, 0, 2)])
@@ -90,3 +94,15 @@ def test_methods_are_scored_in_days_without_the_origin():
     scores = comparison_table(cities.assign(forecast=day + 1, chi=0.5 * (day + 6)), 0.5).set_index("method")
     assert scores.error_days[["forecast", "chi"]].tolist() == [1, 6]
     assert scores.loc["hops", ["cities", "spearman", "fitted_error_days"]].tolist() == [3, -1, 0]
+
+
+def test_dates_that_follow_the_commuters_score_them_first():
+    network = commuting([10**6, 10**5, 10**7, 10**5, 10**6, 10**6], 10**4)
+    network = replace(network, places=network.places.assign(latitude=0.0, longitude=[0.0, 5, 4, 3, 2, 1]))
+    dated = FirstCases(list(np.arange(6)[:, None]), np.array([0, 3, 5, 9, 10, np.nan]), pd.Timestamp("2020-03-01"), [])
+    provinces = italy.province_table(network, dated, {"origin": "0", "r0": 2.4, "latent_days": 4, "infectious_days": 5})
+    assert [*provinces.place] == [*"1234"] and str(provinces.tenth_case.iloc[0].date()) == "2020-03-04"
+    many = pd.concat([provinces] * 10)
+    scores = italy.score_table(many, 1).set_index("method")
+    assert scores.spearman[["forecast", "effective", "kilometres"]].tolist() == pytest.approx([1, 1, -1])
+    assert scores.low["population"] < scores.spearman["population"] < scores.high["population"]

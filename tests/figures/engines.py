@@ -13,8 +13,10 @@ from scipy import stats
 from epireach.diseases.compartments import preset
 from epireach.diseases.contact import ContactDisease, InfectiousStage
 from epireach.engines.contact.engine import ContactEngine
+from epireach.engines.metapopulation.continuous.engine import set_clock, simulate_continuously
 from epireach.engines.metapopulation.reaction_diffusion import solve
 from epireach.engines.metapopulation.stochastic import simulate
+from epireach.networks.network import Commuters
 from epireach.sampling.streams import generator, stream_keys
 from epireach.studies.arrival_time.logistic import spread
 from epireach.studies.contact_network.graphs import random_graph
@@ -67,6 +69,16 @@ def reaction_diffusion(model, network, cases, _, days):
     return solve(model, network, cases, days)
 
 
+def continuous(model, network, cases, keys, days):
+    return simulate_continuously(model, network, cases, keys, set_clock(model, network, days, 1000))
+
+
+def among_commuters(engine, model, network, *arguments):
+    """Five times the travellers commute, and nobody moves."""
+    commuters = Commuters(network.origin, network.destination, 5 * network.travellers)
+    return engine(model, network_of(network.population).with_commuters(commuters), *arguments)
+
+
 def logistic(large_count, rates, seed, runs):
     network = hub(10**6, rates.travel)
     return spread(network, 0, 0.5 * rates.transmission, keys(seed, runs), 30, 1.0, large_count)[1][:, :5]
@@ -107,6 +119,11 @@ ENGINES = {
     "stepped_few": Engine(partial(metapopulation, simulate, 30), 30_000),
     "stepped_many": Engine(partial(metapopulation, simulate, 50_000), 500),
     "stepped_in_bulk": Engine(partial(metapopulation, partial(simulate, large_count=1000), 50_000), 500),
+    "continuous_few": Engine(partial(metapopulation, continuous, 15), 60_000),
+    "continuous_many": Engine(partial(metapopulation, continuous, 50_000), 500),
+    "commuters_in_steps": Engine(partial(metapopulation, partial(among_commuters, simulate), 50_000), 500),
+    "commuters_few": Engine(partial(metapopulation, partial(among_commuters, continuous), 15), 60_000),
+    "commuters_many": Engine(partial(metapopulation, partial(among_commuters, continuous), 50_000), 500),
     "reaction_diffusion": Engine(partial(metapopulation, reaction_diffusion, 30), 1),
     "logistic": Engine(partial(logistic, None), 5000, ("transmission", "travel")),
     "logistic_in_bulk": Engine(partial(logistic, 1000), 5000, ("transmission", "travel")),

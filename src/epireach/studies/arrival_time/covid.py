@@ -4,7 +4,6 @@ import logging
 
 import numpy as np
 import pandas as pd
-from scipy.stats import rankdata
 
 from epireach.forecasting.origins import mean_arrival_days
 from epireach.forecasting.setting import steady_si
@@ -13,11 +12,11 @@ from epireach.networks.network import Network
 from epireach.sampling.streams import generator
 from epireach.studies.arrival_time.method_names import METHODS
 from epireach.studies.arrival_time.methods import distance_table
+from epireach.studies.arrival_time.rank_scores import rank_scores
 
 log = logging.getLogger(__name__)
 
 PANDEMIC_DECLARED = "2020-03-11"
-_RESAMPLES = 2000
 
 
 def first_reports(cases: pd.DataFrame) -> pd.Series:
@@ -41,24 +40,17 @@ def country_table(network: Network, origin: int, growth_rate: float, reports: pd
     return table.rename_axis("country").reset_index()
 
 
-def _spearman(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Along the last axis."""
-    x, y = (rankdata(side, axis=-1) - (side.shape[-1] + 1) / 2 for side in (x, y))
-    return (x * y).sum(axis=-1) / np.sqrt((x * x).sum(axis=-1) * (y * y).sum(axis=-1))
-
-
 def score_table(countries: pd.DataFrame, seed: int) -> pd.DataFrame:
     """Spearman's ρ, and its lead over ranking by traffic, with 95% intervals from resampling the countries."""
     rows = []
     for period, table in {"all": countries, "early": countries[countries.first_report <= PANDEMIC_DECLARED]}.items():
-        resampled = generator(seed, f"arrival_time/covid/{period}").integers(len(table), size=(_RESAMPLES, len(table)))
-        samples, dates = np.vstack([np.arange(len(table)), resampled]), table.first_report.rank().to_numpy()
-        values = table[list(METHODS)].assign(traffic=-table.traffic)
-        scores = {method: _spearman(column.to_numpy()[samples], dates[samples]) for method, column in values.items()}
-        for method, rho in scores.items():
-            row = [period, method, len(table)]
-            for score in (rho, rho - scores["traffic"]):
-                row += [score[0], *np.quantile(score[1:], [0.025, 0.975])]
-            rows.append(row)
+        values, rng = (
+            table[list(METHODS)].assign(traffic=-table.traffic),
+            generator(seed, f"arrival_time/covid/{period}"),
+        )
+        rows += [
+            [period, method, len(table), *scores]
+            for method, scores in rank_scores(values, table.first_report, "traffic", rng)
+        ]
     columns = ["period", "method", "countries", "spearman", "low", "high", "lead", "lead_low", "lead_high"]
     return pd.DataFrame(rows, columns=columns)

@@ -1,11 +1,13 @@
 """The config of the study `arrival_time`."""
 
+from pathlib import Path
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from epireach.config.base import (
     Ascending,
+    ConfigPath,
     Count,
     Distinct,
     Positive,
@@ -13,6 +15,7 @@ from epireach.config.base import (
     Section,
     Whole,
     check_probability,
+    problem,
     setting,
 )
 from epireach.config.networks import LargeCount, NetworkName
@@ -62,6 +65,30 @@ class Covid(Section):
     origin: CityId = setting("WUH", "id of the city of the first case")
 
 
+class Italy(Section):
+    """The disease is COVID-19 in round figures. None is fitted to the dates."""
+
+    folder: ConfigPath | None = setting(
+        None, "one with places.csv, commuters.csv and first_cases.csv adds this analysis"
+    )
+    origin: str = setting("LO", "id of the province of the first cases")
+    r0: float = setting(2.4, "of SEIR", gt=1, le=100)
+    latent_days: float = setting(4.0, "days", ge=0.1)
+    infectious_days: float = setting(5.0, "days", ge=0.1)
+
+    @property
+    def user_files(self) -> dict[str, Path]:
+        names = ("places", "commuters", "first_cases")
+        return {f"user_{name}": self.folder / f"{name}.csv" for name in names} if self.folder else {}
+
+    @model_validator(mode="after")
+    def _has_its_files(self) -> Self:
+        for file in self.user_files.values():
+            if not file.is_file():
+                raise problem("folder", f"there is no file {file}. A path is relative to the config that names it.")
+        return self
+
+
 class ArrivalTime(Section):
     realisations: SampleSize = setting(1000, "for each ensemble")
     step_days: Positive = setting(1.0, "Δt, days")
@@ -80,6 +107,7 @@ class ArrivalTime(Section):
     )
     checks: Checks = setting(Checks(), "The paper's unshown checks, from the first origin")
     covid: Covid = setting(Covid(), "COVID-19's first cases by country, if observed")
+    italy: Italy = setting(Italy(), "COVID-19 in Italy's provinces, among commuters")
 
     @model_validator(mode="after")
     def _probabilities_are_at_most_one(self) -> Self:
