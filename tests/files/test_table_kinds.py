@@ -75,6 +75,8 @@ SAME = {
         "R's",
     ),
     "numbered matrix": ({"flows": ",from,01,02,03\n0,01,0,10,0\n1,02,0,0,20\n2,03,30,0,0\n"}, ""),
+    "labels above": ({"flows": ("Corve,Ash Vale,Brenn\n0,30,0\n0,0,10\n20,0,0\n", {"ids": "name"})}, ""),
+    "labels before": ({"flows": ("03,0,30,0\n01,0,0,10\n02,20,0,0\n", {"header": False})}, ""),
     "lost zeros": ({"flows": HEADER + "1,2,10\n2,3,20\n3,1,30\n"}, "'1' is taken for the place '01'"),
     "V1": ({"flows": ("V1,V2,V3\n0,10,0\n0,0,20\n30,0,0\n", {"ids": "rows_from_1"})}, ""),
     "savetxt": (
@@ -149,6 +151,8 @@ def test_every_kind_gives_the_same_network(load, kind):
         ({"flows": (HEADER + "x,y,1\n", {"outside": "drop"})}, "Nor is any other"),
         ({"flows": ("0 1 2\n1 2 0\n2 0 1\n", {"header": False, "ids": "rows_from_0"})}, "a matrix or a list"),
         ({"flows": ("01,02,5\n#N/A,02,5\n", {"header": False})}, "row 2: the origin '#N/A'"),
+        ({"flows": "0 1 5\n1 2 7\n"}, "'header': False, 'ids': 'rows_from_0'"),
+        ({"flows": "V1,V2,V3\n0,5,5\n5,0,5\n5,5,0\n"}, "a matrix.*'ids': 'rows_from_0'"),
         ({"flows": "01,02,10\n02,03,20\n"}, "'header': False}"),
         ({"flows": zipped({"a.csv": FLOWS, "b.csv": FLOWS})}, "several files.*'member': 'a.csv'"),
         ({"flows": zipped({"a.zip": zipped({"b.csv": FLOWS})})}, "a zip within a zip"),

@@ -58,7 +58,8 @@ def test_a_run_stores_the_commuters_and_leads_with_its_doubt(example):
     (example / "commuters.csv").write_text("To,CAS,FEN\nCAS,0,900\nFEN,70,0\n")
     edit(example / "config.yaml", "realisations: 1000", "realisations: 0")
     edit(example / "config.yaml", "1/3", "0.25")
-    assert epireach("run", "--cores", "1", cwd=example).startswith("Warning: Scenario flu: commuters.csv: the matrix's")
+    lines = [line for line in epireach("run", "--cores", "1", cwd=example).splitlines() if "profile" not in line]
+    assert lines[0].startswith("Warning: Scenario flu: commuters.csv: the matrix's first column is called 'To'")
     files = {table: [example / FLU / "network" / f"{table}.parquet"] for table in TABLES}
     assert pd.read_parquet(files["commuters"][0]).to_numpy().tolist() == [["CAS", "FEN", 900], ["FEN", "CAS", 70]]
     assert Job(files).network().commuters[3:] == (0.25, "")

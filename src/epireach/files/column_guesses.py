@@ -12,12 +12,12 @@ from epireach.files.tables import NoHeaderError
 _TELLING = {
     "id": r"(^|[^a-z])(id|code|cod|key)([^a-z]|$)|(cd|code|id)\d*$|fips|nuts|zone",
     "population": r"^(total|all ages)$|pop|einwohner|resid|habit",
-    "origin": r"home|resid|from|orig|start|^o_|_o$|^h_",
+    "origin": r"home|resid|from|^ori|orig|start|^o_|_o$|^h_",
     "destination": r"work|dest|(^|[^a-z])(to|end)([^a-z]|$)|^d_|_d$|^w_",
-    "travellers": r"flow|commut|trip|count$|workers|people|persons|passeng|total|^n$|value",
+    "travellers": r"flow|commut|trip|count$|workers|people|persons|passeng|total|^n$|value|amount",
     "date": r"date|day|case",
 }
-_AGE = re.compile(r"^(age|alter|y)\D{0,3}\d|\d+\s*(-|–|_|to)\s*\d+|\d\s*(\+|years)", re.IGNORECASE)
+_AGE = re.compile(r"^\d\d?$|^(age|alter|y)\D{0,3}\d|\d+\s*(-|–|_|to)\s*\d+|\d\s*(\+|years)", re.IGNORECASE)
 _SHOWN = 40
 
 
@@ -51,7 +51,7 @@ def _guesses(titles: list[str], body: Head, roles: Roles, missing: list[str], us
 
     # Ids may be numbers too, so a round by titles comes first, and one more follows for what that has freed.
     for by_title in (True, False, False):
-        for role in missing:
+        for role in sorted(missing, key=lambda role: by_title and role not in roles.numbers):
             if role not in guesses:
                 guess(role, by_title)
     if "id" in missing and "id" not in guesses:
@@ -76,6 +76,12 @@ def explain_columns(error: NoHeaderError, given: Given, roles: Roles) -> InputEr
         return InputError(
             f"{given.name} has {width} column(s) and no header, so `columns` must give the positions, from 1 to "
             f"{width}, of {', '.join(roles.required)}. If they come first, write {given.mend(columns=numbered)}."
+        )
+    if width == 1 and "id" in roles.required and "id" not in roles.chosen(options):
+        keys: dict[str, object] = {"header": False} if is_figures(row[0]) else {"columns": {"population": 1}}
+        return InputError(
+            f"{start} It has one column. If that is the populations, and the places are known by their rows, write "
+            f"{given.mend(**keys, ids='rows_from_0')}."
         )
     titles, body = [*row, *[""] * (width - len(row))], head[position + 1 :]
     body = [cells for cells in body if any(map(is_figures, cells))]

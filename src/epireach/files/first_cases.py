@@ -12,7 +12,7 @@ from epireach.errors import InputError
 from epireach.files.cells import dates
 from epireach.files.column_guesses import explain_columns
 from epireach.files.given import Given, Options
-from epireach.files.place_labels import PlaceLabels
+from epireach.files.place_labels import AMBIGUOUS, PlaceLabels
 from epireach.files.places import Places
 from epireach.files.roles import Roles, read_roles
 from epireach.files.tables import NoHeaderError, Table
@@ -53,7 +53,9 @@ def _find(network: Network, place: str, labels: PlaceLabels, respelt: list[str])
     if labels.kind == "id":
         with suppress(InputError):
             return network.find(place)
-    if (found := labels.find(pd.Index([place])))[0] < 0:
+    if (found := labels.find(pd.Index([place])))[0] == AMBIGUOUS:
+        raise InputError(f"{place!r} may be any of several places. Give the id of one, as the places have it.")
+    if found[0] < 0:
         return network.find(place)
     if place not in labels.keys:
         respelt.append(f"{place!r} is taken for {network.label(int(found[0]))}")

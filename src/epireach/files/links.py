@@ -1,7 +1,7 @@
 """A user's table of flows or commuters, as a list or a matrix, in people a day."""
 
 import re
-from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ from epireach.files.cells import summed
 from epireach.files.column_guesses import explain_columns
 from epireach.files.given import Doubt, Given
 from epireach.files.headers import HeaderRule, first_full_row, is_figures
-from epireach.files.matrices import ROW_LABEL, labelled, matrix_cells, unlabelled
+from epireach.files.matrices import ROW_LABEL, half_labelled, labelled, matrix_cells, unlabelled
 from epireach.files.place_labels import AMBIGUOUS, PlaceLabels
 from epireach.files.places import FIRST_ROW, Places
 from epireach.files.roles import Roles, count_dates, dates_to_average, mends_offered, read_roles
@@ -51,9 +51,16 @@ class Links(NamedTuple):
 def _rules(given: Given, labels: PlaceLabels) -> list[Roles | HeaderRule]:
     options, places = given.options, labels.places
     rules: list[Roles | HeaderRule] = [ROLES]
+    has_columns = any(options.columns.get(role) for role in ROLES.required)
+
+    def knows(cells: list[str]) -> NDArray[np.bool_]:
+        return labels.find(pd.Index(cells)) >= 0
+
     if options.header:
-        rules.append(labelled(lambda cells: labels.find(pd.Index(cells)) >= 0, list(options.where)))
-    if labels.kind in FIRST_ROW and not any(options.columns.get(role) for role in ROLES.required):
+        rules.append(labelled(knows, list(options.where)))
+    if labels.kind not in FIRST_ROW and not has_columns:
+        rules.append(half_labelled(knows, len(places.frame), options.header))
+    elif not has_columns:
         # Where `where` has left places out, the matrix's size shows whether it has them.
         sizes = [labels.keys, labels.keys[places.by_row >= 0]]
         bare = [unlabelled(list(keys), options.header) for keys in sizes]
@@ -118,7 +125,7 @@ def _listed_links(table: Table, labels: PlaceLabels, given: Given) -> Links:
 
 
 def _question_corner(table: Table, given: Given) -> None:
-    corner = table.titles[table.header.names.index(ROW_LABEL)] if ROW_LABEL in table else ""
+    corner = table.titles[table.header.names.index(ROW_LABEL)] if ROW_LABEL in table and table.titles else ""
     # In To\From the rows come first, but `to_from` may name anything.
     is_destinations = _DESTINATIONS.fullmatch(corner) and (not _ORIGINS.match(corner) or re.search(r"[\\/]", corner))
     if is_destinations and not given.options.rows:
@@ -165,38 +172,50 @@ def _matrix_links(table: Table, labels: PlaceLabels, given: Given) -> Links:
 def _as_written(given: Given, places: Places) -> tuple[Table, Links]:
     labels = PlaceLabels(places, given.options.ids)
     table = _table(given, labels)
-    return table, (_listed_links if "origin" in table.header.roles else _matrix_links)(table, labels, given)
+    try:
+        return table, (_listed_links if "origin" in table.header.roles else _matrix_links)(table, labels, given)
+    except InputError:
+        # What passed for a matrix's header may be the first row of a table that has none.
+        if table.titles and all(map(is_figures, table.titles)) and (mend := _other_reading(given, places, True)):
+            raise InputError(
+                f"{given.name} has only numbers in its first row, so it may have no header. {mend}"
+            ) from None
+        raise
 
 
-def _headerless_keys(given: Given, places: Places) -> Iterator[tuple[dict[str, Any], bool]]:
-    """The keys with which the table can be read after all, and whether it is then a list."""
-    for rest in ({}, {"outside": "drop"}):
-        for ids in [given.options.ids] if given.options.ids else [None, "name", *([] if rest else FIRST_ROW)]:
-            keys = {"header": False, **({"ids": ids} if ids else {}), **rest}
-            try:
-                table, _ = _as_written(given.with_keys(**keys), places)
-            except InputError:
-                continue
-            yield keys, "origin" in table.header.roles
+def _other_reading(given: Given, places: Places, has_no_header: bool) -> str | None:
+    """A sentence that offers the keys with which the table can be read after all. Each is tried first."""
+    working, own = [], given.options.ids
+    for outside in ({}, {"outside": "drop"}) if has_no_header else ({},):
+        for ids in [own] if own else [None, "name", *([] if outside else FIRST_ROW)]:
+            keys: dict[str, Any] = {
+                **({"header": False} if has_no_header else {}),
+                **({"ids": ids} if ids else {}),
+                **outside,
+            }
+            if any(given.keys.get(key) != value for key, value in keys.items()):
+                with suppress(InputError):
+                    working.append((keys, "origin" in _as_written(given.with_keys(**keys), places)[0].header.roles))
+        if working:
+            (keys, is_list), others = working[0], [keys for keys, _ in working[1:2]]
+            kind = "a list of origin, destination and travellers" if is_list else "a matrix whose rows are origins"
+            is_open = is_list and keys.get("ids") == "rows_from_0" and others
+            other = f", or {given.mend(**others[0])} if the first place is 1" if is_open else ""
+            return f"If it is {kind}, write {given.mend(**keys)}{other}."
+    return None
 
 
 def _explained(error: NoHeaderError, given: Given, places: Places) -> InputError:
-    first = first_full_row(error.head)
-    if first is not None and any(map(is_figures, error.head[first])):
-        working = list(_headerless_keys(given, places))
-        for keys, is_list in working[:1]:
-            kind = "a list of origin, destination and travellers" if is_list else "a matrix in the order of the places"
-            mend = given.mend(**keys)
-            if is_list and keys.get("ids") == "rows_from_0" and len(working) > 1:
-                mend += f", or {given.mend(**working[1][0])} if the first place is 1"
-            return InputError(f"{given.name}: found no header with {error.expected}. If it is {kind}, write {mend}.")
-        width = len(error.head[first])
-        if width > 3 and all(is_figures(cell) for cell in error.head[first]) and len(error.head) >= min(width - 1, 40):
-            return InputError(
-                f"{given.name} looks like a matrix with no labels and {width:,} columns, which cannot be read for "
-                f"{len(places.frame):,} places. It needs a row and a column of numbers for each place, and then "
-                f"{given.mend(header=False, ids='rows_from_0')}. For a list, give `columns` by position."
-            )
+    row = error.head[first] if (first := first_full_row(error.head)) is not None else []
+    for has_no_header in (True, False)[not any(map(is_figures, row)) :]:
+        if row and (mend := _other_reading(given, places, has_no_header)):
+            return InputError(f"{given.name}: found no header with {error.expected}. {mend}")
+    if len(row) > 3 and all(is_figures(cell) for cell in row) and len(error.head) >= min(len(row) - 1, 40):
+        return InputError(
+            f"{given.name} looks like a matrix with no labels and {len(row):,} columns, which cannot be read for "
+            f"{len(places.frame):,} places. It needs a row and a column of numbers for each place, and then "
+            f"{given.mend(header=False, ids='rows_from_0')}. For a list, give `columns` by position."
+        )
     return explain_columns(error, given, ROLES)
 
 

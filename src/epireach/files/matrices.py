@@ -58,10 +58,10 @@ def labelled(knows: Knows, where: Sequence[str] = ()) -> HeaderRule:
             below = [row[column] for row in head[position + 1 :][: len(labels)] if column < len(row)]
             is_square = len({*below}) == len(below) > 1 and {*below} <= {*labels} and not is_figures(cells[column])
             # A row of a list has two labels too, and must not pass for a matrix's header.
-            is_marked = len(head) == 1 or not cells[column] or _CORNER.fullmatch(cells[column])
-            is_known = 2 * known[1:].sum() >= len(labels) and (is_marked or knows(below).any())
+            is_marked = len(head) == 1 or not cells[column] or bool(_CORNER.fullmatch(cells[column]))
+            is_known = bool(2 * known[1:].sum() >= len(labels) and (is_marked or knows(below).any()))
             if is_figures(cells[column]):  # a year, or else a row of a matrix that has no labels
-                is_known &= len({*labels}) == len(labels) and len({*below}) == len(below) and knows(below).all()
+                is_known &= len({*labels}) == len(labels) and len({*below}) == len(below) and all(knows(below))
             if not known[0] and (is_known or is_square):
                 return position, header
         return None
@@ -95,20 +95,41 @@ def unlabelled(labels: Sequence[str], may_have_header: bool) -> HeaderRule:
     return rule
 
 
+def half_labelled(knows: Knows, size: int, has_header: bool) -> HeaderRule:
+    """All `size` labels above the columns or, with no header, before the rows. The other side is in their order."""
+
+    def rule(head: Head) -> tuple[int, Header] | None:
+        for position, cells in enumerate(head):
+            row = trimmed(cells)
+            if has_header and len(row) == len({*row}) == size and knows(row).all():
+                below = head[position + 1 :]
+                is_like_a_list = size <= 3 and _is_numbers(row)
+                return (position, Header([*row])) if below and _is_numbers(below[0]) and not is_like_a_list else None
+            if not has_header and size > 2 and len(row) == size + 1 and _is_numbers(row[1:]) and knows(row[:1])[0]:
+                is_like_a_list = knows([cells[1] for cells in head[position:] if len(cells) > 1]).all()
+                return None if is_like_a_list else (position, Header([ROW_LABEL, *map(str, range(size))], is_data=True))
+        return None
+
+    return rule
+
+
 def matrix_cells(table: Table) -> Cells:
     """A cell that is blank or marked as missing holds ""."""
     labels = pd.Index(labels_of(table.header))
+    rows = labels
     if ROW_LABEL in table:
         rows = pd.Index(replace(table, cells=table.cells[[ROW_LABEL]].set_axis(["label"], axis=1)).ids("label"))
-    elif len(rows := labels) != len(table):
+    if (ROW_LABEL not in table or table.header.is_data) and len(labels) != len(table):
         raise InputError(
-            f"{table.name} has {len(table):,} rows of {len(labels):,} numbers, but a matrix with no labels needs a row "
-            "for each column. Complete it, or give `columns` if it is a list."
+            f"{table.name} has {len(table):,} rows of {len(labels):,} numbers, but a matrix that lacks labels needs a "
+            "row for each column. Complete it, or give `columns` if it is a list."
         )
     text = pd.concat([table.cells[label] for label in labels], ignore_index=True)
     stored = (
         {"value": np.concatenate([table.stored_numbers[label] for label in labels])} if table.stored_numbers else {}
     )
+    if table.header.is_data:
+        labels = rows
     cells = text.mask(text.isin(MISSING), "").to_frame("value")
     flat = replace(
         table, cells=cells, rows=np.tile(table.rows, len(labels)), column_labels=labels, stored_numbers=stored

@@ -60,6 +60,8 @@ class PlaceLabels:
         """Each one's position among the places, or UNKNOWN or AMBIGUOUS."""
         labels = labels.astype("str")
         found = self._find_exactly(labels)
+        if (lost := found == UNKNOWN).any():  # first without the X alone, where 01 and 1 are both places
+            found[lost] = self._find_exactly(labels[lost].str.replace(r"^X(\d)", r"\1", regex=True))
         if (lost := found == UNKNOWN).any():
             found[lost] = self._find_loosely(_loose(labels[lost], self.kind == "name"))
         return found

@@ -36,6 +36,7 @@ class Hooks:
         self.parents_target = workflow.default_target
         self.leftovers: list[str] = []
         self.checked: set[str] = set()  # scenarios
+        self.doubts: list[str] = []
 
     def _lead_with_doubts(self) -> None:
         """Before Snakemake says anything, and even where it has nothing to do."""
@@ -45,8 +46,9 @@ class Hooks:
 
                 if (doubts := early_doubts(self.loaded, name)) is not None:
                     self.checked.add(name)
-                for doubt in doubts or ():
-                    _warn(printable(doubt))
+                    self.doubts += map(printable, doubts)
+        for doubt in self.doubts:
+            _warn(doubt)
 
     def _check(self, scenarios: list[str], studies: list[str]) -> None:
         scenarios = [name for name in scenarios if name not in self.checked]
@@ -159,6 +161,8 @@ class Hooks:
             self._check_jobs(jobs)
 
     def on_success(self) -> None:
+        for doubt in self.doubts:  # again, as the jobs have pushed them out of sight
+            _warn(doubt)
         self._tell_leftovers()
         for page in sorted(file for job in self.workflow.dag.jobs for file in job.output if file.endswith(".html")):
             print(f"Open {Path(page).absolute()}", file=sys.stderr)
