@@ -23,8 +23,8 @@ def test_the_results_are_those_of_the_contract(quick_build):
     results = quick_build / "results"
     claims = read_result(results / "claims.parquet")
     assert [*claims.columns][:8] == ["id", "statement", "published", "measured", "low", "high", "verdict", "note"]
-    assert claims.id.is_unique and set(claims.verdict) <= {"reproduced", "differs", "not_run"}
-    assert (claims.note[claims.verdict == "differs"] != "").all()
+    assert claims.id.is_unique and set(claims.verdict) <= {"reproduced", "differs", "inconclusive", "not_run"}
+    assert (claims.note[claims.verdict != "reproduced"] != "").all()
     assert claims.attrs["seed"] == 2
     for study, figures in {"final_size": 4, "arrival_time": 5, "resurgence": 4, "containment": 2}.items():
         assert len([*results.glob(f"figures/{study}/fig?_*.p??")]) == 2 * figures
@@ -46,7 +46,8 @@ def test_a_changed_key_reruns_only_what_depends_on_it(built):
 def test_a_changed_kernel_reruns_its_simulations_and_no_others(built, project):
     edit(project / "src/epireach/engines/metapopulation/reaction_diffusion.py", "_FINE_STEPS = 32", "_FINE_STEPS = 64")
     rules = planned_jobs(snakemake(built, "-n", *SAME, root=project))
-    solved = {f"final_size_{table}" for table in ("reaction_diffusion", "mean_field", "termination", "time_course")}
+    tables = ("reaction_diffusion", "first_patches", "mean_field", "termination", "time_course")
+    solved = {f"final_size_{table}" for table in tables}
     assert set(rules) == solved | {"final_size_claims", "draw", "claims", "report_page"}
 
 
