@@ -106,7 +106,7 @@ def half_labelled(knows: Knows, size: int, has_header: bool) -> HeaderRule:
                 is_like_a_list = size <= 3 and _is_numbers(row)
                 return (position, Header([*row])) if below and _is_numbers(below[0]) and not is_like_a_list else None
             if not has_header and size > 2 and len(row) == size + 1 and _is_numbers(row[1:]) and knows(row[:1])[0]:
-                is_like_a_list = knows([cells[1] for cells in head[position:] if len(cells) > 1]).all()
+                is_like_a_list = all(knows([cells[1] for cells in head[position:] if len(cells) > 1]))
                 return None if is_like_a_list else (position, Header([ROW_LABEL, *map(str, range(size))], is_data=True))
         return None
 
