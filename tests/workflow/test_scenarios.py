@@ -55,7 +55,7 @@ def test_no_realisations_give_the_forecast_alone(scenario_files):
 
 def test_check_says_what_it_understood_and_writes_nothing(scenario_files):
     printed = epireach("check", "config.yaml", cwd=scenario_files, env={"PYTHONIOENCODING": "ascii"})
-    assert "4 places, 101,000 people, 4 links" in printed and "Doubling time: 5.39 days" in printed
+    assert "4 places, 101,000 people, 4 links" in printed and "Doubling time: 5.05 days" in printed
     assert len([*scenario_files.iterdir()]) == 3
 
 
