@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import shlex
 
 import pandas as pd
@@ -37,6 +38,10 @@ def test_each_format_gives_the_librarys_numbers(forecast):
     table = pd.read_csv(io.StringIO(forecast("--origin NO --cases 3 --format csv")))
     assert (table.name[2], table.mean_day[2]) == ("'=1+1", pytest.approx(expected["09001"], rel=1e-5))
     assert f" {expected['09001']:.1f} " in forecast("--origin NO --cases 3")
+
+
+def test_a_table_rounds_its_days(forecast):
+    assert not re.search(r"\d\.\d{3}", forecast("--origin NO --cases 3"))
 
 
 def test_the_reverse_question(forecast):

@@ -10,19 +10,17 @@ from epireach.report.words import percent, printable
 _HEADINGS = {"probability": "chance", "p05": "5%", "p50": "median", "p95": "95%"}
 
 
+def _day(day: float) -> str:
+    return f"{day:.1f}".removesuffix(".0") if day >= 10 else f"{day:.2g}"
+
+
 def _readable(table: pd.DataFrame) -> str:
     columns = []
     for name, values in table.items():
         if name == "method" and (values == BACKWARD).all():
             continue
         is_number = pd.api.types.is_float_dtype(values)
-        style = (
-            percent
-            if name in ("probability", "reported_share")
-            else "{:g}".format
-            if name in _HEADINGS
-            else "{:.1f}".format
-        )
+        style = percent if name in ("probability", "reported_share") else _day if name in _HEADINGS else "{:.1f}".format
         cells = values.map(style if is_number else printable).where(values.notna(), "–")
         texts = [_HEADINGS.get(str(name), str(name).replace("_", " ")), *cells]
         width = max(map(len, texts))
