@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from epireach.config.tables import file_of
 from epireach.diseases.contact import ContactDisease, InfectiousStage
 from epireach.engines.contact.engine import ContactEngine
 from epireach.errors import InputError
@@ -27,9 +28,9 @@ def own_engine(graph: ContactGraph, outbreak: dict[str, Any]) -> ContactEngine:
 def describe(own: OwnNetwork) -> str:
     """Read and check the user's network, and say what it holds."""
     if own.contacts:
-        graph = read_contacts(own.contacts, own.step_length, **own.reading)
+        graph = read_contacts(file_of(own.contacts), own.step_length, **own.reading)
     else:
         assert own.edges
-        graph = read_edges(own.edges, **own.reading)
+        graph = read_edges(file_of(own.edges), **own.reading)
     own_engine(graph, own.outbreak.model_dump())
-    return f"{own.edges or own.contacts}: {graph.size:,} nodes and {len(graph.targets):,} directed contacts."
+    return f"{next(iter(own.user_files.values()))}: {graph.size:,} nodes and {len(graph.targets):,} directed contacts."

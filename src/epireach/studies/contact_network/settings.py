@@ -10,7 +10,6 @@ from epireach.config.base import (
     Count,
     Distinct,
     Encoding,
-    ExistingFile,
     Positive,
     Probability,
     SampleSize,
@@ -19,6 +18,7 @@ from epireach.config.base import (
     problem,
     setting,
 )
+from epireach.config.tables import ContactFile, PathOr, file_of
 
 Steps = Annotated[Count, Field(le=10**9)]
 Horizon = Annotated[Count, Field(le=10**6)]  # where a table gets a row for each step
@@ -206,8 +206,8 @@ class OwnOutbreaks(Section):
 
 
 class OwnNetwork(Section):
-    edges: ExistingFile | None = setting(None, "a table of source, target and perhaps probability, start, end")
-    contacts: ExistingFile | None = setting(None, "or a table of timed contacts: t i j")
+    edges: PathOr[ContactFile] | None = setting(None, "a table of source, target and perhaps probability, start, end")
+    contacts: PathOr[ContactFile] | None = setting(None, "or a table of timed contacts: t i j")
     step_length: Positive = setting(20, "for contacts: the length of a step, in the unit of t")
     directed: bool = setting(False, "true: infection passes only from the first node of a row to the second")
     encoding: Encoding | None = setting(None, "of the file, such as cp1251, if it is not UTF-8 and does not say so")
@@ -218,11 +218,15 @@ class OwnNetwork(Section):
 
     @property
     def reading(self) -> dict[str, Any]:
-        return self.model_dump(include={"directed", "encoding", "decimal"})
+        table = self.edges or self.contacts
+        keys = table.keys if isinstance(table, ContactFile) else {}
+        return self.model_dump(include={"directed", "encoding", "decimal"}) | {"keys": keys}
 
     @property
     def user_files(self) -> dict[str, Path]:
-        return {name: path for name, path in [("user_edges", self.edges), ("user_contacts", self.contacts)] if path}
+        return {
+            name: file_of(path) for name, path in [("user_edges", self.edges), ("user_contacts", self.contacts)] if path
+        }
 
     @model_validator(mode="after")
     def _names_one_file(self) -> Self:
