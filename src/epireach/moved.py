@@ -1,4 +1,4 @@
-"""The earlier names of modules that users' programs import. Each gives the very module that it became."""
+"""Earlier names of modules, which users' programs and pickles hold. Each gives the very module that it became."""
 
 import sys
 from importlib import import_module
@@ -6,8 +6,11 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVED = {
+    "epireach.contact_disease": "epireach.diseases.contact",
+    "epireach.contact_outbreaks": "epireach.engines.contact.outbreaks",
     "epireach.engines.bridges": "epireach.studies.resurgence.bridges",
     "epireach.engines.city": "epireach.studies.containment.city_engine",
+    "epireach.model": "epireach.diseases.compartments",
     "epireach.theory.coalescent": "epireach.studies.contact_network.coalescent",
     "epireach.theory.communities": "epireach.studies.resurgence.communities",
     "epireach.theory.contact_epidemics": "epireach.studies.contact_network.epidemic_theory",

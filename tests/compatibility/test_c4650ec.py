@@ -55,3 +55,11 @@ def test_an_old_name_is_the_new_module():
 
     assert epireach.engines.bridges.causal_tree is causal_tree
     assert city is city_engine
+
+
+def test_the_theory_takes_a_model_from_its_old_module():
+    from epireach.model import preset
+
+    from epireach.theory.outbreak import major_outbreak_probability
+
+    assert major_outbreak_probability(preset("SIR", 1, recovery_rate=0.25), 1) == pytest.approx(0.8405, abs=1e-4)

@@ -12,8 +12,8 @@ from epireach.engines.contact.outbreaks import simulate_contacts
 from epireach.errors import InputError
 from epireach.files.contact_lists import read_contacts, read_edges
 from epireach.studies.contact_network.graph_tables import graph_from_tables, graph_tables
-from epireach.studies.contact_network.own_network import own_engine
-from epireach.studies.contact_network.settings import OwnOutbreaks
+from epireach.studies.contact_network.own_network import describe, own_engine
+from epireach.studies.contact_network.settings import OwnNetwork, OwnOutbreaks
 
 
 @pytest.fixture
@@ -115,6 +115,12 @@ def test_contacts_too_far_apart_are_refused(file):
 def test_impossible_first_cases_name_their_key(file, outbreak, message):
     with pytest.raises(InputError, match=message):
         own_engine(read_edges(file("Ann Bob\n")), OwnOutbreaks(**outbreak).model_dump())
+
+
+def test_a_list_takes_a_tables_keys(file):
+    path = file("ward,who,whom\nA,1,2\nB,3,4\nA,2,5\n")
+    edges = {"file": path, "columns": {"source": "who", "target": "whom"}, "where": {"ward": "A"}}
+    assert describe(OwnNetwork(edges=edges)) == f"{path}: 3 nodes and 4 directed contacts."
 
 
 def test_the_workflow_in_chunks_gives_what_the_library_gives(tmp_path):

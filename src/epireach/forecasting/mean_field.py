@@ -58,9 +58,10 @@ def expected_imports(
     counts[0], counts[model.index(model.first_cases_in)] = network.population - first_cases, first_cases
     branching = counts[infected]
     unlimited, limited = np.zeros((2, steps + 1, len(network)), np.float32)
-    commuting = network.commuting
-    origin = np.concatenate([network.origin, commuting.origin, commuting.destination])
-    destination = np.concatenate([network.destination, commuting.destination, commuting.origin])
+    origin, destination, commuting = network.origin, network.destination, network.commuting
+    if setting.has_commuters:
+        origin = np.concatenate([origin, commuting.origin, commuting.destination])
+        destination = np.concatenate([destination, commuting.destination, commuting.origin])
     early, late = np.zeros((2, len(origin)))
     awaited = places[first_cases[places] == 0]
     is_saturated, phase, susceptible = np.zeros(len(network), bool), None, np.ones(len(network))

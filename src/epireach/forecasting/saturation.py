@@ -4,7 +4,7 @@ from statistics import fmean, pstdev
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array, csgraph, csr_array
+from scipy.sparse import csgraph, csr_array
 
 from epireach.compiling import kernel
 from epireach.forecasting.mean_field import Imports
@@ -75,13 +75,16 @@ def strain(setting: Setting, imports: Imports, origins: NDArray[np.int64]) -> ND
     chain. `with_saturation` mends the last link only.
     """
     network, is_used = setting.network, imports.early + imports.late > 0
-    # As one complex number, so that links between the same places are added up together.
-    both = coo_array(
-        ((imports.early + 1j * imports.late)[is_used], (imports.origin[is_used], imports.destination[is_used])),
-        shape=(len(network),) * 2,
+    start, end, early, late = (
+        column[is_used] for column in (imports.origin, imports.destination, imports.early, imports.late)
     )
-    both = both.tocsr().tocoo() if setting.has_commuters else both
-    (start, end), early, late = both.coords, both.data.real, both.data.imag
+    if setting.has_commuters:  # links between the same two places count as one
+        pairs, pair_of = np.unique(start * np.int64(len(network)) + end, return_inverse=True)
+        (start, end), early, late = (
+            np.divmod(pairs, len(network)),
+            np.bincount(pair_of, early),
+            np.bincount(pair_of, late),
+        )
     is_small = _too_small_near_threshold(setting)
     loss = np.where(late > 0, 1 / np.maximum(setting.take_off * early, 1e-3), 0) + is_small[start]
     # A sparse matrix would take a loss of 0 for no link.
