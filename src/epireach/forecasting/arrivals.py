@@ -15,7 +15,7 @@ from epireach.forecasting.methods import BACKWARD, OUT_OF_RANGE, SAMPLED, VALUES
 from epireach.forecasting.saturation import MAX_STRAIN, strain, with_saturation
 from epireach.forecasting.setting import Setting
 
-MAX_WORK = 2e12  # targets × links × steps × stages: about a minute
+MAX_WORK = 2e12  # targets × links × steps × stages: a minute in steps, and two or three in continuous time
 _SETTLING_E_FOLDS = 200
 _SPARE_WORK = 50  # every horizon is solved only if that takes so small a part of the limit
 _SAMPLE = 4 * BLOCK  # the targets that are solved where not all can be
