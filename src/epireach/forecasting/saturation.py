@@ -75,16 +75,12 @@ def strain(setting: Setting, imports: Imports, origins: NDArray[np.int64]) -> ND
     chain. `with_saturation` mends the last link only.
     """
     network, is_used = setting.network, imports.early + imports.late > 0
-    start, end, early, late = (
-        column[is_used] for column in (imports.origin, imports.destination, imports.early, imports.late)
-    )
+    start, end = imports.origin[is_used], imports.destination[is_used]
+    early, late = imports.early[is_used], imports.late[is_used]
     if setting.has_commuters:  # links between the same two places count as one
-        pairs, pair_of = np.unique(start * np.int64(len(network)) + end, return_inverse=True)
-        (start, end), early, late = (
-            np.divmod(pairs, len(network)),
-            np.bincount(pair_of, early),
-            np.bincount(pair_of, late),
-        )
+        _, first, pair = np.unique(start * np.int64(len(network)) + end, return_index=True, return_inverse=True)
+        start, end = start[first], end[first]
+        early, late = np.bincount(pair, early).astype(float), np.bincount(pair, late).astype(float)
     is_small = _too_small_near_threshold(setting)
     loss = np.where(late > 0, 1 / np.maximum(setting.take_off * early, 1e-3), 0) + is_small[start]
     # A sparse matrix would take a loss of 0 for no link.
