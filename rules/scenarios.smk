@@ -9,7 +9,8 @@ def jobs_of(wildcards):
 def scenario_summaries(wildcards):
     files = {"summary": "places", "variants": "variants", "curves": "curves", "sizes": "sizes"}
     jobs = jobs_of(wildcards)
-    return {name: f"{jobs.folder}/{file}.parquet" for name, file in files.items() if jobs.scenario.runs}
+    tables = {name: f"{jobs.folder}/{file}.parquet" for name, file in files.items()}
+    return tables | jobs.numbered_chunks(["curves"]) if jobs.scenario.runs else {}
 
 
 wildcard_constraints:
@@ -122,6 +123,8 @@ script_rule(
         "scenarios/report",
         seed=CONFIG.seed,
         name=lambda w: w.scenario,
+        files=lambda w: {role: file for role, file in jobs_of(w).user_files.items() if role.endswith("places")},
+        reading=lambda w: jobs_of(w).reading,
         network=lambda w: jobs_of(w).network_name,
         is_one_way=lambda w: jobs_of(w).scenario.is_one_way,
         question=lambda w: jobs_of(w).question,

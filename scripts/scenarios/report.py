@@ -4,11 +4,15 @@ import logging
 
 from epireach.config.scenarios import Question
 from epireach.files.atomic import write_text
+from epireach.files.outlines import own_shapes
+from epireach.files.parquet import read_result
 from epireach.files.spreadsheet import csv_text
 from epireach.report.scenario import Ensemble, places_table, scenario_page
 from epireach.scenarios.cautions import flow_doubts, setup_warnings
 from epireach.scenarios.plan import Plan
+from epireach.scenarios.single_runs import single_runs
 from epireach.workflow.job import Job, run
+from epireach.workflow.recipes import USER_FILE
 
 log = logging.getLogger(__name__)
 
@@ -20,15 +24,22 @@ def main(job: Job) -> None:
     for message in warnings:
         log.warning("Warning: %s", message)
     if plan.question.runs:
-        ensemble = Ensemble(*map(job.read, Ensemble._fields))
+        runs = {
+            variant: single_runs(plan, variant, map(read_result, job.inputs[f"curves_{number}"]))
+            for number, variant in enumerate(plan.question.measures)
+            if plan.question.runs > 1
+        }
+        ensemble = Ensemble(*map(job.read, ["summary", "variants", "curves", "sizes"]), runs)
         warnings = job.parameters("variants")["warnings"] + warnings
     reading = job.parameters("flows")
     warnings += [warning for warning in reading["warnings"] if warning not in reading["doubts"]]
     doubts = [*reading["doubts"], *flow_doubts(plan, settings["is_one_way"])]
     places = places_table(plan, job.read("forecast"), ensemble)
     write_text(job.outputs["table"], csv_text(places, for_file=True))
+    own_table = job.inputs.get(f"{USER_FILE}places")
+    shapes = own_shapes(own_table[0], settings["reading"]) if own_table else []
     page = scenario_page(
-        settings["name"], settings["network"], settings["seed"], plan, places, ensemble, warnings, doubts
+        settings["name"], settings["network"], settings["seed"], plan, places, ensemble, warnings, doubts, shapes
     )
     write_text(job.outputs["report"], page)
 

@@ -62,7 +62,7 @@ def _without_gzip(path: Path, raw: bytes) -> bytes:
     return raw
 
 
-def _unpacked(path: Path, member: str | None) -> bytes:
+def unpacked(path: Path, member: str | None) -> bytes:
     raw = _without_gzip(path, _bytes(path))
     if not raw.startswith(ZIP_MARKS) or is_workbook(path, raw):
         if member is not None:
@@ -154,7 +154,7 @@ def open_container(
     path: Path, encoding: str | None = None, sheet: str | None = None, member: str | None = None
 ) -> list[Reading] | Columns:
     """The kind of file is told from its first bytes, never from its name."""
-    raw = _unpacked(path, member)
+    raw = unpacked(path, member)
     if raw.startswith(ZIP_MARKS):
         return _workbook_readings(path, raw, sheet)
     if raw.startswith(b"\xd0\xcf\x11\xe0"):

@@ -36,7 +36,7 @@ def _check_size(name: str, text: str, max_cells: int) -> None:
         raise InputError(f"{name} is nested over {MAX_DEPTH} levels deep, which is the limit. Give a list of records.")
 
 
-def _documents(name: str, text: str) -> Iterator[Any]:
+def json_documents(name: str, text: str) -> Iterator[Any]:
     def distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(record := dict(pairs)) < len(pairs):
             key = next(key for (key, _), kept in zip(pairs, [*record, None], strict=False) if key != kept)
@@ -116,7 +116,7 @@ def _listed(name: str, content: dict[str, Any]) -> list[Any]:
 def json_table(name: str, text: str, max_cells: int) -> Columns | list[list[str]]:
     """Columns where it has records, and otherwise rows."""
     _check_size(name, text, max_cells)
-    documents, warnings = list(_documents(name, text)), list[str]()
+    documents, warnings = list(json_documents(name, text)), list[str]()
     content = documents[0] if len(documents) == 1 else documents
     if isinstance(content, dict):
         is_record = not any(isinstance(value, list | dict) for value in content.values())

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 _DEPTH = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2, "Polygon": 2, "MultiPolygon": 3}
 
 
-def _paths(geometry: dict[str, Any]) -> Iterator[tuple[NDArray[np.float64], int]]:
+def geometry_paths(geometry: dict[str, Any]) -> Iterator[tuple[NDArray[np.float64], int]]:
     """Each one's points, with 1 for an outline, −1 for a hole, and 0 for what has no area."""
     if geometry["type"] == "GeometryCollection":
         for part in geometry["geometries"]:
-            yield from _paths(part)
+            yield from geometry_paths(part)
         return
     polygons = geometry["coordinates"]
     for _ in range(3 - _DEPTH[geometry["type"]] if polygons else 0):
@@ -27,7 +27,7 @@ def _paths(geometry: dict[str, Any]) -> Iterator[tuple[NDArray[np.float64], int]
 
 def centre(geometry: dict[str, Any] | None) -> tuple[float, float]:
     """The latitude and longitude of the centre of area. NaN for no shape, and infinite where they are not degrees."""
-    paths = list(_paths(geometry)) if geometry else []
+    paths = list(geometry_paths(geometry)) if geometry else []
     if not paths:
         return np.nan, np.nan
     points = np.concatenate([path for path, _ in paths])

@@ -2,10 +2,12 @@
 
 import base64
 import math
+import re
 from pathlib import Path
 from typing import Any
 
 import jinja2
+from markupsafe import Markup, escape
 
 from epireach.report.words import interval, number, percent
 from epireach.version import __version__
@@ -13,6 +15,11 @@ from epireach.version import __version__
 
 def data_address(content: bytes, kind: str) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def _with_code(text: str) -> Markup:
+    """A message for the terminal, with its backticks as the type of code."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def render(template: str, **values: Any) -> str:
@@ -23,6 +30,6 @@ def render(template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters |= {"number": number, "percent": percent}
+    pages.filters |= {"number": number, "percent": percent, "with_code": _with_code}
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False, "allow_nan": False}
     return pages.get_template(template).render(version=__version__, interval=interval, isnan=math.isnan, **values)

@@ -1,21 +1,22 @@
 """A scenario's page, and the table of places behind it."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import pandas as pd
 
 from epireach.config.scenarios import BASELINE
-from epireach.forecasting.methods import METHOD_NOTES
+from epireach.files.outlines import Shape
 from epireach.report.assumptions import assumptions
-from epireach.report.charts import curves_chart, sizes_chart
+from epireach.report.chart_data import curve_charts, size_chart
+from epireach.report.map_data import map_data
 from epireach.report.network_words import mixing_words
+from epireach.report.notices import forecast_notes, merged
 from epireach.report.pages import render
+from epireach.report.place_data import place_data
 from epireach.report.words import percent
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.take_off import can_grow, take_off_cases, take_off_theory
-
-_MAX_PAGE_ROWS = 120_000
 
 
 class Ensemble(NamedTuple):
@@ -23,6 +24,7 @@ class Ensemble(NamedTuple):
     variants: pd.DataFrame
     curves: pd.DataFrame
     sizes: pd.DataFrame
+    single_runs: Mapping[str, pd.DataFrame]
 
 
 def places_table(plan: Plan, forecast: pd.DataFrame, ensemble: Ensemble | None) -> pd.DataFrame:
@@ -31,30 +33,6 @@ def places_table(plan: Plan, forecast: pd.DataFrame, ensemble: Ensemble | None) 
     table = forecast[keys].merge(plan.network.places.rename(columns={"id": "place"}), how="left")
     simulated = [ensemble.summary.drop(columns=keys)] if ensemble else []
     return table.join([*simulated, forecast.drop(columns=keys).add_prefix("forecast_")])
-
-
-def _listed(column: pd.Series) -> list[Any]:
-    if pd.api.types.is_float_dtype(column):
-        return [None if value != value else float(f"{value:.5g}") for value in column]
-    return column.tolist()
-
-
-def _browser_data(plan: Plan, places: pd.DataFrame, prefix: str) -> dict[str, Any]:
-    """The places in the baseline's order of arrival, and as many as a browser can hold."""
-    baseline = places[places.variant == BASELINE].reset_index(drop=True)
-    order = baseline.sort_values(f"{prefix}mean_day", kind="stable").index
-    order = order[: _MAX_PAGE_ROWS // len(plan.question.measures)]
-    fixed = ["place", *plan.network.places.columns.drop("id")]
-    unused = ["variant", "mean_day_low", "mean_day_high", "p50", "forecast_p50", "forecast_method"]
-    varying = places.columns.drop([*fixed, *unused], errors="ignore")
-    return {
-        "places": {column: _listed(baseline[column].iloc[order]) for column in fixed},
-        "variants": [
-            {column: _listed(rows[column].iloc[order]) for column in varying}
-            for _, rows in places.groupby("variant", sort=False)
-        ],
-        "prefix": prefix,
-    }
 
 
 def scenario_page(
@@ -66,12 +44,10 @@ def scenario_page(
     ensemble: Ensemble | None,
     warnings: list[str],
     doubts: Sequence[str] = (),
+    shapes: Sequence[Shape] = (),
 ) -> str:
     question, prefix = plan.question, "" if ensemble else "forecast_"
-    methods = places.forecast_method.value_counts()
-    notes = [
-        f"{methods[key]:,} of {len(places):,} forecasts. {note}" for key, note in METHOD_NOTES.items() if key in methods
-    ]
+    forecast_warnings, notes = forecast_notes(places, bool(ensemble))
     day, chance = places[f"{prefix}mean_day"], places[f"{prefix}probability"]
     others = (places.variant == BASELINE) & (day > 0)
     first = day[others & (chance >= chance[others].max() / 2)].nsmallest(3).index
@@ -79,6 +55,14 @@ def scenario_page(
     major = None
     if ensemble and (bands := ensemble.curves[ensemble.curves.variant == BASELINE]).took_off.all():
         major = {"end": bands.iloc[-1], "peak_day": bands.day[bands.infected_now_p50.idxmax()]}
+    # Half as likely as a large outbreak, or as the likeliest place.
+    take_off = effects[BASELINE, "take_off"]["mean"] if ensemble else take_off_theory(plan)
+    likely = min((share for share in (chance[others].max(), take_off) if share > 0), default=1) / 2
+    data = place_data(plan, places, prefix) | {"likely": float(likely), "days": question.days, "start": None}
+    data["map"] = map_data(plan.network.places.set_index("id").loc[data["places"]["place"]], shapes)
+    data["is_random"] = not ensemble or not question.is_deterministic
+    data["charts"] = curve_charts(ensemble.curves, ensemble.single_runs) if ensemble else []
+    data["sizes"] = size_chart(ensemble.sizes) if ensemble and not question.is_deterministic else None
     return render(
         "scenario.html",
         name=name,
@@ -92,13 +76,11 @@ def scenario_page(
         major=major,
         first=[(plan.network.label(row), day[row], chance[row]) for row in first],
         expected_places=chance.groupby(places.variant, sort=False).sum(skipna=False).to_dict(),
-        warnings=warnings + notes,
+        warnings=merged(warnings, [*question.measures]) + forecast_warnings,
+        notes=notes,
         doubts=doubts,
         mixing=mixing_words(plan.network),
         assumptions=assumptions(plan, network_name),
-        curves=curves_chart(ensemble.curves) if ensemble else None,
-        sizes=sizes_chart(ensemble.sizes) if ensemble and not question.is_deterministic else None,
-        data=_browser_data(plan, places, prefix),
-        has_map="latitude" in places and places.latitude.notna().any(),
+        data=data,
         as_percent=percent,
     )

@@ -1,7 +1,7 @@
 """Numbers as people read them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -22,6 +22,10 @@ def percent(share: float) -> str:
 
 def interval(low: float, high: float, style: Callable[[float], str] = number) -> str:
     return "" if math.isnan(low) else f"{style(low)} to {style(high)}"
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def printable(text: str) -> str:

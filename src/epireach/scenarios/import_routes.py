@@ -1,0 +1,49 @@
+"""Where each place's first case most likely comes from, estimated from the arrival days and the links."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from epireach.scenarios.plan import Plan
+from epireach.theory.outbreak import growth_rate
+
+_SLOWEST_GROWTH = 0.01  # a day; an outbreak that hardly grows exports cases in proportion to the time
+_MOST_INFECTED = 0.1  # the share of a place at which its growth is taken to stop
+
+
+def import_routes(
+    plan: Plan, variant: str, chance: NDArray[np.float64], day: NDArray[np.float64], most: int = 4
+) -> pd.DataFrame:
+    """`place`, `source` (both positions) and `share`, for the `most` largest sources of each place.
+
+    A link's weight is the infected people whom it carries until its end's mean arrival `day`, if its source is
+    reached with its `chance` and grows exponentially from one case on its own day. No engine records the true source.
+    """
+    network, model, links = plan.network, plan.model(variant), plan.network.commuting
+    growth = max(growth_rate(model, plan.question.step_days or 0), _SLOWEST_GROWTH)
+    # Commuters carry infection to their work, and back to their home.
+    source = np.concatenate([network.origin, links.origin, links.destination])
+    place = np.concatenate([network.destination, links.destination, links.origin])
+    meeting = model.transmission_rate * (network.commuters.time_away if network.commuters else 0) * links.travellers
+    people, first = np.maximum(network.population, 1), np.maximum(plan.first_cases, 1)
+    full = (day + np.log(np.maximum(_MOST_INFECTED * people / first, 1)) / growth)[source]
+    source_day, place_day = day[source], day[place]
+
+    def infected_days(until: float) -> NDArray[np.float64]:
+        """In each link's source, for each first case."""
+        end = np.minimum(place_day, until)
+        growing = np.exp(growth * (np.minimum(end, full) - source_day))
+        return growing * (1 / growth + np.maximum(end - full, 0))
+
+    carried, now, before = np.zeros(len(source)), 0.0, infected_days(0)
+    for spell, days in plan.spells(variant):
+        now += days
+        after, commuting = infected_days(now), meeting * spell.commuting
+        carried += np.concatenate([network.travellers * spell.travel, commuting, commuting]) * (after - before)
+        before = after
+    weight = carried * (chance * first / people)[source]
+    table = pd.DataFrame({"place": place, "source": source, "share": weight})[weight > 0]
+    table = table.groupby(["place", "source"], as_index=False).sum()
+    table["share"] /= table.groupby("place").share.transform("sum")
+    table = table.sort_values(["place", "share"], ascending=[True, False], kind="stable")
+    return table.groupby("place").head(most).reset_index(drop=True)
