@@ -2,61 +2,30 @@
 
 import math
 import re
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import ConfigDict, Discriminator, Field, Tag, field_validator, model_validator
 
-from epireach.config.base import (
-    Count,
-    Distinct,
-    Factor,
-    NonNegative,
-    Positive,
-    Probability,
-    Section,
-    Whole,
-    problem,
-)
+from epireach.config.base import Count, NonNegative, Positive, Section, Whole, problem
+from epireach.config.conditions import Immune, Immunity, Import, OutcomeKeys, Record, Seasonality
+from epireach.config.dates import Date, dates_as_days
 from epireach.config.disease import Disease
+from epireach.config.groups import Groups
+from epireach.config.measures import INFECTIONS, MaskModel, Measure
 from epireach.config.networks import LargeCount, NetworkName
 from epireach.config.own_network import NetworkFiles
-from epireach.errors import InputError
+from epireach.config.uncertain import AnyCases, Key, Uncertain, at_level, uncertain_numbers
+from epireach.diseases.compartments import IMMUNE, VACCINATED
+from epireach.errors import InputError, suggestion
 
 BASELINE = "baseline"
 MAX_STEPS = 100_000
 MAX_REALISATIONS = 10_000_000
 MAX_VARIANTS = 50
 MAX_CHUNKS = 5000
+MAX_WATCHED_DAYS = 36_525  # of daily counts, which outcomes and triggers need
 _SCENARIO_NAME = r"\w[\w.-]{0,59}"
-
-
-class Measure(Section):
-    travel: Factor | None = None
-    transmission: Factor | None = Field(None, le=1000)
-    vaccinate: Probability | None = None
-    masks: Probability | None = None
-    app: Probability | None = None
-    mask_inward: Probability = 0.5
-    mask_outward: Probability = 0.5
-    places: Distinct[str] | None = None
-    countries: Distinct[str] | None = None
-    links: Distinct[Annotated[list[str], Field(min_length=2, max_length=2)]] | None = None
-    direction: Literal["all", "crossing", "in", "out"] = "all"
-    from_day: NonNegative = 0.0
-    to_day: Positive | None = None
-
-    @model_validator(mode="after")
-    def _is_complete(self) -> Self:
-        in_places = any(value is not None for value in (self.transmission, self.vaccinate, self.masks, self.app))
-        if self.travel is None and not in_places:
-            raise ValueError("a measure needs one of `travel`, `transmission`, `vaccinate`, `masks` and `app`.")
-        if self.links and (in_places or self.places or self.countries):
-            raise problem("links", "goes with `travel` alone. Put the rest in a measure of its own.")
-        if self.direction != "all" and (self.travel is None or not (self.places or self.countries or self.links)):
-            raise problem("direction", "needs `travel`, and `places`, `countries` or `links`. Add them or remove it.")
-        if self.to_day is not None and self.to_day <= self.from_day:
-            raise problem("to_day", f"must be after `from_day`, which is {self.from_day:g}.")
-        return self
 
 
 def first_step_from(day: float, step_days: float) -> int:
@@ -67,8 +36,19 @@ def first_step_from(day: float, step_days: float) -> int:
 class Question(Section):
     """All of a scenario but its network."""
 
+    model_config = ConfigDict(serialize_by_alias=True)
+
     model: Disease
-    initial_cases: dict[str, Count] = Field(min_length=1)
+    initial_cases: dict[str, AnyCases] = Field({})
+    groups: Groups | None = None
+    start_date: Date | None = None
+    immune: Immune | None = None
+    imports: list[Import] = Field([], max_length=100_000)
+    seasonality: Seasonality | None = None
+    standing: list[Measure] = Field([], alias="measures", max_length=1000)  # they hold in every variant
+    mask_model: MaskModel | None = Field(None, exclude=True)  # for each measure with `masks` that names none
+    outcomes: dict[str, OutcomeKeys] = Field({}, max_length=20)
+    record: Record | None = None
     days: Positive = Field(365.0, le=1e7)
     step_days: float | None = Field(None, ge=1e-6)  # None: continuous time
     realisations: Whole = Field(1000, le=MAX_REALISATIONS)
@@ -78,6 +58,22 @@ class Question(Section):
     stop_below: NonNegative = 0.0
     take_off_cases: Count | None = None
     chunk_size: Count | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_days_and_measures(cls, given: Any) -> Any:
+        given = dates_as_days(given)
+        if not (isinstance(given, dict) and given.get("mask_model") == "filter"):
+            return given
+
+        def filtered(listed: Any) -> Any:
+            if not isinstance(listed, list):
+                return listed
+            return [{"mask_model": "filter"} | m if isinstance(m, dict) and "masks" in m else m for m in listed]
+
+        if isinstance(variants := given.get("variants"), dict):
+            given = given | {"variants": {name: filtered(listed) for name, listed in variants.items()}}
+        return given | {"measures": filtered(given.get("measures", []))}
 
     @field_validator("variants", mode="before")
     @classmethod
@@ -89,7 +85,12 @@ class Question(Section):
     @model_validator(mode="after")
     def _can_be_run(self) -> Self:
         if self.variants.get(BASELINE):
-            raise problem(("variants", BASELINE), "is the run with no measure. Give this variant another name.")
+            raise problem(
+                ("variants", BASELINE),
+                "is the run with no measure of its own. Give this variant another name, or list them under `measures`.",
+            )
+        if not self.initial_cases and not self.imports:
+            raise problem("initial_cases", "this key is required, with at least 1 place, unless there are `imports`.")
         if "" in self.variants:
             raise problem("variants", "a variant needs a name.")
         if self.stop_below and not self.is_deterministic:
@@ -98,20 +99,76 @@ class Question(Section):
             )
         if self.step_days:
             self._check_steps(self.step_days)
-        for name, measures in self.variants.items():
-            for number, measure in enumerate(measures):
-                if not self.steps_of(measure) if self.step_days else measure.from_day >= self.days:
-                    never = "no step of the {:g} days begins" if self.step_days else "none of the {:g} days passes"
-                    message = f"{never.format(self.days)} while this measure holds. Change its days."
-                    raise problem(("variants", name, number, "from_day"), message)
+        for key, measure in self.keyed_measures():
+            if not self.steps_of(measure) if self.step_days else measure.from_day >= self.days:
+                never = "no step of the {:g} days begins" if self.step_days else "none of the {:g} days passes"
+                raise problem(
+                    (*key, "from_day"), f"{never.format(self.days)} while this measure holds. Change its days."
+                )
         return self
+
+    @model_validator(mode="after")
+    def _names_what_there_is(self) -> Self:
+        compartments = at_level(self.model).at_unit_rate().compartments
+        for name in self.outcomes:
+            if name in (*compartments, INFECTIONS, IMMUNE, VACCINATED, ""):
+                raise problem(("outcomes", name), "this name is a compartment's, or is kept for one. Choose another.")
+        if INFECTIONS in compartments and (self.outcomes or self.has_triggers):
+            raise problem(
+                ("model", "compartments"), f"the name {INFECTIONS!r} is kept for all infected. Choose another."
+            )
+        quantities = [INFECTIONS, *compartments, *self.outcomes, *[VACCINATED] * self.vaccinates]
+        for key, measure in self.keyed_measures():
+            if measure.when and measure.when.quantity not in quantities:
+                hint = suggestion(measure.when.quantity, quantities) or f" Give one of {', '.join(quantities)}."
+                raise problem((*key, "when", "quantity"), f"there is no quantity {measure.when.quantity!r}.{hint}")
+        for key, _ in self.named_groups():
+            if not self.groups:
+                raise problem(key, "is by group, but the scenario has no `groups`. Add them, or change this key.")
+        for key, measure in self.keyed_measures():
+            if not self.groups and (measure.settings or measure.allocation == "optimal"):
+                name = "settings" if measure.settings else "allocation"
+                raise problem((*key, name), "needs the scenario's `groups`. Add them, or remove this key.")
+        if self.days > MAX_WATCHED_DAYS and (self.outcomes or self.has_triggers):
+            raise problem(
+                "days", f"outcomes and triggers are followed for at most {MAX_WATCHED_DAYS:,} days. Lower it."
+            )
+        return self
+
+    def keyed_measures(self) -> Iterator[tuple[Key, Measure]]:
+        yield from ((("measures", number), measure) for number, measure in enumerate(self.standing))
+        for name, listed in self.variants.items():
+            yield from ((("variants", name, number), measure) for number, measure in enumerate(listed))
+
+    def named_groups(self) -> Iterator[tuple[Key, dict[str, Any] | list[str]]]:
+        """Each key that names groups. A mapping must name them all, and a list may name some."""
+        yield from ((("model", *key), value) for key, value in self.model.by_group() if isinstance(value, dict))
+        for name, outcome in self.outcomes.items():
+            yield from ((("outcomes", name, key), value) for key, value in outcome if isinstance(value, dict))
+        if isinstance(self.immune, Immunity) and self.immune.groups is not None:
+            yield ("immune", "groups"), list(self.immune.groups)
+        yield from (((*key, "groups"), measure.groups) for key, measure in self.keyed_measures() if measure.groups)
+        for name in ("susceptibility", "infectiousness", "commuting") if self.groups else ():
+            yield ("groups", name), list(getattr(self.groups, name) or ())
+
+    @property
+    def has_triggers(self) -> bool:
+        return any(measure.when for _, measure in self.keyed_measures())
+
+    @property
+    def vaccinates(self) -> bool:
+        return any(measure.vaccinate is not None for _, measure in self.keyed_measures())
+
+    @property
+    def uncertain(self) -> dict[Key, Uncertain]:
+        return uncertain_numbers(self)
 
     def _check_steps(self, step_days: float) -> None:
         if self.steps > MAX_STEPS:
             raise problem(*self.too_many_steps(f"{self.steps:,} steps, over the limit of {MAX_STEPS:,}", MAX_STEPS))
         try:
             if not self.is_deterministic:
-                self.model.as_model().check_step(step_days)
+                at_level(self.model).as_model().check_step(step_days)
         except InputError as error:
             raise problem("model", f"{error} Or leave it out, for continuous time.") from None
 
@@ -146,13 +203,18 @@ class Question(Section):
         return self.engine == "reaction_diffusion"
 
     @property
+    def is_random(self) -> bool:
+        """Whether realisations differ: by the engine's chance, or by the numbers that they draw."""
+        return not self.is_deterministic or bool(self.uncertain)
+
+    @property
     def runs(self) -> int:
-        return min(self.realisations, 1) if self.is_deterministic else self.realisations
+        return self.realisations if self.is_random else min(self.realisations, 1)
 
     @property
     def measures(self) -> dict[str, list[Measure]]:
         """Of each variant, the baseline first."""
-        return {BASELINE: [], **self.variants}
+        return {name: self.standing + own for name, own in {BASELINE: [], **self.variants}.items()}
 
 
 class Scenario(Question):

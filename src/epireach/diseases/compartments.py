@@ -1,13 +1,18 @@
 """A disease model as data. One definition drives both engines and the theory."""
 
+import copy
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from epireach.errors import InputError, suggestion
 
-VACCINATED = "vaccinated"
+VACCINATED, IMMUNE = "vaccinated", "immune"
 
 
 class Transition(NamedTuple):
@@ -16,9 +21,31 @@ class Transition(NamedTuple):
     rate: float  # per day
 
 
+@dataclass(frozen=True, eq=False)
+class Expansion:
+    """How a model's compartments divide the user's own, by stage, kind of spreader and group.
+
+    The group varies fastest: compartment c is of group c mod the number of groups.
+    """
+
+    groups: tuple[str, ...]  # one unnamed group where the user has none
+    shares: NDArray[np.float64]  # f, of all people
+    # [setting, a, b]: susceptibility_a × C_ab / f_b × infectiousness_b, scaled so that diag(f) × their sum has a
+    # leading eigenvalue of 1.
+    mixing: NDArray[np.float64]
+    # For each compartment: the user's, and its share of its group's entries into that. Later stages have 0.
+    parents: tuple[str, ...]
+    entrance: tuple[float, ...]
+    mean_weight: float  # of the most infectious stage, over the kinds of spreader
+
+
 @dataclass(frozen=True, kw_only=True)
 class Model:
-    """The first compartment is the susceptible one: infection moves people from it to `infected_into`."""
+    """The first compartment is the susceptible one: infection moves people from it to `infected_into`.
+
+    With an `expansion`, each group has one of the first compartments, and `infected_into` and `first_cases_in` name
+    the user's own.
+    """
 
     compartments: tuple[str, ...]
     infected_into: str
@@ -27,8 +54,11 @@ class Model:
     transitions: tuple[Transition, ...] = ()
     immobile: tuple[str, ...] = ()
     first_cases_in: str
+    expansion: Expansion | None = None
 
     def __post_init__(self) -> None:
+        if self.expansion:  # made of models that were checked
+            return
         ends = [end for transition in self.transitions for end in transition[:2]]
         for name in (self.infected_into, *self.infectious, *ends, *self.immobile, self.first_cases_in):
             if name not in self.compartments:
@@ -49,19 +79,71 @@ class Model:
     def susceptible(self) -> str:
         return self.compartments[0]
 
+    @cached_property
+    def layout(self) -> Expansion:
+        """The expansion, or the one that divides nothing."""
+        if self.expansion:
+            return self.expansion
+        entrance, weight = (1.0,) * len(self.compartments), max(self.infectious.values())
+        return Expansion(("",), np.ones(1), np.ones((1, 1, 1)), self.compartments, entrance, weight)
+
     @property
+    def group_count(self) -> int:
+        return len(self.layout.groups)
+
+    @cached_property
+    def group_of(self) -> NDArray[np.int64]:
+        """Each compartment's."""
+        return np.arange(len(self.compartments)) % self.group_count
+
+    @cached_property
+    def mixing(self) -> NDArray[np.float64]:
+        """[a, b]: the force of infection on group a is β Σ_b mixing[a, b] I_b / N."""
+        return self.layout.mixing.sum(axis=0)
+
+    @cached_property
+    def weights(self) -> NDArray[np.float64]:
+        """Each compartment's share of the transmission rate."""
+        return np.array([self.infectious.get(name, 0.0) for name in self.compartments], float)
+
+    def entrance(self, parent: str) -> NDArray[np.float64]:
+        """For each compartment, its share of those in its group who enter the user's compartment `parent`."""
+        return np.array([name == parent for name in self.layout.parents]) * np.array(self.layout.entrance)
+
+    @cached_property
     def infected(self) -> tuple[str, ...]:
         """The compartments whose people are infectious, or can become so without a new infection."""
-        found = set(self.infectious)
-        for _ in self.compartments:
-            found |= {t.source for t in self.transitions if t.target in found and t.source != self.susceptible}
-        return tuple(name for name in self.compartments[1:] if name in found)
+        found, known, susceptible = set(self.infectious), 0, self.compartments[: self.group_count]
+        while known < len(found):
+            known = len(found)
+            found |= {t.source for t in self.transitions if t.target in found and t.source not in susceptible}
+        return tuple(name for name in self.compartments[self.group_count :] if name in found)
+
+    @cached_property
+    def is_infected(self) -> NDArray[np.bool_]:
+        infected = set(self.infected)
+        return np.array([name in infected for name in self.compartments])
+
+    @cached_property
+    def is_mobile(self) -> NDArray[np.bool_]:
+        return np.array([name not in self.immobile for name in self.compartments])
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name: position for position, name in enumerate(self.compartments)}
 
     def index(self, compartment: str) -> int:
-        return self.compartments.index(compartment)
+        return self._positions[compartment]
+
+    @cached_property
+    def _exit_rates(self) -> dict[str, float]:
+        rates = dict.fromkeys(self.compartments, 0.0)
+        for source, _, rate in self.transitions:
+            rates[source] += rate
+        return rates
 
     def exit_rate(self, compartment: str) -> float:
-        return sum(transition.rate for transition in self.transitions if transition.source == compartment)
+        return self._exit_rates[compartment]
 
     def check_step(self, step_days: float) -> None:
         """A rate r becomes the probability r × step, which cannot be above 1."""
@@ -74,11 +156,20 @@ class Model:
             )
 
     def with_transmission(self, factor: float) -> "Model":
-        return replace(self, transmission_rate=self.transmission_rate * factor)
+        scaled = copy.copy(self)  # nothing that was worked out depends on the rate
+        object.__setattr__(scaled, "transmission_rate", self.transmission_rate * factor)
+        return scaled
+
+    def with_compartment(self, name: str) -> "Model":
+        """The model with a last compartment for each group, of people who travel and are never infected."""
+        if not (own := self.expansion):
+            return replace(self, compartments=(*self.compartments, name))
+        added, count = (f"{name} [{group}]" for group in own.groups), len(own.groups)
+        own = replace(own, parents=own.parents + (name,) * count, entrance=own.entrance + (1.0,) * count)
+        return replace(self, compartments=(*self.compartments, *added), expansion=own)
 
     def with_vaccinated(self) -> "Model":
-        """The model with a last compartment, of people who travel and are never infected."""
-        return replace(self, compartments=(*self.compartments, VACCINATED))
+        return self.with_compartment(VACCINATED)
 
 
 # Each preset's stages after S, with the name of the rate at which each is left, and where the last leads.

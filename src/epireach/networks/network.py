@@ -21,6 +21,13 @@ class Commuters(NamedTuple):
     generated_by: str = ""  # in words, where a model made them
 
 
+class Residents(NamedTuple):
+    """Each place's people, by group."""
+
+    people: NDArray[np.float64]  # [group, place]; they need not be whole
+    commute: NDArray[np.bool_]  # for each group, whether the commuters come from it
+
+
 def _sorted_links(
     places: int, origin: ArrayLike, destination: ArrayLike, travellers: ArrayLike
 ) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.float64]]:
@@ -46,6 +53,7 @@ class Network:
     destination: NDArray[np.int32]
     travellers: NDArray[np.float64]  # people per day
     commuters: Commuters | None = None
+    by_group: Residents | None = None  # a scenario's `groups` add them
 
     @classmethod
     def from_links(
@@ -74,6 +82,16 @@ class Network:
     @cached_property
     def population(self) -> NDArray[np.int64]:
         return self.places["population"].to_numpy(np.int64)
+
+    @cached_property
+    def residents(self) -> Residents:
+        """By group, or as one group."""
+        return self.by_group or Residents(self.population[None].astype(float), np.ones(1, bool))
+
+    @cached_property
+    def may_commute(self) -> NDArray[np.float64]:
+        """Each place's people in the groups that commute."""
+        return self.residents.people[self.residents.commute].sum(axis=0)
 
     @property
     def travel_rate(self) -> NDArray[np.float64]:

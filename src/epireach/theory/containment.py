@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from epireach.errors import InputError, require_fraction
 from epireach.theory.arguments import non_negative_list, require_non_negative, require_positive
+from epireach.theory.next_generation import next_generation
 from epireach.theory.type_graphs import TypeGraph, largest_eigenvalue, mixing_matrix, spectral_radius
 
 
@@ -68,7 +69,7 @@ def age_vaccination_graph(age_mixing: ArrayLike, vaccinated: ArrayLike) -> TypeG
     scale = spectral_radius(mixing)
     if scale == 0:
         raise InputError("age_mixing sustains no chain of contacts: its largest eigenvalue must be above 0.")
-    return TypeGraph(mixing / scale * (1 - shares))
+    return TypeGraph(next_generation(mixing / scale, 1 - shares))
 
 
 def heterogeneous_r0(transmission_rates: ArrayLike, recovery_rate: float) -> float:

@@ -11,6 +11,7 @@ from scipy.optimize import minimize
 from epireach.errors import InputError
 from epireach.theory.arguments import non_negative_list, require_non_negative, require_positive
 from epireach.theory.containment import age_vaccination_graph
+from epireach.theory.next_generation import next_generation
 from epireach.theory.type_graphs import spectral_radius
 
 Array = NDArray[np.float64]
@@ -23,7 +24,7 @@ class Vaccination(NamedTuple):
 
 
 def _eigenvalue_and_gradient(vaccinated: Array, mixing: Array) -> tuple[float, Array]:
-    values, left, right = eig(mixing * (1 - vaccinated), left=True, check_finite=False)
+    values, left, right = eig(next_generation(mixing, 1 - vaccinated), left=True, check_finite=False)
     largest = values.real.argmax()
     left, right = np.abs(left[:, largest]), np.abs(right[:, largest])
     # The two are orthogonal only where the eigenvalue has a kink. The floor keeps its slope finite there.
@@ -83,5 +84,5 @@ def optimal_vaccination(age_mixing: ArrayLike, populations: ArrayLike, doses: fl
 
     starts = np.unique(np.round(list(_starts(mixing, people, budget)), 15), axis=0)
     candidates = [*starts, *map(search, starts)]
-    factors = [spectral_radius(mixing * (1 - shares)) for shares in candidates]
+    factors = [spectral_radius(next_generation(mixing, 1 - shares)) for shares in candidates]
     return Vaccination(candidates[np.argmin(factors)], min(factors), float(1 - budget))
