@@ -39,6 +39,6 @@ def cached_network(name: str, settings: Mapping[str, Any], mirror: Path | None) 
         return Network.from_frames(read_result(folder / "places.parquet"), read_result(folder / "flows.parquet"))
     except (FileNotFoundError, InputError):  # not built yet, or damaged
         network = _build_network(name, settings, mirror)
-    write_parts(folder / "places.parquet", [network.places], Provenance())
+    write_parts(folder / "places.parquet", [network.stored_places], Provenance())
     write_parts(folder / "flows.parquet", [network.flows], Provenance())
     return network

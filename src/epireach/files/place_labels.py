@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from epireach.errors import suggestion
 from epireach.files.given import Given
 from epireach.files.places import FIRST_ROW, Places
-from epireach.networks.network import fold_names
+from epireach.networks.names import fold_names
 
 UNKNOWN, AMBIGUOUS = -1, -2
 

@@ -7,12 +7,14 @@ import pandas as pd
 from scipy.sparse import coo_array, csgraph
 
 from epireach.errors import InputError
+from epireach.networks.city_names import name_cities
 from epireach.networks.geography import kilometres
+from epireach.networks.names import OTHER_NAMES
 from epireach.networks.network import Network
 
 
 class Towns(NamedTuple):
-    places: pd.DataFrame  # name, country, latitude, longitude, population
+    places: pd.DataFrame  # name, country, latitude, longitude, population, other_names; capital, its name as that
     country_population: pd.Series
 
 
@@ -29,20 +31,20 @@ def _merge_airports(airports: pd.DataFrame, within_km: float) -> pd.Series:
     return pd.Series(city)
 
 
-def _people(cities: pd.DataFrame, towns: Towns, within_km: float) -> pd.DataFrame:
-    """Each city's population, from the towns nearest to it, and the name of the largest of them."""
+def _served_towns(cities: pd.DataFrame, towns: Towns, within_km: float) -> pd.DataFrame:
+    """The towns, largest first, each with its nearest city. `listed` is its population before the country's cap."""
     served = []
     by_country = dict(iter(towns.places.groupby("country")))
     for country, group in cities.groupby("country"):
         if (local := by_country.get(country)) is None:
             continue
         distance = kilometres(local, group)
-        local = local.assign(city=group.index[distance.argmin(axis=1)])[distance.min(axis=1) <= within_km]
+        local = local.assign(city=group.index[distance.argmin(axis=1)], km=distance.min(axis=1), listed=local.population)
+        local = local[local.km <= within_km]
         # GeoNames lists a city's districts beside the city. A country cannot hold more than its population.
         ceiling = towns.country_population.get(country, 0) or np.inf
         served.append(local.assign(population=local.population * min(1, ceiling / max(local.population.sum(), 1))))
-    largest_first = pd.concat(served).sort_values(["population", "name"], ascending=False)
-    return largest_first.groupby("city").agg(population=("population", "sum"), town=("name", "first"))
+    return pd.concat(served).sort_values(["population", "name"], ascending=False)
 
 
 def city_network(
@@ -55,7 +57,7 @@ def city_network(
     catchment_km: float,
     min_population: int,
 ) -> Network:
-    """`airports` has name, country, latitude and longitude by code; `routes` has passengers a day."""
+    """`airports` has country, latitude, longitude and the columns of `name_cities` by code; `routes` has passengers a day."""
     pairs = routes.groupby(["origin", "destination"], as_index=False).travellers.sum()
     pairs = pairs[pairs.origin.isin(airports.index) & pairs.destination.isin(airports.index)]
     pairs = pairs[pairs.travellers >= min_passengers]
@@ -64,7 +66,8 @@ def city_network(
         raise InputError("No route is left in the air network. Lower `min_passengers`.")
     city = _merge_airports(airports.loc[traffic.index], merge_km)
     cities = airports.loc[sorted(city.unique())]
-    cities = cities.join(_people(cities, towns, catchment_km), how="inner")
+    served = _served_towns(cities, towns, catchment_km)
+    cities = cities.join(served.groupby("city").population.sum(), how="inner")
     cities = cities[cities.population > min_population]
 
     origin, destination = (cities.index.get_indexer(pairs[end].map(city)) for end in ("origin", "destination"))
@@ -77,12 +80,14 @@ def city_network(
     kept &= inside[origin] & inside[destination]
 
     cities = cities[inside]
+    names, other_names = name_cities(cities, airports.join(city.rename("city"), how="inner"), served)
     places = pd.DataFrame(
         {
             "id": cities.index,
             "population": cities.population.round().astype(np.int64),
-            "name": cities.name.mask(cities.name == "", cities.town),
+            "name": names,
             **{column: cities[column] for column in ("country", "latitude", "longitude")},
+            OTHER_NAMES: other_names,
         }
     )
     position = np.cumsum(inside) - 1

@@ -8,7 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.errors import InputError, suggestion
-from epireach.networks.network import Network, fold_names
+from epireach.networks.names import fold_names
+from epireach.networks.network import Network
 
 # Common names that GeoNames does not use, among them those of Johns Hopkins' tables.
 _OTHER_NAMES = {

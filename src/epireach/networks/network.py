@@ -1,6 +1,7 @@
 """Places and the people who move or commute between them."""
 
-from dataclasses import dataclass, replace
+import logging
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,7 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from epireach.errors import InputError, suggestion
+from epireach.networks.names import OTHER_NAMES, Found, Gazetteer
+
+names_log = logging.getLogger("epireach.names")
 
 
 class Commuters(NamedTuple):
@@ -46,6 +49,7 @@ class Network:
     destination: NDArray[np.int32]
     travellers: NDArray[np.float64]  # people per day
     commuters: Commuters | None = None
+    other_names: pd.Series | None = field(default=None, kw_only=True, repr=False)  # see networks/names.py
 
     @classmethod
     def from_links(
@@ -55,7 +59,9 @@ class Network:
         order = np.argsort(places["id"].to_numpy(dtype=object), kind="stable")
         position = np.argsort(order)
         ends = position[np.asarray(origin, np.int32)], position[np.asarray(destination, np.int32)]
-        return cls(places.iloc[order].reset_index(drop=True), *_sorted_links(len(places), *ends, travellers))
+        places = places.iloc[order].reset_index(drop=True)
+        other_names = places.pop(OTHER_NAMES) if OTHER_NAMES in places else None
+        return cls(places, *_sorted_links(len(places), *ends, travellers), other_names=other_names)
 
     @classmethod
     def from_frames(cls, places: pd.DataFrame, flows: pd.DataFrame) -> "Network":
@@ -116,21 +122,24 @@ class Network:
         return f"{name} ({row['id']})" if name and name != row["id"] else str(row["id"])
 
     def find(self, text: str) -> int:
-        """The position of the place with this id or, where only one has it, this name."""
+        """The position of the place with this id or name. What a doubtful name was taken for is logged, once."""
         if text in self.ids:
             return int(self.ids.get_loc(text))
-        names = self.places.get("name", self.places["id"])
-        matches = np.flatnonzero(fold_names(names) == fold_names(pd.Series([text]))[0]) if text else np.empty(0, int)
-        if matches.size == 1 and "name" in self.places:
-            return int(matches[0])
-        if matches.size > 1:
-            countries = self.places.get("country", pd.Series("", self.places.index))
-            choices = ", ".join(f"{self.ids[i]} {countries[i]}".strip() for i in matches[:8])
-            raise InputError(f"{matches.size} places are called {text!r}: {choices}. Give the id of one.")
-        hint = suggestion(text, [*self.ids, *names]) or " Give a place's id or name."
-        raise InputError(f"there is no place {text!r} in the network.{hint}")
+        if text not in self._found:
+            found = self._found[text] = self.gazetteer.find(text)
+            if found.note:
+                names_log.warning("%s: %s", "Warning" if found.has_rivals else "Note", found.note)
+        return self._found[text].place
 
+    @cached_property
+    def _found(self) -> dict[str, Found]:
+        return {}
 
-def fold_names(names: pd.Series) -> pd.Series:
-    """Without case and accents, so that 'sao paulo' finds São Paulo."""
-    return names.str.normalize("NFKD").str.replace("[\u0300-\u036f]", "", regex=True).str.casefold()
+    @property
+    def gazetteer(self) -> Gazetteer:
+        return Gazetteer(self.places, self.other_names)
+
+    @property
+    def stored_places(self) -> pd.DataFrame:
+        """With the other names, as `from_frames` takes them back."""
+        return self.places if self.other_names is None else self.places.assign(**{OTHER_NAMES: self.other_names})

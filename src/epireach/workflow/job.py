@@ -20,7 +20,7 @@ import pyarrow as pa
 
 from epireach.errors import InputError, explain_os_error
 from epireach.files.parquet import Provenance, read_provenance, read_result, write_parts
-from epireach.networks.network import Commuters, Network
+from epireach.networks.network import Commuters, Network, names_log
 from epireach.source_digest import file_digest
 from epireach.workflow.recipes import USER_FILE, Stamp, stamp_from_files, write_record
 
@@ -60,7 +60,7 @@ class Job:
         return network
 
     def write_network(self, network: Network, **notes: Any) -> None:
-        self.write("places", network.places, **notes)
+        self.write("places", network.stored_places, **notes)
         self.write("flows", network.flows, **notes)
         if "commuters" in self.outputs:
             own = network.commuters
@@ -108,6 +108,7 @@ def _start_log(path: Path | None) -> None:
     """Everything goes to the rule's log; warnings and errors go to the terminal too."""
     terminal = logging.StreamHandler()
     terminal.setLevel(logging.WARNING)
+    terminal.addFilter(lambda record: record.name != names_log.name)  # the checks before the jobs have said it
     handlers: list[logging.Handler] = [terminal, *([logging.FileHandler(path, "w", encoding="utf-8")] if path else [])]
     logging.basicConfig(format="%(message)s", handlers=handlers)
     logging.raiseExceptions = False  # on a full disk the log cannot be written either
