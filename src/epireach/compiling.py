@@ -2,7 +2,9 @@
 
 import hashlib
 import inspect
+import logging
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,6 +15,11 @@ from epireach.locations import user_cache
 from epireach.source_digest import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@cache
+def _announce_once() -> None:
+    logging.getLogger(__name__).warning("Compiling kernels, which can take a minute. They are kept for later runs.")
 
 
 class _SeparateFiles:
@@ -31,7 +38,9 @@ class _SeparateFiles:
         return IndexDataCacheFile(self._folder, f"{self._name}.{digest}", self._stamp)
 
     def load(self, key: tuple[Any, ...]) -> Any:
-        return self._files(key).load(key)
+        if (compiled := self._files(key).load(key)) is None:
+            _announce_once()
+        return compiled
 
     def save(self, key: tuple[Any, ...], data: Any) -> None:
         self._files(key).save(key, data)

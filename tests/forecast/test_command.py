@@ -8,6 +8,9 @@ import pytest
 
 import epireach
 from epireach.cli import main
+from epireach.cli.forecast import _note_the_rest
+from epireach.files.first_cases import read_first_cases
+from epireach.networks.network import Network
 
 DISEASE = "--r0 1.8 --latent-days 2 --infectious-days 3"
 SEIR = {"preset": "SEIR", "r0": 1.8, "latent_days": 2, "infectious_days": 3}
@@ -108,3 +111,19 @@ def test_first_cases_take_keys_too(forecast, scenario_files):
     (scenario_files / "seen.csv").write_text("NO,x,2020-04-15\nNA,x,2020-03-20\nX09001,x,2020-03-01\nXX,x,2020-01-01\n")
     keys = '{"file":"seen.csv","header":false,"columns":{"place":1,"date":3},"outside":"drop"}'
     assert json.loads(forecast(f"--first-cases {keys} --format json"))[0]["origin"] == "09001"
+
+
+def test_countries_without_a_place_are_one_warning(scenario_files):
+    places = pd.DataFrame({"id": [*"abc"], "population": 1000, "country": ["FR", "DE", "IT"]})
+    rows = "".join(f"{country},2020-01-01\n" for country in ("FR", "Andorra", "DE", "Monaco", "IT"))
+    (scenario_files / "seen.csv").write_text(f"country,date\n{rows}")
+    (warning,) = read_first_cases(scenario_files / "seen.csv", Network.from_links(places, [], [], [])).warnings
+    assert "no place in Andorra; Monaco, so these 2 rows are left out" in warning
+
+
+@pytest.mark.parametrize(("rows", "is_explained"), [([99], False), ([3], True), (range(90, 100), True)])
+def test_a_method_is_explained_unless_it_is_rare_and_out_of_sight(capsys, rows, is_explained):
+    table = pd.DataFrame({"method": ["out_of_range" if row in rows else "backward" for row in range(100)]})
+    _note_the_rest(table, 20, False)
+    printed = capsys.readouterr().err
+    assert "out_of_range" in printed and ("Use an ensemble" in " ".join(printed.split())) == is_explained

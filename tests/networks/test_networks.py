@@ -7,6 +7,7 @@ from epireach.errors import InputError
 from epireach.networks.air import Towns, city_network
 from epireach.networks.countries import country_places
 from epireach.networks.generators import scale_free, synthetic_world, with_mobility
+from epireach.networks.network import Network
 from epireach.sampling.streams import generator
 
 
@@ -51,10 +52,12 @@ def cities():
     towns = [("a", "NA", 0, 0.1, 90e3), ("b", "NA", 0, 1, 20e3), ("c", "NA", 0, 5.1, 30e3), ("d", "NA", 0, 10, 40e3)]
     towns += [("remote", "NA", 20, 0, 70e3), ("Abroad", "NO", 0, 0.3, 60e3), ("its district", "NO", 0, 0.3, 40e3)]
     return city_network(
-        airports,
+        airports.assign(title="", area="", area_code=""),
         pd.DataFrame(routes, columns=["origin", "destination", "travellers"]),
         Towns(
-            pd.DataFrame(towns, columns=["name", "country", "latitude", "longitude", "population"]),
+            pd.DataFrame(towns, columns=["name", "country", "latitude", "longitude", "population"]).assign(
+                other_names=[[]] * len(towns), capital=""
+            ),
             pd.Series({"NA": 1e6, "NO": 60e3}),
         ),
         min_passengers=1,
@@ -79,6 +82,7 @@ def test_places_are_found_by_id_name_or_country(cities):
     assert [*country_places(cities, "Namibia")] == [*country_places(cities, "NA")] == [1, 2]
     with pytest.raises(InputError, match="Did you mean 'Capital'"):
         cities.find("Capitol")
+    cities = Network.from_frames(cities.places, cities.flows)  # as a user's own
     cities.places.loc[0, "name"] = "Capital"
     with pytest.raises(InputError, match="2 places are called 'Capital': ABR NO, BIG NA"):
         cities.find("Capital")

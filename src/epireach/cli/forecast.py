@@ -32,6 +32,7 @@ from epireach.scenarios.take_off import take_off_theory
 
 _DISEASE = ("preset", "r0", "transmission_rate", "latent_days", "infectious_days", "immune_days")
 _TOP = 20
+_FEW = 0.02  # of the rows
 
 
 @contextmanager
@@ -110,6 +111,19 @@ def _likely_origins(arguments: Namespace, setting: Setting) -> tuple[str, pd.Dat
     return heading, table.assign(start_date=start.dt.strftime("%Y-%m-%d"))
 
 
+def _note_the_rest(table: pd.DataFrame, shown: int, is_chosen: bool) -> None:
+    """A method is explained if it is on show or common. For a few rows out of sight, a count is enough."""
+    methods, rare = table.get("method", pd.Series("", table.index)), []
+    for method, note in METHOD_NOTES.items():
+        is_used = (methods == method).to_numpy()
+        if is_used[:shown].any() or is_used.sum() > _FEW * len(table):
+            _note(f"Method {method}, for {is_used.sum():,} of {len(table):,}: {note}")
+        elif is_used.any():
+            rare.append(f", {is_used.sum():,} of them {method}")
+    if shown < len(table) and (rare or not is_chosen):
+        _note(f"{len(table) - shown:,} more rows{''.join(rare)}: see --top and --format.")
+
+
 def main(arguments: Namespace) -> None:
     with _in_terms_of_flags():
         question = _question(arguments)
@@ -127,8 +141,4 @@ def main(arguments: Namespace) -> None:
     if arguments.format == "table":
         print(textwrap.fill(printable(f"{heading} Doubling time: {growth_words(question)}."), 100), end="\n\n")
     print_table(shown, network, arguments.format)
-    if len(shown) < len(table) and not arguments.top:
-        _note(f"{len(table) - len(shown):,} more rows: see --top and --format.")
-    for method, note in METHOD_NOTES.items():
-        if "method" in table and (count := (table.method == method).sum()):
-            _note(f"Method {method}, for {count:,} of {len(table):,}: {note}")
+    _note_the_rest(table, len(shown), bool(arguments.top))

@@ -24,9 +24,13 @@ def _towns() -> Towns:
     places = places.rename(columns={"countrycode": "country", "alternatenames": "other_names"})
     countries = pd.DataFrame(geonames.get_countries()).T
     capitals = places.country.map(countries.capital).fillna("").str.strip()
-    is_capital = [name in (town.name, *town.other_names) for name, town in zip(capitals, places.itertuples(), strict=True)]
+    is_capital = [
+        name in (town.name, *town.other_names) for name, town in zip(capitals, places.itertuples(), strict=True)
+    ]
     largest = places[is_capital].groupby("country").population.idxmax()
-    return Towns(places.assign(capital=capitals.where(places.index.isin(largest), "")), countries.population.astype(int))
+    return Towns(
+        places.assign(capital=capitals.where(places.index.isin(largest), "")), countries.population.astype(int)
+    )
 
 
 def _with_titles(airports: pd.DataFrame) -> pd.DataFrame:

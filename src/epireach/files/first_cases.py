@@ -73,6 +73,7 @@ def read_first_cases(source: Path | Given, network: Network, encoding: str | Non
     places, countries, when = table.cells.get("place", blank), table.cells.get("country", blank), dates(table, "date")
     table.refuse((places == "") & (countries == ""), lambda _: "it names no place or country. Fill it in or remove it.")
     rows: dict[tuple[int, ...], int] = {}
+    absent: list[int] = []
     warnings, respelt, outside = table.warnings, list[str](), np.zeros(len(table), bool)
     for row, (place, country) in enumerate(zip(places, countries, strict=True)):
         try:
@@ -87,11 +88,15 @@ def read_first_cases(source: Path | Given, network: Network, encoding: str | Non
                     is_unknown and bool(given.role)
                 )
                 raise InputError(f"{table.where(row)}: {error}{mend}") from None
-            warnings.append(f"{table.where(row)}: the network has no place in {country}, so the row is left out.")
+            absent.append(row)
             continue
         if rows.setdefault(found, row) != row:
             other = table.rows[rows[found]]
             raise InputError(f"{table.where(row)}: {place or country!r} is in row {other} too. Keep the earlier date.")
+    if absent:
+        left_out = f"these {len(absent):,} rows are" if absent[1:] else "the row is"
+        where = given.short_name if absent[1:] else table.where(absent[0])
+        warnings.append(f"{where}: the network has no place in {'; '.join(countries[absent])}, so {left_out} left out.")
     table.warn(outside, lambda i: f"{places[i]!r} is not among the places, so the row is left out.")
     if respelt:
         warnings.append(f"{given.short_name}: {respelt[0]}, and {len(respelt) - 1:,} more likewise.")

@@ -39,7 +39,9 @@ def _served_towns(cities: pd.DataFrame, towns: Towns, within_km: float) -> pd.Da
         if (local := by_country.get(country)) is None:
             continue
         distance = kilometres(local, group)
-        local = local.assign(city=group.index[distance.argmin(axis=1)], km=distance.min(axis=1), listed=local.population)
+        local = local.assign(
+            city=group.index[distance.argmin(axis=1)], km=distance.min(axis=1), listed=local.population
+        )
         local = local[local.km <= within_km]
         # GeoNames lists a city's districts beside the city. A country cannot hold more than its population.
         ceiling = towns.country_population.get(country, 0) or np.inf
@@ -57,7 +59,7 @@ def city_network(
     catchment_km: float,
     min_population: int,
 ) -> Network:
-    """`airports` has country, latitude, longitude and the columns of `name_cities` by code; `routes` has passengers a day."""
+    """`airports` has country, latitude, longitude and names (see `name_cities`); `routes` has passengers a day."""
     pairs = routes.groupby(["origin", "destination"], as_index=False).travellers.sum()
     pairs = pairs[pairs.origin.isin(airports.index) & pairs.destination.isin(airports.index)]
     pairs = pairs[pairs.travellers >= min_passengers]
@@ -79,7 +81,7 @@ def city_network(
     inside = component == np.bincount(component).argmax()
     kept &= inside[origin] & inside[destination]
 
-    cities = cities[inside]
+    cities = cities[inside].assign(passengers=traffic)
     names, other_names = name_cities(cities, airports.join(city.rename("city"), how="inner"), served)
     places = pd.DataFrame(
         {

@@ -13,15 +13,43 @@ _SERVES_KM = 60
 _METROPOLIS = 1_000_000  # people: an airport at a village that is this near to one serves it
 _WIDELY_KNOWN = 250_000  # people: a town's names in other languages are kept from here up
 _UNLISTED = 15_000  # the most people of a town that GeoNames' list lacks
+_FAME = 3  # a capital's or a hub's weight among namesakes, so that Santiago is Chile's and Barcelona Spain's
+_HUB = 20_000  # passengers a day, in and out
 # Busy airports for which no rule finds the usual name. Model-labelled.
 _USUAL_NAMES = {
+    "AAT": "Altay",
+    "AKU": "Aksu",
     "BDL": "Hartford",
+    "BEG": "Belgrade",
+    "CEB": "Cebu",
+    "CFU": "Corfu",
+    "DGO": "Durango",
+    "DJE": "Djerba",
+    "DME": "Moscow Domodedovo",
+    "GIG": "Rio de Janeiro",
     "GOI": "Goa",
     "HTN": "Hotan",
+    "JMJ": "Lancang",
+    "KCA": "Kuqa",
+    "KNH": "Kinmen",
+    "LGK": "Langkawi",
+    "LSC": "La Serena",
+    "MED": "Medina",
     "MLA": "Malta",
     "MLH": "Basel-Mulhouse",
+    "NRT": "Tokyo Narita",
     "OVD": "Asturias",
+    "PEN": "Penang",
+    "PKX": "Beijing Daxing",
+    "PTP": "Pointe-à-Pitre",
+    "RHO": "Rhodes",
+    "SAG": "Shirdi",
+    "TCZ": "Tengchong",
+    "TFU": "Chengdu Tianfu",
+    "TGZ": "Tuxtla Gutiérrez",
     "VCE": "Venice",
+    "YIN": "Yining",
+    "YYT": "St. John's",
 }
 
 
@@ -86,7 +114,8 @@ def name_cities(cities: pd.DataFrame, airports: pd.DataFrame, towns: pd.DataFram
     """Each city's name, and all its names packed.
 
     `cities` are rows of `airports`, which have the source's `name` for their town, their own `title`, and the `area`
-    and `area_code` of a city with several. `airports` and `towns` have the `city` that they are counted in.
+    and `area_code` of a city with several. `cities` have `passengers` too. `airports` and `towns` have the `city` that they
+    are counted in.
     """
     by_city: dict[str, list[Town]] = {}
     for town in towns.sort_values(["listed", "name"], ascending=False).itertuples():
@@ -105,6 +134,8 @@ def name_cities(cities: pd.DataFrame, airports: pd.DataFrame, towns: pd.DataFram
         # An island or a region has all the city's people.
         is_region = city.Index in _USUAL_NAMES or city.name.endswith(" Island")
         people = round(city.population) if is_region else served.people if served else _UNLISTED
+        is_famous = city.passengers > _HUB or name_key(capitals.get(city.Index, "")) == name_key(usual)
+        people *= _FAME if is_famous else 1
         earlier = city.name or own[0].name
         is_same = name_key(earlier) == name_key(usual) == name_key(names[city.Index])
         known = [

@@ -48,11 +48,16 @@ def name_key(name: str) -> str:
     return re.sub(r"\bst\b", "saint", re.sub(r"[-–\s.,/()]+", " ", plain)).strip()
 
 
+def _spelling(name: str) -> str:
+    return f"={name.casefold()}"
+
+
 def pack(names: Iterable[Name]) -> str:
     """One place's names as one cell, in which a key can be sought without reading the rest."""
     ranked = sorted(names, key=lambda name: (name.kind, -name.people))
-    lines = dict.fromkeys(f"\n{name_key(text)}\t{kind:d}\t{people}" for text, kind, people in ranked)
-    return "".join(lines)
+    keyed = [(name_key(text), kind, people) for text, kind, people in ranked]
+    keyed += [(_spelling(text), kind, people) for text, kind, people in ranked if kind == Kind.EARLIER]
+    return "".join(dict.fromkeys(f"\n{key}\t{kind:d}\t{people}" for key, kind, people in keyed))
 
 
 def _bearers(packed: pd.Series, key: str) -> dict[int, list[Name]]:
@@ -61,6 +66,16 @@ def _bearers(packed: pd.Series, key: str) -> dict[int, list[Name]]:
         entries = re.findall(rf"{re.escape(start)}(\d)\t(\d+)", packed.iloc[place])
         found[int(place)] = [Name(key, Kind(int(kind)), int(people)) for kind, people in entries]
     return found
+
+
+def _by_spelling(packed: pd.Series, name: str) -> dict[int, list[Name]]:
+    """The source tells 'St. George' from 'St George', and stored configs rely on it."""
+    bearers, spelt = _bearers(packed, name_key(name)), _bearers(packed, _spelling(name))
+    earlier = [place for place, names in bearers.items() if any(name.kind == Kind.EARLIER for name in names)]
+    for place in earlier if len(spelt) == 1 else ():
+        if place not in spelt:
+            bearers[place] = [name._replace(kind=max(name.kind, Kind.OTHER)) for name in bearers[place]]
+    return bearers
 
 
 def _choose(bearers: dict[int, list[Name]]) -> list[int]:
@@ -106,7 +121,7 @@ class Gazetteer(NamedTuple):
 
     def _matches(self, name: str) -> dict[int, list[Name]]:
         if self.other_names is not None:
-            return _bearers(self.other_names, name_key(name))
+            return _by_spelling(self.other_names, name)
         if not name or "name" not in self.places:
             return {}
         same = fold_names(self.places["name"]) == fold_names(pd.Series([name]))[0]
@@ -124,11 +139,9 @@ class Gazetteer(NamedTuple):
         if others:
             countries = self.places.get("country", pd.Series("", self.places.index))
             choices = ", ".join(f"{self.places['id'].iloc[i]} {countries.iloc[i]}".strip() for i in chosen[:8])
-            by_country = f", or its country, as in '{name}, {countries.iloc[place]}'"
             is_enough = bool(countries.iloc[place]) and (countries.iloc[chosen] == countries.iloc[place]).sum() == 1
-            raise InputError(
-                f"{len(chosen)} places are called {text!r}: {choices}. Give the id of one{by_country * is_enough}."
-            )
+            by_country = f", or its country, as in '{name}, {countries.iloc[place]}'" if is_enough else ""
+            raise InputError(f"{len(chosen)} places are called {text!r}: {choices}. Give the id of one{by_country}.")
         return self._explained(text, place, bearers)
 
     def _explained(self, text: str, place: int, bearers: dict[int, list[Name]]) -> Found:
