@@ -11,21 +11,23 @@ from epireach.files.datasets import is_at_hand
 from epireach.networks.network import Network
 
 # As a traveller would type them. Model-labelled.
-USUAL = """Abu Dhabi; Addis Ababa; Ahmedabad; Alicante; Amsterdam; Ankara; Antalya; Athens; Atlanta; Auckland; Austin;
-Baltimore; Bangalore; Bangkok; Barcelona; Beijing; Bergamo; Berlin; Bogotá; Boston; Brasília; Brisbane; Brussels;
-Bucharest; Budapest; Buenos Aires; Busan; Cairo; Calgary; Cancún; Casablanca; Cebu; Changchun; Changsha; Charlotte;
-Chengdu; Chennai; Chicago; Chongqing; Cologne; Copenhagen; Da Nang; Dalian; Dallas; Delhi; Denpasar; Denver; Detroit;
-Doha; Domodedovo; Dubai; Dublin; Düsseldorf; Edinburgh; Fort Myers; Frankfurt; Fukuoka; Fuzhou; Geneva; Gran Canaria;
-Guadalajara; Guangzhou; Guiyang; Haikou; Hamburg; Hangzhou; Hanoi; Harbin; Helsinki; Ho Chi Minh City; Hohhot;
-Hong Kong; Honolulu; Houston; Hyderabad; Istanbul; Jakarta; Jeddah; Jeju; Jinan; Johannesburg; Kiev; Kuala Lumpur;
-Kunming; Kuwait City; Lanzhou; Las Vegas; Lima; Lisbon; London; London Stansted; Los Angeles; Madrid; Málaga;
+USUAL = """Abu Dhabi; Addis Ababa; Ahmedabad; Alicante; Amsterdam; Ankara; Antalya; Athens; Atlanta; Auckland;
+Austin; Baltimore; Bangalore; Bangkok; Barcelona; Beijing; Belo Horizonte; Bergamo; Berlin; Birmingham; Bogotá;
+Boston; Brasília; Brisbane; Brussels; Bucharest; Budapest; Buenos Aires; Busan; Cairo; Calgary; Cancún; Casablanca;
+Cebu; Changchun; Changsha; Charlotte; Chengdu; Chennai; Chicago; Chongqing; Cologne; Colombo; Copenhagen; Da Nang;
+Dalian; Dallas; Delhi; Denpasar; Denver; Detroit; Doha; Domodedovo; Dubai; Dublin; Düsseldorf; Edinburgh;
+Fort Myers; Frankfurt; Fukuoka; Fuzhou; Geneva; Goa; Gran Canaria; Guadalajara; Guangzhou; Guiyang; Haikou; Hamburg;
+Hangzhou; Hanoi; Harbin; Hefei; Helsinki; Ho Chi Minh City; Hohhot; Hong Kong; Honolulu; Houston; Hyderabad;
+Istanbul; Izmir; Jakarta; Jeddah; Jeju; Jinan; Johannesburg; Kansas City; Kiev; Kochi, India; Kuala Lumpur; Kunming;
+Kuwait City; Lanzhou; Larnaca; Las Vegas; Lima; Lisbon; London; London Stansted; Los Angeles; Lyon; Madrid;
 Manchester; Manila; Melbourne; Mexico City; Miami; Milan; Minneapolis; Montreal; Moscow; Mumbai; Munich; Muscat;
-Nagoya; Naha; Nanchang; Nanjing; Nanning; Narita; Nashville; New Orleans; New York; Nice; Orlando; Osaka; Oslo;
-Palma de Mallorca; Panama City; Paris; Philadelphia; Phoenix; Phuket; Portland; Prague; Qingdao; Raleigh;
-Rio de Janeiro; Riyadh; Rome; Sacramento; Saint Petersburg; Salt Lake City; San Diego; San Francisco; Santa Ana;
-Santiago; Sanya; São Paulo; Sapporo; Seattle; Seoul; Shanghai; Shenyang; Shenzhen; Singapore; St. Louis; Stockholm;
-Stuttgart; Sydney; Taipei; Taiyuan; Tampa; Tehran; Tel Aviv; Tianfu; Tianjin; Tokyo; Toronto; Ürümqi; Vancouver;
-Venice; Vienna; Warsaw; Washington; Wuhan; Xi'an; Xiamen; Zhengzhou; Zürich"""
+Málaga; Nagoya; Naha; Nanchang; Nanjing; Nanning; Narita; Nashville; New Orleans; New York; Nice; Ningbo; Orlando;
+Osaka; Oslo; Palma de Mallorca; Panama City; Paris; Perth; Philadelphia; Phoenix; Phuket; Portland; Porto; Prague;
+Qingdao; Raleigh; Rio de Janeiro; Riyadh; Rome; Sacramento; Saint Petersburg; Salt Lake City; San Diego;
+San Francisco; Santa Ana; Santiago; Sanya; Sapporo; Seattle; Seoul; Shanghai; Shenyang; Shenzhen; Shijiazhuang;
+Singapore; St. Louis; Stockholm; Stuttgart; Sydney; São Paulo; Taipei; Taiyuan; Tampa; Tehran; Tel Aviv; Tianfu;
+Tianjin; Tokyo; Toronto; Vancouver; Venice; Vienna; Warsaw; Washington; Wenzhou; Wuhan; Xi'an; Xiamen; Zhengzhou;
+Zhuhai; Zürich; Ürümqi"""
 
 
 @pytest.fixture(scope="module")

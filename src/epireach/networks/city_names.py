@@ -113,9 +113,8 @@ def _told_apart(cities: pd.DataFrame, names: pd.Series) -> pd.Series:
 def name_cities(cities: pd.DataFrame, airports: pd.DataFrame, towns: pd.DataFrame) -> tuple[pd.Series, list[str]]:
     """Each city's name, and all its names packed.
 
-    `cities` are rows of `airports`, which have the source's `name` for their town, their own `title`, and the `area`
-    and `area_code` of a city with several. `cities` have `passengers` too. `airports` and `towns` have the `city` that they
-    are counted in.
+    `cities` are rows of `airports`, with their `passengers`. `airports` have the source's `name` for their town, their
+    own `title`, and the `area` and `area_code` of a city with several. They and `towns` have their `city`.
     """
     by_city: dict[str, list[Town]] = {}
     for town in towns.sort_values(["listed", "name"], ascending=False).itertuples():
