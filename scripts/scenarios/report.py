@@ -29,7 +29,7 @@ def main(job: Job) -> None:
             for number, variant in enumerate(plan.question.measures)
             if plan.question.runs > 1
         }
-        ensemble = Ensemble(*map(job.read, ["summary", "variants", "curves", "sizes"]), runs)
+        ensemble = Ensemble(job.read("summary"), job.read("variants"), job.read("curves"), job.read("sizes"), runs)
         warnings = job.parameters("variants")["warnings"] + warnings
     reading = job.parameters("flows")
     warnings += [warning for warning in reading["warnings"] if warning not in reading["doubts"]]

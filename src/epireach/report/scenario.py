@@ -1,7 +1,7 @@
 """A scenario's page, and the table of places behind it."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -51,7 +51,7 @@ def scenario_page(
     day, chance = places[f"{prefix}mean_day"], places[f"{prefix}probability"]
     others = (places.variant == BASELINE) & (day > 0)
     first = day[others & (chance >= chance[others].max() / 2)].nsmallest(3).index
-    effects = ensemble.variants.set_index(["variant", "quantity"]).to_dict("index") if ensemble else {}
+    effects: dict[Any, Any] = ensemble.variants.set_index(["variant", "quantity"]).to_dict("index") if ensemble else {}
     major = None
     if ensemble and (bands := ensemble.curves[ensemble.curves.variant == BASELINE]).took_off.all():
         major = {"end": bands.iloc[-1], "peak_day": bands.day[bands.infected_now_p50.idxmax()]}
