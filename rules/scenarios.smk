@@ -40,6 +40,21 @@ script_rule(
 
 
 script_rule(
+    "scenario_tables",
+    input=Files(lambda w: jobs_of(w).bare_network_files),
+    output=Files("results/scenarios/{scenario}/tables.parquet"),
+    params=stage(
+        "scenarios/tables",
+        files=lambda w: jobs_of(w).table_job.files,
+        downloads=lambda w: jobs_of(w).table_job.downloads,
+        reading=lambda w: jobs_of(w).table_job.reading,
+    ),
+    resources=LARGE,
+    local=True,  # a cluster's nodes often cannot download
+)
+
+
+script_rule(
     "scenario_simulate",
     input=Files(lambda w: jobs_of(w).network_files),
     output=Files(

@@ -1,13 +1,13 @@
 """One variant's forecast."""
 
-from epireach.config.scenarios import Question
 from epireach.scenarios.forecast import variant_forecast
 from epireach.scenarios.plan import Plan
 from epireach.workflow.job import Job, run
+from epireach.workflow.job_question import job_question
 
 
 def main(job: Job) -> None:
-    plan = Plan(Question(**job.settings["question"], realisations=0), job.network())
+    plan = Plan(job_question(job, realisations=0), job.network())
     (variant,) = plan.question.variants
     job.write("forecast", variant_forecast(plan, variant, job.threads))
 

@@ -2,27 +2,27 @@
 
 import logging
 
-from epireach.config.scenarios import Question
 from epireach.files.atomic import write_text
 from epireach.files.spreadsheet import csv_text
 from epireach.report.scenario import Ensemble, places_table, scenario_page
 from epireach.scenarios.cautions import flow_doubts, setup_warnings
 from epireach.scenarios.plan import Plan
 from epireach.workflow.job import Job, run
+from epireach.workflow.job_question import job_question, reading_notes
 
 log = logging.getLogger(__name__)
 
 
 def main(job: Job) -> None:
     settings = job.settings
-    plan = Plan(Question(**settings["question"]), job.network())
+    plan = Plan(job_question(job), job.network())
     warnings, ensemble = list(setup_warnings(plan)), None
     for message in warnings:
         log.warning("Warning: %s", message)
     if plan.question.runs:
         ensemble = Ensemble(*map(job.read, Ensemble._fields))
         warnings = job.parameters("variants")["warnings"] + warnings
-    reading = job.parameters("flows")
+    reading = reading_notes(job)
     warnings += [warning for warning in reading["warnings"] if warning not in reading["doubts"]]
     doubts = [*reading["doubts"], *flow_doubts(plan, settings["is_one_way"])]
     places = places_table(plan, job.read("forecast"), ensemble)

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from epireach.config.scenarios import Question
 from epireach.scenarios.ensemble import batches
 from epireach.scenarios.plan import Plan
 from epireach.workflow.job import Job, run
+from epireach.workflow.job_question import job_question
 
 log = logging.getLogger(__name__)
 
@@ -19,7 +19,7 @@ PROGRESS_SECONDS = 5
 
 
 def main(job: Job) -> None:
-    plan = Plan(Question(**job.settings["question"], realisations=0), job.network())
+    plan = Plan(job_question(job, realisations=0), job.network())
     (variant,), chunk = plan.question.variants, range(*job.settings["chunk"])
     final_sizes, curves, infections = [], [], np.zeros(len(plan.network))
 

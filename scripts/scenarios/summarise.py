@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from epireach.config.scenarios import Question
 from epireach.files.ensembles import read_days
 from epireach.files.parquet import read_parts, read_result
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.results import summarise
 from epireach.workflow.job import Job, run
+from epireach.workflow.job_question import job_question
 
 log = logging.getLogger(__name__)
 
@@ -43,7 +43,7 @@ class StoredEnsemble:
 
 
 def main(job: Job) -> None:
-    plan = Plan(Question(**job.settings["question"]), job.network())
+    plan = Plan(job_question(job), job.network())
     summaries = summarise(plan, StoredEnsemble(job, plan))
     for message in summaries.warnings:
         log.warning("Warning: %s", message)

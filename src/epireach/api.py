@@ -23,6 +23,7 @@ from epireach.scenarios.ensemble import HeldEnsemble
 from epireach.scenarios.forecast import variant_forecast
 from epireach.scenarios.networks import named_network
 from epireach.scenarios.plan import Plan
+from epireach.scenarios.reading import read_tables
 from epireach.scenarios.results import summarise
 
 Table: TypeAlias = pd.DataFrame | str | os.PathLike[str] | Mapping[str, Any]
@@ -57,9 +58,18 @@ def load_network(places: Table | None = None, flows: Table | None = None, **opti
     return read.network
 
 
+def _plan(network: Network, scenario: dict[str, Any]) -> tuple[Plan, list[str]]:
+    """With the warnings about the scenario's tables. `mirror` may stand among its keys."""
+    mirror = validate(CommonConfig, {"mirror": scenario.pop("mirror", None)}).mirror
+    question, notes = read_tables(validate(Question, scenario), network, mirror, scenario, "python")
+    for message in notes:
+        warnings.warn(str(message), stacklevel=3)
+    return Plan(question, network), [*map(str, notes)]
+
+
 def simulate(network: Network, *, seed: int = 1, **scenario: Any) -> ScenarioResult:
     """The ensemble that the workflow gives for the same scenario and seed."""
-    plan, seed = Plan(validate(Question, scenario), network), validate(CommonConfig, {"seed": seed}).seed
+    (plan, notes), seed = _plan(network, scenario), validate(CommonConfig, {"seed": seed}).seed
     runs, variants = plan.question.runs, plan.question.measures
     if not 0 < runs * len(network) * len(variants) <= _MAX_ROWS_IN_MEMORY:
         raise InputError(
@@ -74,12 +84,12 @@ def simulate(network: Network, *, seed: int = 1, **scenario: Any) -> ScenarioRes
         places=pd.concat(summaries.places, ignore_index=True),
         variants=summaries.variants,
         curves=summaries.curves,
-        warnings=[*flow_doubts(plan), *setup_warnings(plan), *summaries.warnings],
+        warnings=[*notes, *flow_doubts(plan), *setup_warnings(plan), *summaries.warnings],
     )
 
 
 def forecast(network: Network, **scenario: Any) -> pd.DataFrame:
     """The table of forecast.parquet, with no ensemble."""
-    plan = Plan(validate(Question, scenario | {"realisations": 0}), network)
+    plan, _ = _plan(network, scenario | {"realisations": 0})
     tables = [variant_forecast(plan, variant, usable_cores()) for variant in plan.question.measures]
     return pd.concat(tables, ignore_index=True)

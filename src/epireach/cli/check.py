@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 
+from epireach.cli.groups import group_lines
 from epireach.report.assumptions import assumptions
 from epireach.report.words import percent, printable
 from epireach.scenarios.cautions import setup_warnings
@@ -22,7 +23,8 @@ def main(arguments: Namespace) -> None:
             ("Take-off", f"{percent(take_off_theory(plan))} by branching theory, with no measure"),
             *(("Warning", message) for message in (*read.warnings[len(read.doubts) :], *setup_warnings(plan))),
         ]
-        lines += [f"Scenario {name}", *(f"  {topic}: {words}" for topic, words in facts), ""]
+        lines += [f"Scenario {name}", *(f"  {topic}: {words}" for topic, words in facts)]
+        lines += [*(f"  {line}" for line in group_lines(plan.question.groups, read.network)), ""]
     if studies := loaded.chosen_studies:
         lines.append(f"Studies: {', '.join(studies)}{', with observed data' * config.observed}.")
         lines += filter(None, (check_study(loaded, name) for name in studies))

@@ -1,12 +1,13 @@
 """The conditions of a real epidemic. docs/conditions.md and docs/outcomes.md describe each key."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from epireach.config.base import Section, problem
 from epireach.config.dates import Date
+from epireach.config.tables import ImportTable, is_table
 from epireach.config.uncertain import (
     AmountByGroup,
     AnyAmount,
@@ -16,6 +17,8 @@ from epireach.config.uncertain import (
     ShareByGroup,
     at_level,
 )
+
+MAX_IMPORTS = 100_000
 
 
 class Immunity(Section):
@@ -63,6 +66,20 @@ class Import(Section):
         if self.to_day is not None and at_level(self.to_day, 0.001) <= at_level(self.from_day, 0.999):
             raise problem("to_day", "must be after `from_day`. Change one of them.")
         return self
+
+
+if TYPE_CHECKING:  # code reads these only from a question whose tables have been read
+    Imports = list[Import]
+else:
+    _ImportOrTable = Annotated[
+        Annotated[Import, Tag("[cases]")] | Annotated[ImportTable, Tag("[table]")],
+        Discriminator(lambda given: "[table]" if is_table(given) else "[cases]"),
+    ]
+    Imports = Annotated[
+        list[_ImportOrTable],
+        Field(max_length=MAX_IMPORTS),
+        BeforeValidator(lambda given: [given] if is_table(given) else given),
+    ]
 
 
 class Seasonality(Section):

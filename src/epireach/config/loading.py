@@ -35,7 +35,7 @@ def locate(raw: Any, path: KeyPath) -> str:
         if isinstance(raw, Mapping):
             found = next((key for key in raw if key == step), None)
             raw = raw.get(step)
-        elif isinstance(raw, list) and isinstance(step, int):
+        elif isinstance(raw, list) and isinstance(step, int) and step < len(raw):
             raw = raw[step]
             found = next(iter(raw), None) if isinstance(raw, Mapping) else raw
         if isinstance(found, Text):

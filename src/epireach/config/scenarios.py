@@ -8,13 +8,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ConfigDict, Discriminator, Field, Tag, field_validator, model_validator
 
 from epireach.config.base import Count, NonNegative, Positive, Section, Whole, problem
-from epireach.config.conditions import Immune, Immunity, Import, OutcomeKeys, Record, Seasonality
+from epireach.config.conditions import Immune, Immunity, Imports, OutcomeKeys, Record, Seasonality
 from epireach.config.dates import Date, dates_as_days
 from epireach.config.disease import Disease
 from epireach.config.groups import Groups
 from epireach.config.measures import INFECTIONS, MaskModel, Measure
 from epireach.config.networks import LargeCount, NetworkName
 from epireach.config.own_network import NetworkFiles
+from epireach.config.tables import tables_in
 from epireach.config.uncertain import AnyCases, Key, Uncertain, at_level, uncertain_numbers
 from epireach.diseases.compartments import IMMUNE, VACCINATED
 from epireach.errors import InputError, suggestion
@@ -43,7 +44,7 @@ class Question(Section):
     groups: Groups | None = None
     start_date: Date | None = None
     immune: Immune | None = None
-    imports: list[Import] = Field([], max_length=100_000)
+    imports: Imports = Field([])
     seasonality: Seasonality | None = None
     standing: list[Measure] = Field([], alias="measures", max_length=1000)  # they hold in every variant
     mask_model: MaskModel | None = Field(None, exclude=True)  # for each measure with `masks` that names none
@@ -150,6 +151,11 @@ class Question(Section):
         yield from (((*key, "groups"), measure.groups) for key, measure in self.keyed_measures() if measure.groups)
         for name in ("susceptibility", "infectiousness", "commuting") if self.groups else ():
             yield ("groups", name), list(getattr(self.groups, name) or ())
+
+    @property
+    def unread(self) -> dict[str, Any]:
+        """The keys that `scenarios.reading.read_tables` has to read before a plan can be made."""
+        return {key: value for key, value in self if tables_in(value) or (key == "groups" and value)}
 
     @property
     def has_triggers(self) -> bool:

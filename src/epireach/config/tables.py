@@ -1,9 +1,22 @@
 """The keys that say how a table is kept. docs/files.md describes each."""
 
+import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
+import numpy as np
+import pandas as pd
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    PlainSerializer,
+    Tag,
+    WrapValidator,
+    model_validator,
+)
 
 from epireach.config.base import Encoding, ExistingFile, Section
 
@@ -130,3 +143,80 @@ PathOr = Annotated[Annotated[ExistingFile, Tag("[path]")] | Annotated[Keys, Tag(
 
 def file_of(table: Path | _File) -> Path:
     return table if isinstance(table, Path) else table.file
+
+
+def is_table(given: Any) -> bool:
+    """Whether a key that takes other things too was given a table."""
+    if isinstance(given, Mapping):
+        return "file" in given
+    return isinstance(given, str | os.PathLike | pd.DataFrame | np.ndarray | QuestionTable)
+
+
+_FileOrFrame = Annotated[
+    ExistingFile,
+    WrapValidator(lambda given, as_file: given if isinstance(given, pd.DataFrame) else as_file(given)),
+    PlainSerializer(lambda given: given),
+]
+
+
+class QuestionTable(TableKeys):
+    """A table outside the network, until `scenarios.reading.read_tables` puts what it holds in its place."""
+
+    file: _FileOrFrame
+
+    @model_validator(mode="before")
+    @classmethod
+    def _may_have_no_keys(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping | QuestionTable):
+            given = {"file": given}
+        if isinstance(given, Mapping) and isinstance(array := given.get("file"), np.ndarray) and array.ndim == 2:
+            return {"header": False, **given, "file": pd.DataFrame(array)}
+        return given
+
+
+def tables_in(value: Any, key: tuple[str | int, ...] = ()) -> dict[tuple[str | int, ...], QuestionTable]:
+    """Each one within a section, under its key."""
+    if isinstance(value, QuestionTable):
+        return {key: value}
+    parts = vars(value) if isinstance(value, Section) else dict(enumerate(value)) if isinstance(value, list) else value
+    if not isinstance(parts, dict):
+        return {}
+    return {found: table for step, part in parts.items() for found, table in tables_in(part, (*key, step)).items()}
+
+
+class GroupContactColumns(Section):
+    origin: Words | None = None
+    destination: Words | None = None
+    contacts: Words | None = None
+
+
+class GroupContactTable(QuestionTable):
+    columns: GroupContactColumns | None = None
+    rows: Literal["origins", "destinations"] | None = None
+    ids: Literal["id", RowIds] | None = None
+    repeats: Literal["sum"] | None = None
+    period: Period | None = None
+
+
+class ShareColumns(Section):
+    group: Words | None = None
+    share: Words | None = None
+
+
+class ShareTable(QuestionTable):
+    columns: ShareColumns | None = None
+    repeats: Literal["sum"] | None = None
+
+
+class ImportColumns(Section):
+    place: Words | None = None
+    day: Word | None = None
+    date: Words | None = None
+    cases: Words | None = None
+
+
+class ImportTable(QuestionTable):
+    columns: ImportColumns | None = None
+    ids: Literal["id", "name"] | None = None
+    outside: Literal["drop"] | None = None
+    repeats: Literal["sum"] | None = None  # they are added in any case

@@ -13,6 +13,8 @@ DOWNLOADS = {
     "openflights": ["routes.dat", "airports.dat", "countries.dat"],
     "synthetic": [],
 }
+# Those of countries' ages and contacts.
+BY_AGE = ["locations.csv", "demographics-2024.h5", "prem2021.h5"]
 
 
 class Dataset(NamedTuple):
@@ -35,5 +37,9 @@ def data_versions(name: str) -> dict[str, str]:
 
 def is_at_hand(name: str, mirror: Path | None) -> bool:
     """Whether the network can be built with no download."""
+    return are_at_hand(DOWNLOADS[name], mirror)
+
+
+def are_at_hand(files: list[str], mirror: Path | None) -> bool:
     folders = [download_cache(), *([mirror] if mirror else [])]
-    return all(any((folder / file).is_file() for folder in folders) for file in DOWNLOADS[name])
+    return all(any((folder / file).is_file() for folder in folders) for file in files)

@@ -1,6 +1,5 @@
 """A user's table of the dates of first cases, by place or by country."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +11,7 @@ from epireach.errors import InputError
 from epireach.files.cells import dates
 from epireach.files.column_guesses import explain_columns
 from epireach.files.given import Given, Options
-from epireach.files.place_labels import AMBIGUOUS, PlaceLabels
+from epireach.files.place_labels import PlaceLabels, find_place
 from epireach.files.places import Places
 from epireach.files.roles import Roles, read_roles
 from epireach.files.tables import NoHeaderError, Table
@@ -48,20 +47,6 @@ def _table(given: Given) -> Table:
         raise explain_columns(error, given, rules[0]) from None
 
 
-def _find(network: Network, place: str, labels: PlaceLabels, respelt: list[str]) -> int:
-    """By id or name as everywhere, unless `ids` says which, and then as the links' places are found."""
-    if labels.kind == "id":
-        with suppress(InputError):
-            return network.find(place)
-    if (found := labels.find(pd.Index([place])))[0] == AMBIGUOUS:
-        raise InputError(f"{place!r} may be any of several places. Give the id of one, as the places have it.")
-    if found[0] < 0:
-        return network.find(place)
-    if place not in labels.keys:
-        respelt.append(f"{place!r} is taken for {network.label(int(found[0]))}")
-    return int(found[0])
-
-
 def read_first_cases(source: Path | Given, network: Network, encoding: str | None = None) -> FirstCases:
     """A row that gives both a place and a country stands for the place."""
     given = source if isinstance(source, Given) else Given(source, shared=Options(encoding=encoding))
@@ -76,7 +61,7 @@ def read_first_cases(source: Path | Given, network: Network, encoding: str | Non
     warnings, respelt, outside = table.warnings, list[str](), np.zeros(len(table), bool)
     for row, (place, country) in enumerate(zip(places, countries, strict=True)):
         try:
-            found = (_find(network, place, labels, respelt),) if place else tuple(country_places(network, country))
+            found = (find_place(network, place, labels, respelt),) if place else tuple(country_places(network, country))
         except InputError as error:
             is_unknown = bool(place) and str(error).startswith("there is no place")
             if is_unknown and given.options.outside:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +26,9 @@ class ReadNetwork(NamedTuple):
     @property
     def doubts(self) -> list[str]:
         return [warning for warning in self.warnings if isinstance(warning, Doubt)]
+
+    def with_more(self, warnings: list[str]) -> "ReadNetwork":
+        return self._replace(warnings=sorted(self.warnings + warnings, key=lambda text: not isinstance(text, Doubt)))
 
 
 class Country(NamedTuple):
@@ -110,10 +114,11 @@ def read_network(
         unshared = replace(reading, period="day", both_ways=False, columns=dict.fromkeys(ROLES.required))
         commuting = as_given(commuters, "commuters", unshared if moving else reading)
     if isinstance(places, Country):
-        known = _towns(places)
+        known, table = _towns(places), None
     else:
         link_ids = next((table.options.ids for table in (moving, commuting) if table and table.options.ids), None)
-        known = read_places(as_given(places, "places", reading), link_ids, isinstance(commuters, Radiation))
+        table = as_given(places, "places", reading)
+        known = read_places(table, link_ids, isinstance(commuters, Radiation))
     warnings = list(known.warnings)
     network = Network.from_links(known.frame, *_links(moving, known, journey_days, warnings)[:3])
     if isinstance(commuters, Radiation):
@@ -125,7 +130,24 @@ def read_network(
         links, position = _links(commuting, known, 1.0, warnings), network.ids.get_indexer(known.frame["id"])
         ends = position[links.origin], position[links.destination]
         network = network.with_commuters(Commuters(*ends, links.travellers, time_away))
-    return ReadNetwork(network, sorted(warnings, key=lambda warning: not isinstance(warning, Doubt)))
+    return ReadNetwork(replace(network, places_table=table and _to_read_again(table, link_ids)), []).with_more(warnings)
+
+
+def _to_read_again(places: Given, link_ids: str | None) -> Given:
+    """As it is now, whatever becomes of the working folder or of a DataFrame."""
+    source = places.source
+    source = (source[0], source[1].copy(deep=False)) if isinstance(source, tuple) else source.absolute()
+    return replace(places, source=source, shared=replace(places.shared, ids=link_ids))
+
+
+def _shared_options(keys: Mapping[str, Any]) -> Options:
+    return Options(**{key: value for key, value in keys.items() if key not in (*TABLES, "country", "time_away")})
+
+
+def places_table(keys: Mapping[str, Any], file: Path) -> Given:
+    """What `read_keyed_network` leaves in `Network.places_table`."""
+    link_ids = next(filter(None, (keys.get(role, {}).get("ids") for role in TABLES[1:])), None)
+    return _to_read_again(Given(file, "places", keys["places"], _shared_options(keys)), link_ids)
 
 
 def read_keyed_network(
@@ -140,7 +162,7 @@ def read_keyed_network(
         role: Given(source, role, keys.get(role, {}), written=(written or {}).get(role, ""), dialect=dialect)
         for role, source in sources.items()
     }
-    shared = Options(**{key: value for key, value in keys.items() if key not in (*TABLES, "country", "time_away")})
+    shared = _shared_options(keys)
     commuters: Given | Radiation | None = tables.get("commuters")
     if commuters is None and ("commuters" in keys or "country" in keys):
         commuters = Radiation(keys.get("commuters", {}).get("share", RADIATION_SHARE))

@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from epireach.errors import suggestion
+from epireach.errors import InputError, suggestion
 from epireach.files.given import Given
 from epireach.files.places import FIRST_ROW, Places
-from epireach.networks.network import fold_names
+from epireach.networks.network import Network, fold_names
 
 UNKNOWN, AMBIGUOUS = -1, -2
 
@@ -105,3 +106,17 @@ class PlaceLabels:
             f"{start}{hint} Correct it or add the place. To leave out the links of the {(found < 0).sum():,} unknown "
             f"one(s), write {given.mend(outside='drop')}."
         )
+
+
+def find_place(network: Network, place: str, labels: PlaceLabels, respelt: list[str]) -> int:
+    """By id or name as everywhere, unless `ids` says which, and then as the links' places are found."""
+    if labels.kind == "id":
+        with suppress(InputError):
+            return network.find(place)
+    if (found := labels.find(pd.Index([place])))[0] == AMBIGUOUS:
+        raise InputError(f"{place!r} may be any of several places. Give the id of one, as the places have it.")
+    if found[0] < 0:
+        return network.find(place)
+    if place not in labels.keys:
+        respelt.append(f"{place!r} is taken for {network.label(int(found[0]))}")
+    return int(found[0])

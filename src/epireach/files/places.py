@@ -1,6 +1,7 @@
 """A user's table of places."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,11 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from epireach.errors import InputError
+from epireach.errors import InputError, suggestion
 from epireach.files.cells import numbers, summed
 from epireach.files.column_guesses import explain_columns
 from epireach.files.given import Doubt, Given
-from epireach.files.roles import Roles, count_dates, dates_to_average, mends_offered, read_roles
+from epireach.files.roles import Roles, count_dates, dates_to_average, find_columns, listed, mends_offered, read_roles
 from epireach.files.tables import NoHeaderError, Table
 from epireach.networks.countries import country_codes
 
@@ -57,15 +58,15 @@ def _question_countries(table: Table) -> None:
         )
 
 
-def _table(given: Given, link_ids: str | None) -> Table:
+def _table(given: Given, link_ids: str | None, roles: Roles = _ROLES) -> Table:
     """With the column `id`, which may be made of the names or the rows' numbers that the links use."""
-    ids, rules = given.options.ids or link_ids, [_ROLES]
+    ids, rules = given.options.ids or link_ids, [roles]
     if ids in ("name", *FIRST_ROW):
-        rules.append(replace(_ROLES, required=["name", "population"] if ids == "name" else ["population"]))
+        rules.append(replace(roles, required=["name", "population"] if ids == "name" else ["population"]))
     try:
-        table = read_roles(given, rules, _ROLES.words(given.options))
+        table = read_roles(given, rules, roles.words(given.options))
     except NoHeaderError as error:
-        raise explain_columns(error, given, _ROLES) from None
+        raise explain_columns(error, given, roles) from None
     if "id" not in table:
         rows = np.arange(len(table)) if table.is_kept is None else np.flatnonzero(table.is_kept)
         table.cells["id"] = table.ids("name") if ids == "name" else pd.Series(rows + FIRST_ROW[str(ids)]).astype("str")
@@ -176,3 +177,31 @@ def read_places(given: Given, link_ids: str | None = None, need_coordinates: boo
     if need_coordinates:
         _require_coordinates(places, table, given)
     return Places(places, by_row, table.warnings)
+
+
+def read_place_numbers(given: Given, columns: Mapping[str, str | Sequence[str]]) -> pd.DataFrame:
+    """More numbers of a table that `read_places` has read: a row for each id, and a column for each of `columns`."""
+    table = _table(given, None)
+    titles = [*table.titles] or [""] * len(table.header.names)
+    taken: dict[int, str] = {}
+    for name, specs in columns.items():
+        for spec in listed(specs):
+            if not (found := find_columns(spec, titles, True)):
+                raise InputError(
+                    f"{table.name} has no column {spec!r} for the group {name!r}.{suggestion(spec, titles)} Its "
+                    f"columns are {', '.join(map(repr, titles[:40]))}. In `shares`, give each group a share or column."
+                )
+            for column in (column for column in found if taken.setdefault(column, name) != name):
+                raise InputError(
+                    f"{table.name}: the column {titles[column]!r} is in both {taken[column]!r} and {name!r}. Keep one."
+                )
+    roles = {f"people in {name}": specs for name, specs in columns.items()}
+    wider = replace(_ROLES, aliases={**_ROLES.aliases, **dict.fromkeys(roles, ())}, numbers=["population", *roles])
+    # By position, the population's column is not lost to a group that has it too.
+    own = {"population": [str(column + 1) for column in table.header.roles["population"]]}
+    keys = roles | ({} if given.options.columns.get("population") or not table.titles else own)
+    table = _table(given.with_keys(columns=keys), None, wider)
+    rules = {"minimum": 0, "maximum": MAX_POPULATION, "mostly_whole": True, "share": True}
+    people = pd.DataFrame({name: summed(table, role, **rules) for name, role in zip(columns, roles, strict=True)})
+    by_id = people.set_axis(table.cells["id"]).sort_values([*columns]).groupby(level=0)  # so rows' order changes no sum
+    return by_id.sum() / (dates_to_average(table, given) if by_id.ngroups < len(table) else 1)

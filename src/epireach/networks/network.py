@@ -54,6 +54,7 @@ class Network:
     travellers: NDArray[np.float64]  # people per day
     commuters: Commuters | None = None
     by_group: Residents | None = None  # a scenario's `groups` add them
+    places_table: object = None  # as the user gave it, for the reader of any columns by group
 
     @classmethod
     def from_links(

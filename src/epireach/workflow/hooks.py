@@ -6,14 +6,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from epireach.config.scenarios import Scenario
 from epireach.errors import one_clear_message
-from epireach.files.datasets import is_at_hand
+from epireach.files.datasets import DOWNLOADS, are_at_hand, is_at_hand
 from epireach.report.words import printable
 from epireach.workflow.config import STUDIES, LoadedConfig
 from epireach.workflow.folder import check_room, claim_folder, clear_dead_lock
 from epireach.workflow.leftovers import find_leftovers, keep_edits, leftover_warning, listing, write_note
 from epireach.workflow.recipes import results_folder
 from epireach.workflow.staleness import judge_by_recipes
+from epireach.workflow.table_jobs import TableJob
 from epireach.workflow.wiring import order_of
 
 # The folders under results/ that each target makes in full.
@@ -38,10 +40,16 @@ class Hooks:
         self.checked: set[str] = set()  # scenarios
         self.doubts: list[str] = []
 
+    def _is_at_hand(self, scenario: Scenario) -> bool:
+        """Whether it can be checked with no download."""
+        network = DOWNLOADS[scenario.network] if isinstance(scenario.network, str) else []
+        return are_at_hand(network + TableJob(scenario).downloads, self.loaded.config.mirror)
+
     def _lead_with_doubts(self) -> None:
         """Before Snakemake says anything, and even where it has nothing to do."""
         for name, scenario in (self.loaded.config.scenarios or {}).items():
-            if not isinstance(scenario.network, str) and scenario.network.files:
+            has_files = TableJob(scenario).files or (not isinstance(scenario.network, str) and scenario.network.files)
+            if (has_files or scenario.groups) and self._is_at_hand(scenario):
                 from epireach.workflow.preflight import early_doubts  # slow to import
 
                 if (doubts := early_doubts(self.loaded, name)) is not None:
@@ -93,7 +101,7 @@ class Hooks:
             return not isinstance(network, str) or is_at_hand(network, config.mirror)
 
         self._check(
-            [name for name, scenario in (config.scenarios or {}).items() if is_ready(scenario.network)],
+            [name for name, scenario in (config.scenarios or {}).items() if self._is_at_hand(scenario)],
             [
                 name
                 for name in self.loaded.chosen_studies

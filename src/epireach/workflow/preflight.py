@@ -12,6 +12,7 @@ from epireach.files.network_tables import ReadNetwork
 from epireach.scenarios.cautions import flow_doubts
 from epireach.scenarios.networks import scenario_network
 from epireach.scenarios.plan import Plan
+from epireach.scenarios.reading import read_tables
 from epireach.workflow.config import STUDIES, LoadedConfig
 
 
@@ -39,7 +40,8 @@ def check_scenario(loaded: LoadedConfig, name: str) -> tuple[Plan, ReadNetwork]:
         with _located(loaded, "scenarios", name, "network"):
             raise
     with _located(loaded, "scenarios", name):
-        return Plan(scenario, read.network), read
+        question, warnings = read_tables(scenario, read.network, loaded.config.mirror, loaded.raw["scenarios"][name])
+        return Plan(question, read.network), read.with_more(warnings)
 
 
 def scenario_doubts(name: str, scenario: Scenario, plan: Plan, read: ReadNetwork) -> list[str]:

@@ -10,6 +10,7 @@ from epireach.config.scenarios import Question, Scenario
 from epireach.errors import InputError
 from epireach.files.given import TABLES
 from epireach.workflow.recipes import USER_FILE
+from epireach.workflow.table_jobs import TableJob, without_paths
 
 _FORECAST_KEYS = {"model", "initial_cases", "days", "step_days", "engine"}
 _ENGINE_KEYS = _FORECAST_KEYS | {"large_count", "stop_below"}
@@ -22,7 +23,8 @@ def _slug(variant: str) -> str:
 
 class ScenarioJobs:
     def __init__(self, name: str, scenario: Scenario) -> None:
-        self.scenario, self.folder = scenario, f"results/scenarios/{name}"
+        self.scenario, self.folder = without_paths(scenario), f"results/scenarios/{name}"
+        self.table_job = TableJob(scenario)
         self.variants = {_slug(variant): variant for variant in scenario.measures}
 
     @property
@@ -32,6 +34,11 @@ class ScenarioJobs:
 
     @property
     def network_files(self) -> list[str]:
+        """With what the scenario's other tables hold, if it has any: all that a plan is made from."""
+        return self.bare_network_files + [f"{self.folder}/tables.parquet"] * bool(self.scenario.unread)
+
+    @property
+    def bare_network_files(self) -> list[str]:
         return [f"{self.folder}/network/{table}.parquet" for table in TABLES]
 
     @property

@@ -84,7 +84,7 @@ class Stages:
         script: str,
         /,
         *,
-        downloads: Sequence[str] = (),
+        downloads: Sequence[str] | Callable[[Any], Sequence[str]] = (),
         files: Callable[[Any], dict[str, Path]] = lambda _: {},
         **settings: Any,
     ) -> dict[str, Callable[..., Any]]:
@@ -105,8 +105,8 @@ class Stages:
 
         def order(wildcards: Any, input: Any, output: Any) -> Order:
             values = {key: value(wildcards) if callable(value) else value for key, value in settings.items()}
-            if downloads:
-                values["downloads"] = {name: dataset(name).sha256 for name in downloads}
+            if names := downloads(wildcards) if callable(downloads) else downloads:
+                values["downloads"] = {name: dataset(name).sha256 for name in names}
             inputs = _named_files(input) | {name: [path] for name, path in files(wildcards).items()}
             outputs = {name: path for name, (path,) in _named_files(output).items()}
             return Order(file(wildcards), json.loads(json.dumps(values, default=_as_json)), inputs, outputs)
