@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from epireach.errors import InputError, suggestion
 from epireach.files.given import Given
 from epireach.files.places import FIRST_ROW, Places
-from epireach.networks.network import Network, fold_names
+from epireach.networks.names import fold_names
+from epireach.networks.network import Network
 
 UNKNOWN, AMBIGUOUS = -1, -2
 
