@@ -2,7 +2,6 @@
 
 import logging
 
-from epireach.config.scenarios import Question
 from epireach.files.atomic import write_text
 from epireach.files.outlines import own_shapes
 from epireach.files.parquet import read_result
@@ -12,6 +11,7 @@ from epireach.scenarios.cautions import flow_doubts, setup_warnings
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.single_runs import single_runs
 from epireach.workflow.job import Job, run
+from epireach.workflow.job_question import job_question, reading_notes
 from epireach.workflow.recipes import USER_FILE
 
 log = logging.getLogger(__name__)
@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 
 def main(job: Job) -> None:
     settings = job.settings
-    plan = Plan(Question(**settings["question"]), job.network())
+    plan = Plan(job_question(job), job.network())
     warnings, ensemble = list(setup_warnings(plan)), None
     for message in warnings:
         log.warning("Warning: %s", message)
@@ -31,7 +31,7 @@ def main(job: Job) -> None:
         }
         ensemble = Ensemble(job.read("summary"), job.read("variants"), job.read("curves"), job.read("sizes"), runs)
         warnings = job.parameters("variants")["warnings"] + warnings
-    reading = job.parameters("flows")
+    reading = reading_notes(job)
     warnings += [warning for warning in reading["warnings"] if warning not in reading["doubts"]]
     doubts = [*reading["doubts"], *flow_doubts(plan, settings["is_one_way"])]
     places = places_table(plan, job.read("forecast"), ensemble)
