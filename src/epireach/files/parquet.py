@@ -5,11 +5,14 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
+from functools import reduce
+from operator import and_
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from epireach.errors import InputError
@@ -110,6 +113,14 @@ def read_parts(path: Path, columns: Sequence[str] | None = None) -> Iterator[pa.
             yield file.read(columns)
         for group in range(file.num_row_groups):
             yield file.read_row_group(group, columns)
+
+
+def read_rows(path: Path, below: Mapping[str, int] | None = None, **wanted: str | None) -> pd.DataFrame:
+    """The rows whose columns have the `wanted` values, and are `below` the limits. None stands for a blank."""
+    tests = [pc.field(name).is_null() if value is None else pc.field(name) == value for name, value in wanted.items()]
+    tests += [pc.field(name) < limit for name, limit in (below or {}).items()]
+    with _opened(path), _native(path, "rb") as raw:
+        return pq.read_table(raw, filters=reduce(and_, tests), page_checksum_verification=True).to_pandas()
 
 
 def read_result(path: str | Path) -> pd.DataFrame:

@@ -1,12 +1,14 @@
 """A scenario's page, and the table of places behind it."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from epireach.config.scenarios import BASELINE
 from epireach.files.outlines import Shape
+from epireach.report.answers import DailyTables, burden_answers
 from epireach.report.assumptions import assumptions
 from epireach.report.chart_data import curve_charts, size_chart
 from epireach.report.map_data import map_data
@@ -14,7 +16,8 @@ from epireach.report.network_words import mixing_words
 from epireach.report.notices import forecast_notes, merged
 from epireach.report.pages import render
 from epireach.report.place_data import place_data
-from epireach.report.words import percent
+from epireach.report.series_data import series_charts
+from epireach.report.words import time, time_span
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.take_off import can_grow, take_off_cases, take_off_theory
 
@@ -25,6 +28,7 @@ class Ensemble(NamedTuple):
     curves: pd.DataFrame
     sizes: pd.DataFrame
     single_runs: Mapping[str, pd.DataFrame]
+    daily: DailyTables | None = None
 
 
 def places_table(plan: Plan, forecast: pd.DataFrame, ensemble: Ensemble | None) -> pd.DataFrame:
@@ -58,11 +62,18 @@ def scenario_page(
     # Half as likely as a large outbreak, or as the likeliest place.
     take_off = effects[BASELINE, "take_off"]["mean"] if ensemble else take_off_theory(plan)
     likely = min((share for share in (chance[others].max(), take_off) if share > 0), default=1) / 2
-    data = place_data(plan, places, prefix) | {"likely": float(likely), "days": question.days, "start": None}
+    data = place_data(plan, places, prefix) | {
+        "likely": float(likely),
+        "days": question.days,
+        "start": question.start_date,
+    }
     data["map"] = map_data(plan.network.places.set_index("id").loc[data["places"]["place"]], shapes)
-    data["is_random"] = not ensemble or not question.is_deterministic
+    data["is_random"] = not ensemble or question.is_random
     data["charts"] = curve_charts(ensemble.curves, ensemble.single_runs) if ensemble else []
-    data["sizes"] = size_chart(ensemble.sizes) if ensemble and not question.is_deterministic else None
+    data["sizes"] = size_chart(ensemble.sizes) if ensemble and question.is_random else None
+    answers = None
+    if ensemble and ensemble.daily:
+        answers, data["series"] = burden_answers(plan, ensemble.daily), series_charts(question, ensemble.daily)
     return render(
         "scenario.html",
         name=name,
@@ -82,5 +93,7 @@ def scenario_page(
         mixing=mixing_words(plan.network),
         assumptions=assumptions(plan, network_name),
         data=data,
-        as_percent=percent,
+        answers=answers,
+        time=partial(time, question.start_date),
+        time_span=partial(time_span, question.start_date),
     )

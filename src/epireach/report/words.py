@@ -1,7 +1,10 @@
 """Numbers as people read them."""
 
+import datetime
 import math
 from collections.abc import Callable, Sequence
+
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -11,6 +14,29 @@ def number(value: float, digits: int = 3) -> str:
         scale, word = (1e9, "billion") if abs(value) >= 1e9 else (1e6, "million")
         return f"{value / scale:,.2f} {word}".replace("-", "−")
     return (f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:.{digits}g}").replace("-", "−")
+
+
+def rough(value: float) -> str:
+    """To three digits, since a simulation's further ones are chance."""
+    return number(float(f"{value:.3g}") + 0.0 if abs(value) >= 0.005 or math.isnan(value) else 0.0)
+
+
+def time(start_date: str | None, day: float) -> str:
+    """A date, in a scenario that has them."""
+    if not start_date or math.isnan(day):
+        return f"day {number(day)}"
+    # The calendar repeats every 400 years, and Python's ends with the year 9999.
+    start = datetime.date.fromisoformat(start_date)
+    cycles, rest = divmod(start.toordinal() - 1 + math.floor(day + 1e-9), 146_097)
+    date = datetime.date.fromordinal(rest + 1)
+    return f"{date.day} {_MONTHS[date.month - 1]} {date.year + 400 * cycles}"
+
+
+def time_span(start_date: str | None, first: float, last: float) -> str:
+    early, late = time(start_date, first), time(start_date, last)
+    if not start_date:
+        return f"{early} to {number(last)}"
+    return f"{early.removesuffix(late[-5:])} to {late}"
 
 
 def percent(share: float) -> str:

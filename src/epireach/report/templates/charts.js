@@ -68,7 +68,7 @@ function drawCurves(box, chart) {
 }
 
 function drawSizes(box) {
-  const bins = data.sizes.map(({ low, high, share }) => share.map((part, i) => [Math.log10(low[i]), Math.log10(high[i]), part]));
+  const bins = data.sizes.map(({ low, high, share }) => share.map((part, i) => [Math.log10(low[i] || 0.75), Math.log10(high[i]), part]));
   const used = bins.flat().filter(bin => bin[2]);
   const [left, right] = [Math.floor(Math.min(...used.map(bin => bin[0]))), Math.ceil(highest(used.map(bin => bin[1])))];
   const ticks = count => Array.from({ length: right - left + 1 }, (_, i) => [left + i, compact(10 ** (left + i))])
@@ -96,8 +96,22 @@ function drawKey() {
   }
 }
 
-const chartBoxes = [...data.charts, ...data.sizes ? [null] : []].map(chart => [add(byId("charts"), "div"), chart]);
-keepDrawn(byId("charts"), () => {
+// The chosen group's charts of the chosen kind, from the daily series.
+function seriesCharts() {
+  const [group, kind] = ["group", "shown"].map(id => byId(id)?.selectedIndex ?? 0);
+  const charts = data.series?.groups[group][kind] ?? [];
+  const withDays = band => ({ day: band.p50.length ? data.series.day : [], ...band });
+  return charts.map(chart => ({ ...chart, last: data.series.last, variants: chart.variants.map(withDays) }));
+}
+
+function drawCharts() {
+  const isWhole = !byId("group")?.selectedIndex && !byId("shown")?.selectedIndex;
+  const charts = [...seriesCharts(), ...isWhole ? data.charts : []], hasSizes = isWhole && data.sizes;
   drawKey();
-  for (const [box, chart] of chartBoxes) chart ? drawCurves(box, chart) : drawSizes(box);
-});
+  byId("charts").replaceChildren();
+  const boxes = [...charts, ...hasSizes ? [null] : []].map(chart => [add(byId("charts"), "div"), chart]);
+  for (const [box, chart] of boxes) chart ? drawCurves(box, chart) : drawSizes(box);
+}
+
+for (const id of ["group", "shown"]) byId(id)?.addEventListener("change", drawCharts);
+keepDrawn(byId("charts"), drawCharts);

@@ -23,6 +23,10 @@ function time(day) {
 }
 const when = day => data.start ? time(day) : `day ${days(day)}`;
 
+chooser.addEventListener("change", () => {
+  for (const part of document.querySelectorAll("[data-variant]")) part.hidden = Number(part.dataset.variant) !== chooser.selectedIndex;
+});
+
 let picked = null;
 function pick(row) {
   picked = row;
