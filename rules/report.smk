@@ -24,7 +24,11 @@ script_rule(
     ),
     output=Files(in_report("results/report.html", category="Claims", labels={"page": "Published claims, checked"})),
     params=stage(
-        "report/page", seed=CONFIG.seed, sources={study: STUDIES[study].source for study in CHOSEN}, tables=PAGE_TABLES
+        "report/page",
+        seed=CONFIG.seed,
+        sources={study: STUDIES[study].source for study in CHOSEN},
+        tables=PAGE_TABLES,
+        leads={study: STUDIES[study].lead_figure for study in CHOSEN},
     ),
     local=True,
 )

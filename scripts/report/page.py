@@ -11,7 +11,8 @@ def main(job: Job) -> None:
         study: table | {"rows": job.read(f"table_{study}").to_dict("records")}
         for study, table in job.settings["tables"].items()
     }
-    page = studies_page(job.read("claims"), figures, job.settings["sources"], tables, job.settings["seed"])
+    settings = job.settings
+    page = studies_page(job.read("claims"), figures, settings["sources"], tables, settings["seed"], settings["leads"])
     write_text(job.outputs["report"], page)
 
 

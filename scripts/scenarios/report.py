@@ -1,20 +1,46 @@
 """A scenario's page, and its table of places for spreadsheets."""
 
 import logging
+from functools import partial
 
 from epireach.files.atomic import write_text
 from epireach.files.outlines import own_shapes
-from epireach.files.parquet import read_result
+from epireach.files.parquet import read_result, read_rows
 from epireach.files.spreadsheet import csv_text
+from epireach.report.answers import DailyTables
 from epireach.report.scenario import Ensemble, places_table, scenario_page
 from epireach.scenarios.cautions import flow_doubts, setup_warnings
+from epireach.scenarios.influence import MOST_RUNS
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.single_runs import single_runs
+from epireach.scenarios.take_off import take_off_cases
 from epireach.workflow.job import Job, run
 from epireach.workflow.job_question import job_question, reading_notes
 from epireach.workflow.recipes import USER_FILE
 
 log = logging.getLogger(__name__)
+
+
+def read_daily(job: Job, plan: Plan) -> DailyTables:
+    """By filter, since the tables can have millions of rows."""
+    took_off = {
+        variant: read_rows(job.path("final_sizes"), variant=variant).infected.to_numpy()
+        >= take_off_cases(plan, variant)
+        for variant in plan.question.measures
+    }
+    parameters = read_rows(job.path("parameters"), below={"realisation": MOST_RUNS})
+    totals, series = (partial(read_rows, job.path(table)) for table in ("totals", "series"))
+    return DailyTables(totals, series, parameters, took_off)
+
+
+def read_ensemble(job: Job, plan: Plan) -> Ensemble:
+    runs = {
+        variant: single_runs(plan, variant, map(read_result, job.inputs[f"curves_{number}"]))
+        for number, variant in enumerate(plan.question.measures)
+        if plan.question.runs > 1
+    }
+    daily = read_daily(job, plan) if "totals" in job.inputs else None
+    return Ensemble(job.read("summary"), job.read("variants"), job.read("curves"), job.read("sizes"), runs, daily)
 
 
 def main(job: Job) -> None:
@@ -24,12 +50,7 @@ def main(job: Job) -> None:
     for message in warnings:
         log.warning("Warning: %s", message)
     if plan.question.runs:
-        runs = {
-            variant: single_runs(plan, variant, map(read_result, job.inputs[f"curves_{number}"]))
-            for number, variant in enumerate(plan.question.measures)
-            if plan.question.runs > 1
-        }
-        ensemble = Ensemble(job.read("summary"), job.read("variants"), job.read("curves"), job.read("sizes"), runs)
+        ensemble = read_ensemble(job, plan)
         warnings = job.parameters("variants")["warnings"] + warnings
     reading = reading_notes(job)
     warnings += [warning for warning in reading["warnings"] if warning not in reading["doubts"]]

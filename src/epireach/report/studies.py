@@ -15,10 +15,11 @@ def studies_page(
     sources: Mapping[str, str],
     tables: Mapping[str, Mapping[str, Any]],
     seed: int,
+    leads: Mapping[str, str],
 ) -> str:
     """`figures` holds each one's PNG and its caption file, in a folder that is named after its study.
 
-    `tables` holds, by study, the fields of a PageTable and its `rows`.
+    `tables` holds, by study, the fields of a PageTable and its `rows`. `leads` names each study's leading figure.
     """
     shown: dict[str, list[dict[str, str]]] = {}
     for picture, caption in figures:
@@ -30,6 +31,7 @@ def studies_page(
         "studies.html",
         claims=claims.assign(study=claims["id"].str.partition(".")[0]).to_dict("records"),
         figures=shown,
+        leads={study: max(own, key=lambda each: each["name"] == leads[study]) for study, own in shown.items()},
         sources=sources,
         tables=tables,
         seed=seed,

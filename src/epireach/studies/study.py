@@ -39,6 +39,7 @@ class Study:
     position: int = 100  # in the config and the report
     check: Check | None = None
     page_table: PageTable | None = None
+    lead_figure: str = ""  # beside its findings at the top of the report; by default, its first
 
 
 @cache

@@ -24,6 +24,7 @@ STUDY = Study(
     summary="Gautreau, Barrat and Barthélemy: arrival times",
     settings=ArrivalTime,
     position=2,
+    lead_figure="extra_map",
     check=Check(run=_check_origins, before_rule="arrival_time_world", network=lambda settings: settings.world.network),
     page_table=PageTable(
         name="comparison",

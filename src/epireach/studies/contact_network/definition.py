@@ -18,5 +18,6 @@ STUDY = Study(
     summary="The lecture slides: contact networks",
     settings=ContactNetwork,
     position=5,
+    lead_figure="branching_threshold",
     check=Check(run=_check_own_network),
 )

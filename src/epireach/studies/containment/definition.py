@@ -8,4 +8,5 @@ STUDY = Study(
     summary="Vazquez: combined containment measures",
     settings=Containment,
     position=4,
+    lead_figure="fig2_measures",
 )

@@ -8,4 +8,5 @@ STUDY = Study(
     summary="Kudo and Mizuno: final sizes as integers and as reals",
     settings=FinalSize,
     position=1,
+    lead_figure="fig4_termination",
 )

@@ -8,4 +8,5 @@ STUDY = Study(
     summary="Vazquez: outbreaks on structured populations",
     settings=Resurgence,
     position=3,
+    lead_figure="fig3_progression",
 )
