@@ -62,7 +62,7 @@ def scenario_page(
     # Half as likely as a large outbreak, or as the likeliest place.
     take_off = effects[BASELINE, "take_off"]["mean"] if ensemble else take_off_theory(plan)
     likely = min((share for share in (chance[others].max(), take_off) if share > 0), default=1) / 2
-    data = place_data(plan, places, prefix) | {
+    data: dict[str, Any] = place_data(plan, places, prefix) | {
         "likely": float(likely),
         "days": question.days,
         "start": question.start_date,
