@@ -3,13 +3,16 @@ CORES ?= all
 # Through `python -m`, because a launcher script breaks under a path with spaces.
 VENV := .venv/bin/python -m
 
+# One progress display. `make VERBOSE=1` shows Snakemake's full log.
+SNAKEMAKE := EPIREACH_PROGRESS=$(if $(VERBOSE),,1) $(VENV) snakemake
+
 .PHONY: all quick test test-cluster lint regression seeds baselines refreeze benchmark accuracy config lock
 
 all: .venv/installed
-	$(VENV) snakemake --cores $(CORES) $(ARGS)
+	$(SNAKEMAKE) --cores $(CORES) $(ARGS)
 
 quick: .venv/installed
-	$(VENV) snakemake --cores $(CORES) $(ARGS) --configfile config/quick.yaml
+	$(SNAKEMAKE) --cores $(CORES) $(ARGS) --configfile config/quick.yaml
 
 test: .venv/installed-dev
 	$(VENV) pytest --numprocesses auto --dist loadgroup $(ARGS)

@@ -5,6 +5,8 @@ import logging
 from epireach.config.scenarios import Question
 from epireach.files.atomic import write_text
 from epireach.files.spreadsheet import csv_text
+from epireach.report.answer import answer_lines
+from epireach.report.description import with_description
 from epireach.report.scenario import Ensemble, places_table, scenario_page
 from epireach.scenarios.cautions import flow_doubts, setup_warnings
 from epireach.scenarios.plan import Plan
@@ -30,7 +32,8 @@ def main(job: Job) -> None:
     page = scenario_page(
         settings["name"], settings["network"], settings["seed"], plan, places, ensemble, warnings, doubts
     )
-    write_text(job.outputs["report"], page)
+    tables = (ensemble.summary, ensemble.variants, ensemble.curves) if ensemble else (job.read("forecast"),)
+    write_text(job.outputs["report"], with_description(page, answer_lines(plan, *tables)))
 
 
 if __name__ == "__main__":

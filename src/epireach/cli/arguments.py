@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from epireach.cli.examples import examples
 from epireach.networks.descriptions import DESCRIPTIONS
 from epireach.version import __version__
 
@@ -77,14 +78,18 @@ def parse(argv: list[str]) -> argparse.Namespace:
         return commands.add_parser(name, help=summary, description=summary, epilog=epilog, allow_abbrev=False)
 
     init = command("init", "Write a commented scenario config with small sample files.")
-    init.add_argument("folder", type=Path)
-    init.add_argument("--commuters", action="store_true", help="start from commuters, rather than from flows")
+    init.add_argument("folder", type=Path, nargs="?", help="default: the example's name")
+    start = init.add_mutually_exclusive_group()
+    start.add_argument("--example", metavar="NAME", help=f"one of {', '.join(examples())} (default: islands)")
+    start.add_argument("--commuters", action="store_true", help="start from commuters, rather than from flows")
+    command("schema", "Print the config's JSON schema, with which an editor completes its keys.")
     check = command("check", "Read a config and its files, say what was understood, and run nothing.")
     check.add_argument("config", type=Path, nargs="?", default=Path("config.yaml"), help=_CONFIG_HELP)
     run = command("run", "Run the workflow.", "Whatever follows -- goes to Snakemake, as in: -- --dry-run")
     run.add_argument("config", type=Path, nargs="?", help=f"{_CONFIG_HELP}; with none, the five studies are built")
     run.add_argument("--cores", "-c", type=_cores, default="all", metavar="N", help="default: all")
     run.add_argument("--directory", "-d", type=Path, default=Path(), metavar="DIR", help="where results/ goes")
+    run.add_argument("--verbose", "-v", action="store_true", help="show the full log in place of the progress")
     example = "Example: epireach forecast --origin Lagos --r0 1.8 --latent-days 2 --infectious-days 3"
     _add_forecast_flags(command("forecast", "Print arrival forecasts at once, with no ensemble.", example))
 

@@ -2,22 +2,38 @@
 
 import shlex
 from argparse import Namespace
+from pathlib import Path
 
-from epireach.errors import InputError
+from epireach.cli.examples import examples
+from epireach.cli.schema import schema_text
+from epireach.errors import InputError, suggestion
 from epireach.files.atomic import write_text
-from epireach.locations import WORKFLOW
+
+_CONFIG, _SCHEMA = "config.yaml", ".config.schema.json"
+_FOR_EDITORS = f"""
+# The next line lets an editor complete the keys. After an upgrade: epireach schema > {_SCHEMA}
+# yaml-language-server: $schema=./{_SCHEMA}
+"""
+
+
+def _files(name: str) -> dict[str, str]:
+    if name not in (folders := examples()):
+        raise InputError(f"There is no example {name!r}.{suggestion(name, folders)} There are {', '.join(folders)}.")
+    own = (file for file in sorted(folders[name].iterdir()) if file.is_file() and not file.name.startswith("."))
+    texts = {file.name: file.read_text(encoding="utf-8") for file in own}
+    config = texts.pop(_CONFIG).replace(f"config/examples/{name}/", "")
+    return {_CONFIG: config + _FOR_EDITORS, **texts}
 
 
 def main(arguments: Namespace) -> None:
-    name, links = ("commuters", "commuters.csv") if arguments.commuters else ("islands", "flows.csv")
-    folder, example = arguments.folder, WORKFLOW / "config" / "examples" / name
-    names = ["config.yaml", "places.csv", links]
+    example = "commuters" if arguments.commuters else arguments.example or "islands"
+    files, folder = _files(example), arguments.folder or Path(example)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Choose a folder.")
-    for name in names:
+    for name in files:
         if (folder / name).exists():
             raise InputError(f"{folder / name} exists, so nothing was written. Choose another folder.")
-    for name in names:
-        write_text(folder / name, (example / name).read_text(encoding="utf-8"))
-    print(f"Wrote {', '.join(names)} in {folder}. Next:")
+    for name, text in (files | {_SCHEMA: schema_text()}).items():
+        write_text(folder / name, text)
+    print(f"Wrote {', '.join(files)} in {folder}. Next:")
     print(f"  cd {shlex.quote(str(folder))}\n  epireach check config.yaml\n  epireach run config.yaml")

@@ -9,6 +9,7 @@ import platformdirs
 
 from epireach.locations import WORKFLOW, is_writable
 from epireach.workflow.config import load_config
+from epireach.workflow.display import DISPLAY_VARIABLE
 from epireach.workflow.folder import check_room
 from epireach.workflow.startup import CONFIG_VARIABLE
 
@@ -24,15 +25,11 @@ def main(arguments: Namespace) -> None:
     if not is_writable(platformdirs.user_cache_path("snakemake")):  # a read-only home
         cache = str(folder / ".snakemake" / "cache")
         environment |= {"XDG_CACHE_HOME": cache, "MPLCONFIGDIR": cache}
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        "--quiet",
-        "rules",
-        "host",
-        "--snakefile",
-        Path(WORKFLOW, "Snakefile"),
-    ]
-    command += ["--cores", arguments.cores, "--directory", folder, *arguments.for_snakemake]
-    os.execve(sys.executable, [*map(str, command)], environment)
+    command = [sys.executable, "-m", "snakemake"]
+    if not arguments.verbose:
+        environment[DISPLAY_VARIABLE] = "1"
+        command += ["--quiet", "rules", "host"]
+    if not any(Path(own).exists() for own in ("default", "profiles/default")):
+        command += ["--workflow-profile", "none", "--rerun-incomplete"]  # as profiles/default, but unannounced
+    command += ["--snakefile", str(WORKFLOW / "Snakefile"), "--cores", arguments.cores, "--directory", str(folder)]
+    os.execve(sys.executable, [*command, *arguments.for_snakemake], environment)

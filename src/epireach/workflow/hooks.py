@@ -8,8 +8,10 @@ from typing import Any
 
 from epireach.errors import one_clear_message
 from epireach.files.datasets import is_at_hand
+from epireach.report.description import read_description
 from epireach.report.words import printable
 from epireach.workflow.config import STUDIES, LoadedConfig
+from epireach.workflow.display import Display, take_over_terminal
 from epireach.workflow.folder import check_room, claim_folder, clear_dead_lock
 from epireach.workflow.leftovers import find_leftovers, keep_edits, leftover_warning, listing, write_note
 from epireach.workflow.recipes import results_folder
@@ -37,6 +39,7 @@ class Hooks:
         self.leftovers: list[str] = []
         self.checked: set[str] = set()  # scenarios
         self.doubts: list[str] = []
+        self.display: Display | None = None
 
     def _lead_with_doubts(self) -> None:
         """Before Snakemake says anything, and even where it has nothing to do."""
@@ -66,6 +69,7 @@ class Hooks:
         self._lead_with_doubts()
         if self.is_module:
             return
+        self.display = take_over_terminal(self.workflow, self._answer)
         with one_clear_message():
             if self.workflow.output_settings.dryrun:
                 self._check_without_downloads()
@@ -159,16 +163,31 @@ class Hooks:
             check_room({Path(file).parent for job in jobs for file in (*job.output, *job.log)})
             claim_folder()
             self._check_jobs(jobs)
+        if self.display:
+            is_local = self.workflow.local_exec
+            slots = self.workflow.cores if is_local else min(self.workflow.nodes, len(jobs))
+            self.display.start([job.rule.name for job in jobs], slots, is_local)
+
+    def _answer(self) -> None:
+        for page in sorted(
+            Path(file) for job in self.workflow.dag.jobs for file in job.output if file.endswith(".html")
+        ):
+            if page.is_file() and (lines := read_description(page)):
+                print(f"\nScenario {page.parent.name}", *lines, sep="\n  ", file=sys.stderr)
+            print(f"Open {page.absolute()}", file=sys.stderr)
 
     def on_success(self) -> None:
+        if self.display:
+            self.display.stop()
         for doubt in self.doubts:  # again, as the jobs have pushed them out of sight
             _warn(doubt)
         self._tell_leftovers()
-        for page in sorted(file for job in self.workflow.dag.jobs for file in job.output if file.endswith(".html")):
-            print(f"Open {Path(page).absolute()}", file=sys.stderr)
+        self._answer()
 
     def on_error(self) -> None:
         """Say again what the failed jobs said, which Snakemake's own report has pushed out of sight."""
+        if self.display:
+            self.display.stop()
         if outdated := _existing_results(self.workflow.dag.needrun_jobs()):
             _warn(f"These results are still those of an earlier run:{listing(outdated)}")
         logs = [log for log in Path("results/logs").rglob("*.log") if log.stat().st_mtime >= self.started - 1]

@@ -22,6 +22,7 @@ from epireach.errors import InputError, explain_os_error
 from epireach.files.parquet import Provenance, read_provenance, read_result, write_parts
 from epireach.networks.network import Commuters, Network, names_log
 from epireach.source_digest import file_digest
+from epireach.workflow.messages import MARK, SIGN_VARIABLE
 from epireach.workflow.recipes import USER_FILE, Stamp, stamp_from_files, write_record
 
 
@@ -109,6 +110,8 @@ def _start_log(path: Path | None) -> None:
     terminal = logging.StreamHandler()
     terminal.setLevel(logging.WARNING)
     terminal.addFilter(lambda record: record.name != names_log.name)  # the checks before the jobs have said it
+    if path and os.environ.get(SIGN_VARIABLE):
+        terminal.setFormatter(logging.Formatter(f"%(log)s{MARK}%(message)s", defaults={"log": path}))
     handlers: list[logging.Handler] = [terminal, *([logging.FileHandler(path, "w", encoding="utf-8")] if path else [])]
     logging.basicConfig(format="%(message)s", handlers=handlers)
     logging.raiseExceptions = False  # on a full disk the log cannot be written either

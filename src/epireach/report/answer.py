@@ -1,0 +1,58 @@
+"""A scenario's answer in three lines: for the terminal, for a notebook, and as the description of its page."""
+
+import pandas as pd
+
+from epireach.config.scenarios import BASELINE
+from epireach.report.words import interval, number, percent
+from epireach.scenarios.plan import Plan
+from epireach.scenarios.take_off import can_grow, take_off_theory
+
+
+def _take_off(plan: Plan, effects: pd.DataFrame | None) -> str:
+    if not can_grow(plan, BASELINE):
+        return "No: a case infects at most one other on average."
+    if effects is None or plan.question.is_deterministic:
+        return f"{percent(take_off_theory(plan))} chance, by branching theory with no measure."
+    chance = effects.loc["take_off"]
+    bounds = interval(chance["low"], chance["high"], percent)
+    return f"{percent(chance['mean'])} chance (95% interval {bounds}), from {plan.question.runs:,} runs."
+
+
+def _arrival(plan: Plan, places: pd.DataFrame) -> str:
+    day, chance = places.mean_day, places.probability
+    is_other = day > 0
+    likely = day[is_other & (chance >= chance[is_other].max() / 2)]
+    if likely.empty:
+        unknown = "Not known: the forecast is out of its range. Run an ensemble."
+        return unknown if chance.isna().any() else f"Nowhere else within {number(plan.question.days)} days."
+    first = likely.idxmin()
+    label = plan.network.label(plan.network.find(places.place[first]))
+    if plan.question.is_deterministic and plan.question.runs:
+        return f"First in {label}, on day {number(day[first], 2)}."
+    return f"First in {label}, on day {number(day[first], 2)} on average ({percent(chance[first])} chance)."
+
+
+def _size(plan: Plan, effects: pd.DataFrame | None, curves: pd.DataFrame | None) -> str:
+    if effects is None or curves is None:
+        return "Not known: sizes need `realisations` above 0."
+    by_day, end = f"by day {number(plan.question.days)}", curves.iloc[-1]
+    if curves.took_off.all() and curves.realisations.max() > 1 and can_grow(plan, BASELINE):
+        spread = f"90% of such runs: {interval(end.infected_p05, end.infected_p95)}"
+        return f"{number(end.infected_p50)} infections {by_day} if it takes off (median; {spread})."
+    return f"{number(effects.loc['infected', 'mean'])} infections {by_day}{' on average' * (plan.question.runs > 1)}."
+
+
+def answer_lines(
+    plan: Plan, places: pd.DataFrame, variants: pd.DataFrame | None = None, curves: pd.DataFrame | None = None
+) -> list[str]:
+    """Of the baseline, from the tables of these names. With no ensemble, `places` is the forecast."""
+
+    def baseline(table: pd.DataFrame) -> pd.DataFrame:
+        return table[table.variant == BASELINE].reset_index(drop=True)
+
+    effects = None if variants is None else baseline(variants).set_index("quantity")
+    return [
+        f"Will it take off?       {_take_off(plan, effects)}",
+        f"When does it arrive?    {_arrival(plan, baseline(places))}",
+        f"How large does it get?  {_size(plan, effects, None if curves is None else baseline(curves))}",
+    ]
