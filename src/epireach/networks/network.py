@@ -58,6 +58,7 @@ class Network:
     commuters: Commuters | None = None
     other_names: pd.Series | None = field(default=None, kw_only=True, repr=False)  # see networks/names.py
     by_group: Residents | None = None  # a scenario's `groups` add them
+    places_table: object = None  # as the user gave it, for the reader of any columns by group
 
     @classmethod
     def from_links(
