@@ -6,7 +6,7 @@ from epireach.files.atomic import write_text
 from epireach.files.outlines import own_shapes
 from epireach.files.parquet import read_result
 from epireach.files.spreadsheet import csv_text
-from epireach.report.answer import answer_lines
+from epireach.report.brief import answer_lines
 from epireach.report.description import with_description
 from epireach.report.scenario import Ensemble, places_table, scenario_page
 from epireach.scenarios.cautions import flow_doubts, setup_warnings

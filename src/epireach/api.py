@@ -18,6 +18,8 @@ from epireach.errors import InputError
 from epireach.files.network_tables import read_keyed_network
 from epireach.locations import usable_cores
 from epireach.networks.network import Network
+from epireach.report.brief import answer_lines
+from epireach.report.notebook import ShownInNotebooks
 from epireach.scenarios.cautions import flow_doubts, setup_warnings
 from epireach.scenarios.ensemble import HeldEnsemble
 from epireach.scenarios.forecast import variant_forecast
@@ -31,9 +33,10 @@ _MAX_ROWS_IN_MEMORY = 50_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class ScenarioResult:
+class ScenarioResult(ShownInNotebooks):
     """The tables of the same names in docs/results.md, and the report's warnings."""
 
+    summary: str = ""  # the baseline's answer in three lines
     arrivals: pd.DataFrame
     final_sizes: pd.DataFrame
     places: pd.DataFrame
@@ -78,10 +81,12 @@ def simulate(network: Network, *, seed: int = 1, **scenario: Any) -> ScenarioRes
         )
     ensemble = HeldEnsemble(plan, seed)
     summaries = summarise(plan, ensemble)
+    places = pd.concat(summaries.places, ignore_index=True)
     return ScenarioResult(
+        summary="\n".join(answer_lines(plan, places, summaries.variants, summaries.curves)),
         arrivals=ensemble.arrivals(),
         final_sizes=pd.concat(map(ensemble.final_sizes, variants), ignore_index=True),
-        places=pd.concat(summaries.places, ignore_index=True),
+        places=places,
         variants=summaries.variants,
         curves=summaries.curves,
         warnings=[*notes, *flow_doubts(plan), *setup_warnings(plan), *summaries.warnings],

@@ -68,11 +68,7 @@ def test_a_run_is_brief_and_ends_with_the_answer_even_if_nothing_is_to_be_done(f
     page.unlink()
     first, second = (epireach("run", cwd=finished_scenario).splitlines() for _ in range(2))
     assert len(first) < 20 and first[-5:] == second[-5:] and first[-1] == f"Open {page}"
-    assert [line.split("?")[0].strip() for line in first[-4:-1]] == [
-        "Will it take off",
-        "When does it arrive",
-        "How large does it get",
-    ]
+    assert [line.split()[0] for line in first[-4:-1]] == ["Take-off:", "Arrival:", "Size:"]
     assert "from 200 runs" in first[-4] and "</script> (NA)" in first[-3]
     edit(page, "<h1>", "<h1> ")
     assert "rule scenario_report:" in epireach("run", "--verbose", cwd=finished_scenario)
@@ -92,6 +88,12 @@ def test_the_time_left_follows_each_rules_own_pace_but_not_the_compilers():
     now[0] += 100
     progress.advance("3.log", reported_share("a: 250 of 1,000 realisations from number 0 are done."))
     assert str(progress) == "3 of 6 jobs done, about 5 min left"
+
+
+def test_progress_is_told_from_other_messages():
+    assert reported_share("Fitting: chain 1 of 4 has taken 500 of 2,000 steps.") == 0.25
+    assert reported_share("Fitting: tuning.") == 0
+    assert reported_share("Warning: only 1 of 4 runs are done.") is reported_share("Trying again.") is None
 
 
 def test_warnings_about_different_things_are_not_alike():

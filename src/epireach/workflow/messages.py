@@ -13,12 +13,13 @@ _END = f"{MARK}{MARK}\n".encode()
 
 
 def reported_share(message: str) -> float | None:
-    """Of a message such as '12 of 200 realisations are done.'"""
-    found = re.search(r"(\d[\d,]*) of (\d[\d,]*) .*\bdone\.$", message)
-    if not found or message.startswith(("Warning", "Error")):
+    """How much of a job is done: 0 for a word of progress that does not say, and None for any other message."""
+    if message.startswith(("Warning", "Error")):
         return None
-    done, total = (int(count.replace(",", "")) for count in found.groups())
-    return min(done / max(total, 1), 1)
+    if found := re.search(r" (\d[\d,]*) of (\d[\d,]*) (?:steps|[a-z\d ]+ are done)\.$", f" {message}"):
+        done, total = (int(count.replace(",", "")) for count in found.groups())
+        return min(done / max(total, 1), 1)
+    return 0 if message.startswith("Fitting: ") or message.endswith(" rows read…") else None
 
 
 class LikeWarnings:

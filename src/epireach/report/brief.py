@@ -27,7 +27,7 @@ def _arrival(plan: Plan, places: pd.DataFrame) -> str:
         return unknown if chance.isna().any() else f"Nowhere else within {number(plan.question.days)} days."
     first = likely.idxmin()
     label = plan.network.label(plan.network.find(places.place[first]))
-    if plan.question.is_deterministic and plan.question.runs:
+    if plan.question.runs and not plan.question.is_random:
         return f"First in {label}, on day {number(day[first], 2)}."
     return f"First in {label}, on day {number(day[first], 2)} on average ({percent(chance[first])} chance)."
 
@@ -52,7 +52,7 @@ def answer_lines(
 
     effects = None if variants is None else baseline(variants).set_index("quantity")
     return [
-        f"Will it take off?       {_take_off(plan, effects)}",
-        f"When does it arrive?    {_arrival(plan, baseline(places))}",
-        f"How large does it get?  {_size(plan, effects, None if curves is None else baseline(curves))}",
+        f"Take-off: {_take_off(plan, effects)}",
+        f"Arrival:  {_arrival(plan, baseline(places))}",
+        f"Size:     {_size(plan, effects, None if curves is None else baseline(curves))}",
     ]
