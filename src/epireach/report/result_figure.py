@@ -28,9 +28,8 @@ def _draw(curves: pd.DataFrame, final_sizes: pd.DataFrame) -> Figure:
     for panel, label in zip(over_time, _CURVES.values(), strict=True):
         panel.set(xlabel="Day", ylabel=label, ylim=(0, None), xlim=(0, min(curves.day.max(), 1.1 * last + 1)))
         panel.yaxis.set_major_formatter(EngFormatter())
-    if curves.realisations.max() > 1:
-        over_time[0].set_title("Median and 90% of runs")
-        over_time[1].set_title("Only those that take off, if any do")
+        if curves.realisations.max() > 1:
+            panel.set_title(f"Median and 90% of runs{' that take off' * bool(curves.took_off.all())}")
     sizes.set(xscale="log", xlabel="Infections in the whole run", ylabel="Share of all runs with more", ylim=(0, 1.02))
     sizes.xaxis.set_major_formatter(EngFormatter())
     sizes.yaxis.set_major_formatter(PercentFormatter(1))
