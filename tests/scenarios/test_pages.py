@@ -13,10 +13,21 @@ from epireach.config.scenarios import Question
 from epireach.files.outlines import own_shapes
 from epireach.networks.network import Network
 from epireach.report.scenario import scenario_page
+from epireach.report.words import rough
 from epireach.scenarios.plan import Plan
 from tests.support import edit, epireach
 
 SIR = {"preset": "SIR", "r0": 2, "infectious_days": 3}
+AGENCY_KEYS = """\
+    start_date: 2027-12-01
+    take_off_cases: 500
+    groups: {shares: {young: 0.7, "<i>old</i>": 0.3}}
+    outcomes:
+      "<b>beds</b>": {share: 0.05, delay_days: 5, stay_days: 7}
+      deaths: {share: {young: 0.001, "<i>old</i>": 0.02}, delay_days: 10}
+    variants:
+      distancing: [{transmission: 0.7, from_day: 5}]
+"""
 
 
 @pytest.fixture
@@ -150,6 +161,41 @@ def test_a_page_for_a_network_of_the_worlds_size_is_under_5_mb(tmp_path):
     variants = {f"slower {number}": [{"travel": 0.5}] for number in range(5)}
     plan = Plan(Question(model=SIR, initial_cases={"P0": 5}, realisations=0, variants=variants), network)
     assert written(tmp_path, plan, made_up_places(plan)).stat().st_size < 5e6
+
+
+def test_a_page_with_outcomes_answers_on_its_first_screen(scenario_files, open_page):
+    edit(scenario_files / "config.yaml", "r0: 1.8", "r0: {between: [1.6, 2.6]}")
+    config = (scenario_files / "config.yaml").read_text().partition("    variants:")[0]
+    (scenario_files / "config.yaml").write_text(config + AGENCY_KEYS)
+    epireach("run", cwd=scenario_files)
+    folder = scenario_files / "results/scenarios/flu"
+    page, totals = open_page(folder / "report.html"), read_result(folder / "totals.parquet")
+    totals = totals.set_index(["variant", "group", "quantity", "realisation"]).sort_index()
+    major = totals.total["baseline", "all", "infections"] >= 500
+    beds = totals.loc["baseline", "all", "<b>beds</b>"][major]
+    date = pd.Timestamp("2027-12-01") + pd.Timedelta(days=beds.peak_day.median())
+    card = page.inner_text("#burden .card")
+    assert "<b>beds</b> at the peak" in card and f"{rough(beds.peak.median())} at once" in card
+    assert f"around {date.day} {date:%b %Y}" in card
+    assert f"the {major.sum()} of 200 runs that take off" in page.inner_text("#basis")
+    averted = totals.total["baseline", :, "deaths"] - totals.total["distancing", :, "deaths"]
+    assert page.inner_text("#averted td:nth-child(3) b") == rough(averted["all"].mean())
+    table = page.locator("#averted").bounding_box()
+    assert table["y"] + table["height"] < page.viewport_size["height"]
+
+    page.select_option("#variant", "distancing")
+    old = page.inner_text(".groups:visible tr:has-text('<i>old</i>') td:nth-child(4)")
+    assert f"averts {rough(averted['<i>old</i>'].mean())}" in old
+    assert page.inner_text("#influence > div:has-text('infections') li code") == "model.r0"
+    band = page.locator("#charts .band").first.get_attribute("points")
+    assert page.locator("#charts .peak").count() and "Jan 2028" in page.text_content("#charts svg")
+    page.select_option("#group", "young")
+    assert page.locator("#charts .band").first.get_attribute("points") != band
+    page.select_option("#shown", "compartments")
+    assert page.locator("#charts h3").all_inner_texts() == ["In S", "In E", "In I", "In R"]
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.wait_for_function("map.width <= 2 * 360")
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
 def test_an_outbreak_that_cannot_grow_is_not_said_to_take_off(scenario_files, open_page):
