@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.diseases.compartments import Model
-from epireach.engines.metapopulation.inputs import Period
+from epireach.engines.metapopulation.inputs import Period, Phase, local_mixing
 from epireach.networks.network import Network
 from epireach.theory.outbreak import growth_rate
 
@@ -28,13 +28,29 @@ def thresholds(large_count: int | None) -> tuple[int, int]:
     return max(large // 10, 100), large
 
 
-def longest_steps(model: Model, network: Network, period: Period, large: int = 0) -> dict[str, float]:
+def mixing_gains(model: Model, network: Network, spell: Phase | Period) -> tuple[NDArray[np.float64], ...]:
+    """For each place, against the whole network with no measure: the growth, and the most force on any group."""
+    if model.group_count == 1:
+        return np.ones(1), np.ones(1)
+    pressure = local_mixing(model, network, spell) * (network.residents.people / np.maximum(network.population, 1))
+    vector = most = pressure.sum(axis=1) + 1e-12
+    for _ in range(8):  # the power method, shifted so that it cannot swing
+        vector = np.einsum("abp,bp->ap", pressure, vector) + vector
+    image = np.einsum("abp,bp->ap", pressure, vector)
+    return image.sum(axis=0) / vector.sum(axis=0), most.max(axis=0)
+
+
+def longest_steps(
+    model: Model, network: Network, period: Period, large: int = 0, amplitude: NDArray[np.float64] | float = 0.0
+) -> dict[str, float]:
     """In days, the longest step that each kind of rate allows, where counts from `large` up are fluid.
 
     Where no place is that large, every event is exact, and so longer steps will do.
     """
-    model, leaps = model.with_transmission(float(np.max(period.transmission))), network.population.max() >= large
-    contact = model.transmission_rate * max(model.infectious.values())
+    (growth, most), factor = mixing_gains(model, network, period), period.transmission * (1 + np.abs(amplitude))
+    # A group with many contacts may go faster than the whole, up to Runge-Kutta's limit of stability.
+    contact = model.transmission_rate * model.layout.mean_weight * np.max(factor * np.maximum(growth, most / 2.5))
+    model, leaps = model.with_transmission(float(np.max(factor * growth))), network.population.max() >= large
     leaving = np.bincount(network.origin, network.travel_rate * period.travel, len(network))
     steps_a_day = {
         "transmission": max(contact / _REACTION, growth_rate(model) / _GROWTH * leaps),

@@ -1,4 +1,7 @@
-"""The force of infection among commuters: Σ_j P_ij β_j I*_j / N*_j on a resident of i. All engines share it."""
+"""The force of infection between groups, and among commuters. All engines share it.
+
+On a resident of i in group a it is Σ_j P_ij β_j Σ_b mixing[a, b, j] I*_bj / N*_j.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -6,8 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.compiling import inner, kernel
+from epireach.compiling import inline, inner, kernel
 from epireach.diseases.compartments import Model
+from epireach.engines.metapopulation.inputs import Conditions, Period, Phase, each_place, local_mixing
+from epireach.engines.metapopulation.memo import remembered
 from epireach.networks.network import Network
 from epireach.networks.presence import time_shares
 
@@ -32,7 +37,9 @@ class Coupling(NamedTuple):
     contact: NDArray[np.float64]  # β in each place, in the engine's unit of time
     away: NDArray[np.float64]  # Σ_j P_ij β_j, over the other places
     infectiousness: NDArray[np.float64]  # of each compartment
-    is_mobile: NDArray[np.bool_]
+    is_mobile: NDArray[np.bool_]  # whether its people commute
+    mixing: NDArray[np.float64]  # [a, b, place]
+    most_mixing: NDArray[np.float64]  # for a case in each compartment, over the groups and places
     in_steps: bool  # the hazard from one case is −ln(1 − β/N*), and not β/N*
     people_vary: bool  # with flows or immobile compartments. Otherwise the next four stay as they are
     mobile: NDArray[np.float64]  # residents
@@ -40,7 +47,8 @@ class Coupling(NamedTuple):
     visiting: NDArray[np.float64]
     present: NDArray[np.float64]
     direct: NDArray[np.float32]  # [home of a case, home]: the whole force in one product, or empty
-    spare: NDArray[np.float64]  # two rows
+    direct_factor: NDArray[np.float64]  # one number
+    spare: NDArray[np.float64]  # [2, group, place]
     total: NDArray[np.float32]
 
 
@@ -105,39 +113,96 @@ def count_residents(coupling: Coupling, counts: NDArray[Any]) -> None:
             people[place] += row[place]
 
 
+@inline
+def _mix(mixing: NDArray[np.float64], cases: NDArray[np.float64], force: NDArray[np.float64]) -> None:
+    if force.shape[1] < 8:  # too few places for loops over them to pay
+        for place in range(force.shape[1]):
+            for a in range(len(force)):
+                total = 0.0
+                for b in range(len(force)):
+                    total += mixing[a, b, place] * cases[b, place]
+                force[a, place] = total
+        return
+    for a in range(len(force)):
+        own = force[a]
+        own[:] = 0.0
+        for b in range(len(force)):
+            factor, theirs = mixing[a, b], cases[b]
+            for place in range(own.size):
+                own[place] += factor[place] * theirs[place]
+
+
 @inner
-def force_of_infection(coupling: Coupling, counts: NDArray[Any], force: NDArray[np.float64]) -> None:
-    """On each place's susceptibles, given `present`."""
-    moving, there, at_home = coupling.spare[0], coupling.spare[1], coupling.at_home
-    moving[:], there[:], force[:] = 0.0, 0.0, 0.0
+def force_in_place(
+    coupling: Coupling, counts: NDArray[Any], each: NDArray[np.float64], force: NDArray[np.float64]
+) -> None:
+    """With no commuters. `each` is the hazard from one case in each place, and `force` is [group, place]."""
+    groups, group = len(force), 0
+    cases = force if groups == 1 else coupling.spare[0]
+    for row in range(groups):
+        cases[row][:] = 0.0
     for compartment in range(coupling.is_mobile.size):
         weight = coupling.infectiousness[compartment]
         if weight:
-            cases, row = moving if coupling.is_mobile[compartment] else there, counts[compartment]
+            own, people = cases[group], counts[compartment]
+            for place in range(people.size):
+                own[place] += weight * people[place]
+        group = group + 1 if group + 1 < groups else 0
+    for row in range(groups):
+        own = cases[row]
+        for place in range(own.size):
+            own[place] *= each[place]
+    if groups > 1:
+        _mix(coupling.mixing, cases, force)
+
+
+@inner
+def force_of_infection(coupling: Coupling, counts: NDArray[Any], force: NDArray[np.float64]) -> None:
+    """Among commuters, given `present`: on the susceptibles of each [group, place]."""
+    moving, there, at_home, groups = coupling.spare[0], coupling.spare[1], coupling.at_home, len(force)
+    for group in range(groups):
+        moving[group][:], there[group][:], force[group][:] = 0.0, 0.0, 0.0
+    for compartment in range(coupling.is_mobile.size):
+        weight = coupling.infectiousness[compartment]
+        if weight:
+            cases, row = (
+                (moving if coupling.is_mobile[compartment] else there)[compartment % groups],
+                counts[compartment],
+            )
             for place in range(row.size):
                 cases[place] += weight * row[place]
-    if coupling.direct.size:
-        _add_dense(coupling.direct, moving, force, coupling.total)
-        return
-    _add_product(coupling.workplaces, moving, there, coupling.total)
-    for place in range(force.size):
-        each = coupling.contact[place] / coupling.present[place]
-        each = -math.log1p(-min(each, 1 - 1e-15)) if coupling.in_steps else each
-        there[place] = each * (there[place] + at_home[place] * moving[place])
-        force[place] = there[place] * (at_home[place] if coupling.is_mobile[0] else 1.0)
-    if coupling.is_mobile[0]:
-        _add_product(coupling.visitors, there, force, coupling.total)
+    for group in range(groups):
+        own, commuting = there[group], moving[group]
+        if coupling.direct.size:
+            _add_dense(coupling.direct, commuting, own, coupling.total)
+            for place in range(own.size):
+                own[place] *= coupling.direct_factor[0]
+            continue
+        _add_product(coupling.workplaces, commuting, own, coupling.total)
+        for place in range(own.size):
+            each = coupling.contact[place] / coupling.present[place]
+            each = -math.log1p(-min(each, 1 - 1e-15)) if coupling.in_steps else each
+            own[place] = each * (own[place] + at_home[place] * commuting[place])
+    _mix(coupling.mixing, there, force)
+    for group in range(0 if coupling.direct.size else groups):
+        if coupling.is_mobile[group]:
+            own, local = force[group], moving[group]
+            for place in range(own.size):
+                local[place] = own[place]
+                own[place] *= at_home[place]
+            _add_product(coupling.visitors, local, own, coupling.total)
 
 
 @kernel
-def _fill_direct(coupling: Coupling, infectious: int, direct: NDArray[np.float32]) -> None:
-    counts, force = np.zeros((coupling.is_mobile.size, len(direct))), np.zeros(len(direct))
+def _fill_direct(coupling: Coupling, direct: NDArray[np.float32]) -> None:
+    """For a coupling of one group and one compartment."""
+    counts, force = np.zeros((1, len(direct))), np.zeros((1, len(direct)))
     for home in range(len(direct)):
-        counts[infectious, home] = 1 / coupling.infectiousness[infectious]
+        counts[0, home] = 1.0
         force_of_infection(coupling, counts, force)
-        counts[infectious, home] = 0.0
-        for place in range(force.size):
-            direct[home, place] = force[place] * (force[place] > _NEGLIGIBLE)
+        counts[0, home] = 0.0
+        for place in range(len(direct)):
+            direct[home, place] = force[0, place] * (force[0, place] > _NEGLIGIBLE)
 
 
 def _shares(places: int, rows: NDArray[np.int32], others: NDArray[np.int32], share: NDArray[np.float64]) -> Shares:
@@ -151,37 +216,68 @@ def _shares(places: int, rows: NDArray[np.int32], others: NDArray[np.int32], sha
     return Shares(starts, others[order].astype(np.uint32), share[order], dense)
 
 
-def build_coupling(
-    model: Model,
-    network: Network,
-    contact: NDArray[np.float64],
-    factor: NDArray[np.float64] | float,
-    in_steps: bool = False,
-) -> Coupling:
-    """`contact` is each place's β, and `factor` scales the commuters."""
+def _links(network: Network, factor: NDArray[np.float64] | float) -> tuple[Any, ...]:
+    """The shares of time at home and on each link, both ways round, and the visitors to each place."""
     (away, at_home), links, places = time_shares(network, factor), network.commuting, len(network)
-    people = network.population.astype(float)
-    visiting = np.bincount(links.destination, away * people[links.origin], places).astype(float)
-    weights = np.array([model.infectious.get(name, 0.0) for name in model.compartments], float)
-    coupling = Coupling(
-        at_home if len(away) else at_home[:0],
+    return (
+        at_home,
+        away,
         _shares(places, links.origin, links.destination, away),
         _shares(places, links.destination, links.origin, away),
+        np.bincount(links.destination, away * network.may_commute[links.origin], places).astype(float),
+    )
+
+
+def _direct(coupling: Coupling, contact: NDArray[np.float64]) -> NDArray[np.float32]:
+    places, one = len(contact), np.ones(1)
+    alone = coupling._replace(
+        contact=contact,
+        infectiousness=one,
+        is_mobile=one > 0,
+        mixing=np.ones((1, 1, places)),
+        spare=np.zeros((2, 1, places)),
+    )
+    _fill_direct(alone, direct := np.zeros((places, places), np.float32))
+    return direct
+
+
+def build_coupling(
+    model: Model, network: Network, spell: Phase | Period, conditions: Conditions, days: float, in_steps: bool = False
+) -> Coupling:
+    """`days` is the engine's unit of time."""
+    factor, links, places, mobile = spell.commuting, network.commuting, len(network), network.may_commute
+    at_home, away, workplaces, visitors, visiting = remembered(
+        network, "commuters", (factor,), lambda: _links(network, factor)
+    )
+    contact = each_place(network, model.transmission_rate * days * spell.transmission)
+    mixing, commute = local_mixing(model, network, spell), network.residents.commute
+    coupling = Coupling(
+        at_home if len(away) else at_home[:0],
+        workplaces,
+        visitors,
         contact,
         np.bincount(links.origin, away * contact[links.destination], places).astype(float),
-        weights,
-        ~np.isin(model.compartments, model.immobile),
+        model.weights,
+        model.is_mobile & commute[model.group_of],
+        mixing,
+        mixing.max(axis=(0, 2))[model.group_of],
         in_steps,
         bool(model.immobile or len(network.origin)),
-        people,
-        np.zeros(places),
-        visiting,
-        np.maximum(at_home * people + visiting, 1.0),
+        mobile.copy(),
+        immobile := network.population - mobile,
+        visiting.copy(),
+        np.maximum(at_home * mobile + immobile + visiting, 1.0),
         np.zeros((0, places), np.float32),
-        np.zeros((2, places)),
+        np.ones(1),
+        np.zeros((2, model.group_count, places)),
         np.zeros(places, np.float32),
     )
-    if coupling.people_vary or not coupling.visitors.dense.size or places > _MOST_DIRECT:
+    if coupling.people_vary or not visitors.dense.size or places > _MOST_DIRECT or not commute.all():
         return coupling
-    _fill_direct(coupling, int(weights.argmax()), direct := np.zeros((places, places), np.float32))
-    return coupling._replace(direct=direct)
+    if np.ptp(mixing, axis=2).any() or (np.any(conditions.amplitude) if in_steps else np.ptp(conditions.amplitude)):
+        return coupling
+    # In continuous time the force is linear in β, so one matrix serves them all.
+    scale = 1.0 if in_steps else contact.max() or 1.0
+    numbers = factor, np.round(contact / scale, 12), float(in_steps)
+    direct = remembered(network, "direct", numbers, lambda: _direct(coupling, numbers[1]))
+    return coupling._replace(direct=direct, direct_factor=np.full(1, scale))

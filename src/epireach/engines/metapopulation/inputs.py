@@ -1,18 +1,14 @@
-"""What the engines are given and what they give back."""
+"""What the engines are given."""
 
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from epireach.diseases.compartments import Model
-from epireach.errors import InputError
 from epireach.networks.network import Network
 
 NEVER = -1  # the arrival step of a place that was not reached
-RUNNING, EXTINCT, ALL_REACHED = range(3)  # a realisation's state, as a kernel tells it
-REASONS = {EXTINCT: "extinction", ALL_REACHED: "all_reached"}
 
 
 def arrival_days(steps: NDArray[np.integer[Any]], step_days: float) -> NDArray[np.float64]:
@@ -27,9 +23,10 @@ class Phase(NamedTuple):
     stop: int
     travel: NDArray[np.float64] | float = 1.0  # a factor for each link
     transmission: NDArray[np.float64] | float = 1.0  # a factor for each place
-    # For each place, the share of susceptibles who move to the last compartment as each step begins.
+    # [place] or [group, place]: the share of susceptibles who move to the last compartment as each step begins.
     vaccination: NDArray[np.float64] | float = 0.0
     commuting: NDArray[np.float64] | float = 1.0  # a factor for each link of commuters
+    mixing: NDArray[np.float64] | None = None  # [a, b, place], in place of the model's; for several groups only
 
 
 class Period(NamedTuple):
@@ -39,10 +36,35 @@ class Period(NamedTuple):
     stop: float
     travel: NDArray[np.float64] | float = 1.0  # a factor for each link
     transmission: NDArray[np.float64] | float = 1.0  # a factor for each place
-    # For each place, the susceptibles who move to the last compartment: a share as the period begins, and a rate a day.
+    # [place] or [group, place]: who moves to the last compartment, as a share when the period begins and a daily rate.
     vaccination: NDArray[np.float64] | float = 0.0
     vaccination_rate: NDArray[np.float64] | float = 0.0
     commuting: NDArray[np.float64] | float = 1.0  # a factor for each link of commuters
+    mixing: NDArray[np.float64] | None = None  # [a, b, place], in place of the model's; for several groups only
+
+
+class Conditions(NamedTuple):
+    """What holds whatever the measures."""
+
+    immune: NDArray[np.float64] | float = 0.0  # [group, place]: the share of people, at the start
+    immune_in: str = ""  # their compartment
+    dated_imports: tuple[tuple[float, int, float], ...] = ()  # day, place, cases
+    import_streams: tuple[tuple[float, float, int, float], ...] = ()  # from day, to day, place, cases a day
+    # β is multiplied by 1 + amplitude × cos(2π (day − peak_day) / 365). It is negative where the seasons are opposite.
+    amplitude: NDArray[np.float64] | float = 0.0  # [place]
+    peak_day: float = 0.0
+
+
+class Entrance(NamedTuple):
+    """Where those go who enter one of the user's compartments. Both are [kind of spreader, group]."""
+
+    row: NDArray[np.uint64]
+    share: NDArray[np.float64]
+
+
+def entrance(model: Model, parent: str) -> Entrance:
+    rows = np.flatnonzero(shares := model.entrance(parent)).reshape(-1, model.group_count)
+    return Entrance(rows.astype(np.uint64), shares[rows])
 
 
 class Structure(NamedTuple):
@@ -51,23 +73,20 @@ class Structure(NamedTuple):
     infectiousness: NDArray[np.float64]  # of each compartment
     infected: NDArray[np.int64]
     mobile: NDArray[np.int64]
-    infected_into: int
+    infected_into: Entrance
     source: NDArray[np.int64]  # of each transition
     target: NDArray[np.int64]
     rate: NDArray[np.float64]
 
 
 def structure(model: Model) -> Structure:
-    def positions(names: Any) -> NDArray[np.int64]:
-        return np.array([model.index(name) for name in names], np.int64)
-
     return Structure(
-        np.array([model.infectious.get(name, 0.0) for name in model.compartments], float),
-        positions(model.infected),
-        positions(name for name in model.compartments if name not in model.immobile),
-        model.index(model.infected_into),
-        positions(transition.source for transition in model.transitions),
-        positions(transition.target for transition in model.transitions),
+        model.weights,
+        np.flatnonzero(model.is_infected),
+        np.flatnonzero(model.is_mobile),
+        entrance(model, model.infected_into),
+        np.array([model.index(transition.source) for transition in model.transitions], np.int64),
+        np.array([model.index(transition.target) for transition in model.transitions], np.int64),
         np.array([transition.rate for transition in model.transitions], float),
     )
 
@@ -76,38 +95,12 @@ def each_place(network: Network, values: ArrayLike) -> NDArray[np.float64]:
     return np.full(len(network), values, float)
 
 
-@dataclass
-class Outcome:
-    """The state of each realisation (the first axis), which an engine advances in place.
+def each_group(model: Model, network: Network, values: ArrayLike) -> NDArray[np.float64]:
+    """[group, place], with no rows if all are 0."""
+    is_any = np.count_nonzero(values) > 0
+    return np.full((model.group_count, len(network)), values, float) if is_any else np.empty((0, len(network)))
 
-    In continuous time, `arrival_step` and `end_step` count the clock's ticks, and `history` holds its recorded days.
-    """
 
-    counts: NDArray[Any]  # [realisation, compartment, place]
-    infections: NDArray[Any]  # [realisation, place]: cumulative, with the first cases
-    arrival_step: NDArray[np.int32]  # [realisation, place]
-    # [realisation, step, compartment], and last the cumulative infections. It has no steps unless asked for.
-    history: NDArray[Any]
-    end_step: NDArray[np.float64]
-    stopped_by: NDArray[np.object_]
-
-    @classmethod
-    def at_start(
-        cls, model: Model, network: Network, first_cases: NDArray[Any], recorded_steps: int | None
-    ) -> "Outcome":
-        """`first_cases` is [realisation, place], and its type is that of the counts."""
-        if (excess := np.argwhere(first_cases > network.population)).size:
-            raise InputError(f"There are more first cases than people in {network.label(excess[0, 1])}.")
-        runs = len(first_cases)
-        counts = np.zeros((runs, len(model.compartments), len(network)), first_cases.dtype)
-        counts[:, 0] = network.population - first_cases
-        counts[:, model.index(model.first_cases_in)] = first_cases
-        start = np.column_stack([counts.sum(axis=2), first_cases.sum(axis=1)])
-        history = np.repeat(start[:, None], 0 if recorded_steps is None else recorded_steps + 1, axis=1)
-        arrival = np.ascontiguousarray(np.where(first_cases > 0, 0, NEVER), np.int32)
-        return cls(counts, first_cases.copy(), arrival, history, np.zeros(runs), np.full(runs, "days", object))
-
-    def stop(self, run: int, reason: str, last: int) -> None:
-        """End a realisation: its history stays as it is in row `last`."""
-        self.stopped_by[run] = reason
-        self.history[run, last:] = self.history[run, last : last + 1]
+def local_mixing(model: Model, network: Network, spell: Phase | Period) -> NDArray[np.float64]:
+    """[a, b, place]."""
+    return np.repeat(model.mixing[..., None], len(network), axis=2) if spell.mixing is None else spell.mixing

@@ -16,6 +16,7 @@ from epireach.engines.metapopulation.coupling import (
     Coupling,
     count_present,
     count_residents,
+    force_in_place,
     force_of_infection,
 )
 from epireach.engines.metapopulation.lanes import LANES
@@ -34,7 +35,7 @@ class Drift(NamedTuple):
     arrivals: NDArray[np.float64]
     arrival_time: NDArray[np.float64]
     mean: NDArray[np.float64]
-    # And for each place, among commuters: the force of infection, and the sum of its times.
+    # And [group, place], among commuters: the force of infection, and the sum of its times.
     exposure: NDArray[np.float64]
     exposure_time: NDArray[np.float64]
     # Scratch space.
@@ -42,13 +43,13 @@ class Drift(NamedTuple):
     state: NDArray[np.float64]
     slope: NDArray[np.float64]
     flux: NDArray[np.float64]
-    force: NDArray[np.float64]
+    force: NDArray[np.float64]  # [group, place]
 
 
-def new_drift(compartments: int, channels: int, places: int) -> Drift:
+def new_drift(compartments: int, channels: int, groups: int, places: int) -> Drift:
     arrivals, arrival_time, mean, start, state, slope = np.zeros((6, compartments, places))
     fired, has_noise = np.zeros((channels, places)), np.zeros((channels, places), bool)
-    exposure, exposure_time, flux, force = np.zeros((4, places))
+    (exposure, exposure_time, force), flux = np.zeros((3, groups, places)), np.zeros(places)
     return Drift(
         fired, has_noise, arrivals, arrival_time, mean, exposure, exposure_time, start, state, slope, flux, force
     )
@@ -87,16 +88,16 @@ def _travel(rates: Rates, routes: Routes, weight: float, time: float, drift: Dri
 
 
 @inner
-def _force_of_infection(rates: Rates, drift: Drift) -> None:
-    people, force = drift.flux, drift.force
-    people[:], force[:] = 0.0, 0.0
+def _force_of_infection(coupling: Coupling, drift: Drift) -> None:
+    people = drift.flux
+    people[:] = 0.0
     for compartment in range(len(drift.state)):
-        state, infectiousness = drift.state[compartment], rates.infectiousness[compartment]
+        state = drift.state[compartment]
         for place in range(state.size):
             people[place] += state[place]
-            force[place] += infectiousness * state[place]
-    for place in range(force.size):
-        force[place] *= rates.rate[0, place] / max(people[place], 1.0)
+    for place in range(people.size):
+        people[place] = coupling.contact[place] / max(people[place], 1.0)
+    force_in_place(coupling, drift.state, people, drift.force)
 
 
 @inner
@@ -111,9 +112,10 @@ def _force_among_commuters(
                 people[place] += counts[compartment, place] * (not is_fluid[compartment, place])
         count_present(coupling)
     force_of_infection(coupling, drift.state, drift.force)
-    for place in range(drift.force.size):
-        drift.exposure[place] += weight * drift.force[place]
-        drift.exposure_time[place] += weight * time * drift.force[place]
+    force, exposure, exposure_time = drift.force.ravel(), drift.exposure.ravel(), drift.exposure_time.ravel()
+    for cell in range(force.size):
+        exposure[cell] += weight * force[cell]
+        exposure_time[cell] += weight * time * force[cell]
 
 
 @inner
@@ -133,14 +135,16 @@ def _add_noise(rates: Rates, channel: int, key: np.uint64, drift: Drift) -> None
 
 @inner
 def _react(rates: Rates, channel: int, has_many: NDArray[np.bool_], weight: float, drift: Drift) -> None:
-    flux, rate, fired = drift.flux, rates.rate[channel] if channel else drift.force, drift.fired[channel]
+    flux, rate, fired, share = drift.flux, rates.rate[channel], drift.fired[channel], 1.0
+    if channel < rates.into.row.size:
+        rate, share = drift.force[rates.source[channel]], rate[0]
     people, source, target = (
         drift.state[rates.source[channel]],
         drift.slope[rates.source[channel]],
         drift.slope[rates.target[channel]],
     )
     for place in range(flux.size):
-        flux[place] = rate[place] * people[place] * has_many[place]
+        flux[place] = share * rate[place] * people[place] * has_many[place]
     for place in range(flux.size):
         fired[place] += weight * flux[place]
         source[place] -= flux[place]
@@ -172,7 +176,7 @@ def integrate(
         for place in range(row.size):
             start[place] = state[place] = row[place] * fluid[place]
         drift.arrivals[compartment][:], drift.arrival_time[compartment][:], drift.mean[compartment][:] = 0.0, 0.0, 0.0
-    drift.exposure[:], drift.exposure_time[:], reacts = 0.0, 0.0, False
+    drift.exposure.ravel()[:], drift.exposure_time.ravel()[:], reacts = 0.0, 0.0, False
     for place in range(has_many.size):
         reacts |= has_many[place]
     for stage in range(4):
@@ -190,7 +194,7 @@ def integrate(
             if coupling.at_home.size:
                 _force_among_commuters(coupling, counts, is_fluid, weight, time, drift)
             else:
-                _force_of_infection(rates, drift)
+                _force_of_infection(coupling, drift)
             for channel in range(rates.source.size):
                 _react(rates, channel, has_many, weight, drift)
                 if stage == 1:

@@ -9,14 +9,17 @@ Between steps, a realisation is only its counts and its key, and every whole day
 copied or put under other measures there. Random numbers go by day, kind of event and place, so variants stay paired.
 """
 
+import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from epireach.compiling import inner, lean_kernel, pasted
 from epireach.diseases.compartments import Model
+from epireach.engines.metapopulation.base import PLACE_STEPS_A_CALL, Engine
+from epireach.engines.metapopulation.cases import SAME_DAY, Imports, import_dated, import_streams, vaccinate
 from epireach.engines.metapopulation.clock import (
     Clock,
     Stretch,
@@ -29,28 +32,16 @@ from epireach.engines.metapopulation.continuous.events import Events, new_events
 from epireach.engines.metapopulation.continuous.leaps import infect_from_outside, settle
 from epireach.engines.metapopulation.continuous.rates import Journeys, Rates, step_journeys, step_rates
 from epireach.engines.metapopulation.continuous.uninfected import move_uninfected
-from epireach.engines.metapopulation.coupling import (
-    Coupling,
-    build_coupling,
-)
-from epireach.engines.metapopulation.inputs import (
-    ALL_REACHED,
-    EXTINCT,
-    NEVER,
-    REASONS,
-    RUNNING,
-    Outcome,
-    Period,
-    each_place,
-)
-from epireach.engines.metapopulation.routes import Routes
-from epireach.engines.metapopulation.stochastic import vaccinate
+from epireach.engines.metapopulation.coupling import Coupling, build_coupling
+from epireach.engines.metapopulation.inputs import NEVER, Period, each_group
+from epireach.engines.metapopulation.outcome import ALL_REACHED, EXTINCT, RUNNING, Outcome, record_totals
+from epireach.engines.metapopulation.seasons import Season, build_season, set_season
 from epireach.engines.metapopulation.travel import Scratch, travel_scratch
+from epireach.engines.metapopulation.watch import NEXT_DAY, Seen, Watch, last_change, observe
 from epireach.networks.network import Network
 from epireach.sampling.streams import substream
 
-_VACCINATION, _ORDER, _UNINFECTED, _DRIFT, _LEAP, _EVENTS, _OUTSIDE = range(7)
-_PLACE_STEPS_A_CALL = 2_000_000  # a kernel cannot be interrupted
+_VACCINATION, _ORDER, _UNINFECTED, _DRIFT, _LEAP, _EVENTS, _OUTSIDE, _DATED, _STREAMS = range(9)
 
 
 class _Regimes(NamedTuple):
@@ -60,19 +51,22 @@ class _Regimes(NamedTuple):
     has_few: NDArray[np.bool_]
     has_many: NDArray[np.bool_]
     is_fluid: NDArray[np.bool_]  # [compartment, place]
-    imports: NDArray[np.int64]
+    imports: NDArray[np.int64]  # the infected who arrive within the step
+    from_streams: NDArray[np.int64]
 
 
 class _Task(NamedTuple):
     rates: Rates
     coupling: Coupling
     journeys: Journeys
+    season: Season
+    imports: Imports
     stretch: Stretch
     vaccination: NDArray[np.float64]  # as it begins; empty for none
     recorded_days: NDArray[np.float64]
-    next_record: int
     tick_days: float
     until_all_reached: bool
+    lingers: bool
 
 
 class _Space(NamedTuple):
@@ -82,12 +76,14 @@ class _Space(NamedTuple):
     scratch: Scratch
 
 
-def _new_regimes(compartments: int, network: Network, large_count: int | None) -> _Regimes:
+def _new_regimes(model: Model, network: Network, large_count: int | None) -> _Regimes:
     many, large = thresholds(large_count)
-    places, cells = len(network), (compartments, len(network))
+    places, cells = len(network), (len(model.compartments), len(network))
     flags = np.zeros(places, bool), np.zeros(places, bool), np.zeros(cells, bool)
+    # Where a few cases cause most infections, it takes more of them for chance to even out.
+    many *= int(np.clip(model.weights.max() / model.layout.mean_weight / 8, 1, 10))
     many = many if network.population.max() >= large else 10 * large
-    return _Regimes(many, large, np.zeros(places, np.int64), *flags, np.zeros(cells, np.int64))
+    return _Regimes(many, large, np.zeros(places, np.int64), *flags, *np.zeros((2, *cells), np.int64))
 
 
 @inner
@@ -125,128 +121,188 @@ def _add_people(counts: NDArray[np.int64], weight: float, people: NDArray[np.flo
             people[place] += weight * row[place]
 
 
+@inner
+def _join_arrivals(rates: Rates, regimes: _Regimes, arrival_time: NDArray[np.float64]) -> None:
+    """The cases of the streams come at any time of the step."""
+    for compartment in rates.infected:
+        new, waiting, time = regimes.from_streams[compartment], regimes.imports[compartment], arrival_time[compartment]
+        for place in range(new.size):
+            if new[place]:
+                time[place] = 0.5 + (waiting[place] * (time[place] - 0.5) / (waiting[place] + new[place]))
+                waiting[place] += new[place]
+                new[place] = 0
+
+
 @pasted
 def _spread(
-    rates: Rates,
-    coupling: Coupling,
-    routes: Routes,
+    task: _Task,
+    space: _Space,
     counts: NDArray[np.int64],
-    infections: NDArray[np.int64],
+    entered: NDArray[np.int64],
     leaps: bool,
+    day: float,
     key: np.uint64,
-    regimes: _Regimes,
-    drift: Drift,
-    events: Events,
-    scratch: Scratch,
 ) -> None:
-    has_many, is_fluid, imports, extra = regimes.has_many, regimes.is_fluid, regimes.imports, events.extra_susceptible
+    rates, coupling, routes, (regimes, drift, events, scratch) = task.rates, task.coupling, task.journeys.rates, space
+    has_many, is_fluid, imports = regimes.has_many, regimes.is_fluid, regimes.imports
+    extra = events.extra_susceptible.ravel()
+    susceptible = counts.ravel()[: extra.size]
     events.people[:], extra[:] = 0.0, 0.0
     _add_people(counts, 0.5 if leaps else 1.0, events.people)
     if leaps:
-        _add_people(counts[:1], 0.5, extra)
+        for cell in range(extra.size):
+            extra[cell] = 0.5 * susceptible[cell]
         integrate(rates, coupling, routes, counts, has_many, is_fluid, substream(key, _DRIFT), drift, scratch)
-        settle(rates, routes, counts, infections, has_many, is_fluid, imports, substream(key, _LEAP), drift, scratch)
+        settle(rates, routes, counts, entered, has_many, is_fluid, imports, substream(key, _LEAP), drift, scratch)
         if coupling.at_home.size:
             infect_from_outside(
-                rates, counts, infections, has_many, imports, substream(key, _OUTSIDE), drift, events.stream
+                rates, counts, entered, has_many, imports, substream(key, _OUTSIDE), drift, events.stream
             )
-        _add_people(counts[:1], -0.5, extra)
+        for cell in range(extra.size):
+            extra[cell] -= 0.5 * susceptible[cell]
         _add_people(counts, 0.5, events.people)
         _add_people(imports, 0.5, events.people)
+    if task.imports.streams.size and day < task.imports.last_day:
+        end, own_key = day + task.stretch.step_days, substream(key, _STREAMS)
+        import_streams(task.imports, day, end, counts, entered, regimes.from_streams, own_key, events.stream)
+        _join_arrivals(rates, regimes, drift.arrival_time)
     own_key = substream(key, _EVENTS)
-    run_events(
-        rates, coupling, routes, counts, infections, regimes.has_few, imports, drift.arrival_time, own_key, events
-    )
-
-
-@inner
-def _record(counts: NDArray[np.int64], infections: NDArray[np.int64], rows: NDArray[np.int64]) -> None:
-    for column in range(len(counts) + 1):
-        people, total = counts[column] if column < len(counts) else infections, 0
-        for place in range(people.size):
-            total += people[place]
-        for row in range(len(rows)):
-            rows[row, column] = total
+    run_events(rates, coupling, routes, counts, entered, regimes.has_few, imports, drift.arrival_time, own_key, events)
 
 
 @pasted
-def _advance(
-    task: _Task,
-    space: _Space,
-    counts: NDArray[np.int64],
-    infections: NDArray[np.int64],
-    arrival: NDArray[np.int32],
-    history: NDArray[np.int64],
-    key: np.uint64,
-) -> tuple[float, int]:
-    """Run one realisation through a stretch. Returns the day that it has come to, and its state."""
-    rates, coupling, journeys, stretch, vaccination, recorded_days, record, tick_days, until_all_reached = task
-    regimes, drift, events, scratch = space
-    start, step_days, steps = stretch
-    unreached, first_arrival = 0, events.first_arrival
-    _count_infected(rates, counts, regimes.infected)
-    for step in range(steps):
-        day = start + step * step_days
-        step_key = substream(key, int(day * 2**36))
-        if vaccination.size and not step:
-            vaccinate(vaccination, counts, substream(step_key, _VACCINATION), scratch.batch.stream)
-        leaps, backwards = (
-            _classify(rates, counts, journeys.rates.origin.size > 0, regimes),
-            substream(step_key, _ORDER) >> np.uint64(63) == 1,
-        )
-        events.last_removal[0] = 0.0
-        for turn in range(2):
-            if turn == backwards:
-                _spread(
-                    rates,
-                    coupling,
-                    journeys.rates,
-                    counts,
-                    infections,
-                    leaps,
-                    step_key,
-                    regimes,
-                    drift,
-                    events,
-                    scratch,
-                )
-            else:
-                regime, own_key = (regimes.has_many, regimes.is_fluid), substream(step_key, _UNINFECTED)
-                move_uninfected(rates, journeys, counts, *regime, backwards, regimes.infected, own_key, scratch)
-        for place in range(arrival.size):
-            if arrival[place] == NEVER and first_arrival[place] <= 1:  # day 0 is for origins alone
-                arrival[place] = max(round((day + first_arrival[place] * step_days) / tick_days), 1)
-        first_arrival[:] = 2.0
-        is_over = _count_infected(rates, counts, regimes.infected) == 0
-        while unreached < arrival.size and arrival[unreached] != NEVER:
-            unreached += 1
-        is_done = until_all_reached and unreached == arrival.size
-        if history.size and (is_over or is_done or recorded_days[record] <= day + step_days * (1 + 1e-6)):
-            _record(counts, infections, history[record : len(history) if is_over or is_done else record + 1])
-            record = min(record + 1, len(history) - 1)
-        if is_over:
-            return day + (events.last_removal[0] or 1.0) * step_days, EXTINCT
-        if is_done:
-            return day + step_days, ALL_REACHED
-    return start + steps * step_days, RUNNING
+def _step(
+    task: _Task, space: _Space, counts: NDArray[np.int64], entered: NDArray[np.int64], step: int, key: np.uint64
+) -> None:
+    rates, regimes, events, (start, step_days, _) = task.rates, space.regimes, space.events, task.stretch
+    day = start + step * step_days
+    key = substream(key, int(day * 2**36))
+    if task.vaccination.size and not step:
+        vaccinate(task.vaccination, counts, entered, substream(key, _VACCINATION), events.stream)
+    if task.season.waves.size:
+        set_season(task.season, day + step_days / 2, task.coupling)
+    leaps = _classify(rates, counts, task.journeys.rates.origin.size > 0, regimes)
+    backwards, events.last_removal[0] = substream(key, _ORDER) >> np.uint64(63) == 1, 0.0
+    for turn in range(2):
+        if turn == backwards:
+            _spread(task, space, counts, entered, leaps, day, key)
+        else:
+            regime, own_key = (regimes.has_many, regimes.is_fluid), substream(key, _UNINFECTED)
+            move_uninfected(
+                rates, task.journeys, counts, entered, *regime, backwards, regimes.infected, own_key, space.scratch
+            )
+    if task.imports.dated.size:
+        own_key = substream(key, _DATED)
+        import_dated(task.imports, day, day + step_days, counts, entered, events.first_arrival, own_key, events.stream)
 
 
 @lean_kernel
-def _advance_runs(
+def _advance(
     task: _Task,
     space: _Space,
+    watch: Watch,
+    seen: Seen,
     runs: NDArray[np.int64],
-    keys: NDArray[np.uint64],
-    counts: NDArray[np.int64],
-    infections: NDArray[np.int64],
-    arrival: NDArray[np.int32],
+    stop: int,
+    has_paused: NDArray[np.bool_],
+    all_counts: NDArray[np.int64],
+    all_entered: NDArray[np.int64],
+    arrivals: NDArray[np.int32],
     history: NDArray[np.int64],
+    keys: NDArray[np.uint64],
+    day: NDArray[np.float64],
     end_tick: NDArray[np.float64],
     status: NDArray[np.int64],
 ) -> None:
+    """Take each run through a stretch, up to step `stop`."""
+    (start, step_days, _), events, infected = task.stretch, space.events, space.regimes.infected
     for run in runs:
-        day, status[run] = _advance(task, space, counts[run], infections[run], arrival[run], history[run], keys[run])
-        end_tick[run] = day / task.tick_days
+        counts, entered, arrival, key = all_counts[run], all_entered[run], arrivals[run], keys[run]
+        is_new, unreached, record = watch.days and not seen.marks[run, NEXT_DAY], 0, 0
+        pauses = observe(watch, seen, run, counts, entered, key, 0.0, 0.0) if is_new else False
+        _count_infected(task.rates, counts, infected)
+        for step in range(round((day[run] - start) / step_days), 0 if pauses else stop):
+            now, day[run] = start + step * step_days, start + (step + 1) * step_days
+            _step(task, space, counts, entered, step, key)
+            for place in range(arrival.size):
+                if arrival[place] == NEVER and events.first_arrival[place] <= 1:  # day 0 is for origins alone
+                    arrival[place] = max(round((now + events.first_arrival[place] * step_days) / task.tick_days), 1)
+            events.first_arrival[:] = 2.0
+            is_over = (
+                _count_infected(task.rates, counts, infected) == 0 and day[run] >= task.imports.last_day - SAME_DAY
+            )
+            while unreached < arrival.size and arrival[unreached] != NEVER:
+                unreached += 1
+            if status[run] == RUNNING:
+                share = (events.last_removal[0] or 1.0) if is_over else 1.0
+                end_tick[run] = (now + share * step_days) / task.tick_days
+                is_done = task.until_all_reached and unreached == arrival.size
+                status[run] = EXTINCT if is_over else ALL_REACHED if is_done else RUNNING
+                while record + 1 < history.shape[1] and task.recorded_days[record] <= now + SAME_DAY:
+                    record += 1
+                if history.size and (is_over or is_done or task.recorded_days[record] <= day[run] + SAME_DAY):
+                    last = history.shape[1] if is_over or is_done else record + 1
+                    record_totals(counts, entered[: events.pressure.size], history[run, record:last])
+            pauses = status[run] != RUNNING and not task.lingers
+            if watch.days:
+                until = last_change(watch, day[run]) if pauses else day[run] + SAME_DAY
+                pauses |= observe(watch, seen, run, counts, entered, key, day[run], until)
+            if pauses:
+                break
+        has_paused[run] = pauses
+
+
+class ContinuousEngine(Engine[Period]):
+    """docs/models.md says what `large_count` approximates."""
+
+    def __init__(
+        self,
+        model: Model,
+        network: Network,
+        clock: Clock,
+        large_count: int | None,
+        until_all_reached: bool = False,
+        **shared: Any,
+    ) -> None:
+        super().__init__(model, network, clock.days, **shared)
+        self._clock, self._until_all_reached = clock, until_all_reached
+        self._regimes, self._scratch = _new_regimes(model, network, large_count), travel_scratch(len(network))
+        self._events = new_events(len(model.compartments), model.group_count, len(network))
+
+    def prepare(self, spell: Period) -> list[tuple[_Task, _Space]]:
+        longest = longest_steps(self.model, self.network, spell, self._regimes.large, self.conditions.amplitude)
+        return [self._prepare(spell, stretch) for stretch in self._clock.stretches(spell, min(longest.values()))]
+
+    def _prepare(self, period: Period, stretch: Stretch) -> tuple[_Task, _Space]:
+        model, network, clock, step_days = self.model, self.network, self._clock, float(stretch.step_days)
+        rates = step_rates(model, network, period, step_days)
+        coupling = build_coupling(model, network, period, self.conditions, step_days)
+        task = _Task(
+            rates,
+            coupling,
+            step_journeys(network, period, step_days),
+            build_season(network, self.conditions, coupling, period.commuting),
+            self.imports,
+            Stretch(float(stretch.start), step_days, stretch.steps),
+            each_group(model, network, period.vaccination if stretch.start == period.start else 0.0),
+            *(clock.recorded_days, clock.tick_days, self._until_all_reached, self.lingers),
+        )
+        drift = new_drift(len(model.compartments), len(rates.source), model.group_count, len(network))
+        return task, _Space(self._regimes, drift, self._events, self._scratch)
+
+    def advance(
+        self, task: list[tuple[_Task, _Space]], outcome: Outcome, runs: NDArray[np.int64], until_day: float
+    ) -> None:
+        has_paused = np.zeros(len(outcome.keys), bool)
+        for own, space in task:
+            start, step_days, steps = own.stretch
+            stop = min(math.ceil((until_day - start - SAME_DAY) / step_days), steps)
+            at_once, runs = PLACE_STEPS_A_CALL // (len(self.network) * max(stop, 1)) + 1, runs[~has_paused[runs]]
+            for first in range(0, len(runs), at_once):
+                some = runs[first : first + at_once]
+                _advance(own, space, self.watch, outcome.seen, some, stop, has_paused, *outcome.arrays)
+            if stop < steps:
+                return
 
 
 def set_clock(model: Model, network: Network, days: float, large_count: int | None) -> Clock:
@@ -268,37 +324,9 @@ def simulate_continuously(
 ) -> Outcome:
     """One realisation for each key, until nobody is infected or the clock's days are over.
 
-    `first_cases` is [place] or [realisation, place]. docs/models.md says what `large_count` approximates.
+    `first_cases` is [place] or [realisation, place].
     """
-    compartments, places = len(model.compartments), len(network)
-    cases = np.broadcast_to(first_cases, (len(keys), places)).astype(np.int64)
-    outcome = Outcome.at_start(model, network, cases, len(clock.recorded_days) - 1 if record else None)
-    regimes, events = _new_regimes(compartments, network, large_count), new_events(compartments, places)
-    scratch = travel_scratch(places)
-    status = np.full(len(keys), RUNNING)
-    state = outcome.counts, outcome.infections, outcome.arrival_step, outcome.history, outcome.end_step, status
-
-    def run(period: Period, stretch: Stretch) -> None:
-        rates, vaccinates = step_rates(model, network, period, stretch.step_days), np.any(period.vaccination)
-        task = _Task(
-            rates,
-            build_coupling(model, network, rates.rate[0], period.commuting),
-            step_journeys(network, period, stretch.step_days),
-            Stretch(float(stretch.start), float(stretch.step_days), stretch.steps),
-            each_place(network, period.vaccination) if vaccinates and stretch.start == period.start else np.empty(0),
-            clock.recorded_days,
-            int(np.searchsorted(clock.recorded_days, stretch.start, side="right")),
-            clock.tick_days,
-            until_all_reached,
-        )
-        space = _Space(regimes, new_drift(compartments, len(rates.source), places), events, scratch)
-        runs, at_once = np.flatnonzero(status == RUNNING), _PLACE_STEPS_A_CALL // (places * stretch.steps) + 1
-        for first in range(0, len(runs), at_once):
-            _advance_runs(task, space, runs[first : first + at_once], keys, *state)
-
-    for period in periods or [Period(0, clock.days)]:
-        for stretch in clock.stretches(period, min(longest_steps(model, network, period, regimes.large).values())):
-            run(period, stretch)
-    for reason, words in REASONS.items():
-        outcome.stopped_by[status == reason] = words
-    return outcome
+    engine = ContinuousEngine(model, network, clock, large_count, until_all_reached)
+    return engine.run(
+        engine.start(first_cases, keys, len(clock.recorded_days) * record), periods or [Period(0, clock.days)]
+    )

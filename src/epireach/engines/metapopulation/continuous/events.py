@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.compiling import inline, inner
+from epireach.engines.metapopulation.cases import count_case, pick_row
 from epireach.engines.metapopulation.continuous.meetings import NOBODY, meet, pick_workplace
 from epireach.engines.metapopulation.continuous.rates import Rates
 from epireach.engines.metapopulation.coupling import (
@@ -35,28 +36,30 @@ class Events(NamedTuple):
     survivors: NDArray[np.int64]  # [compartment, place]: the infected at the end of the step
     # For each place, in the middle of the step: its people, and how many more are susceptible than the counts say.
     people: NDArray[np.float64]
-    extra_susceptible: NDArray[np.float64]
+    extra_susceptible: NDArray[np.float64]  # [group, place]
     first_arrival: NDArray[np.float64]  # within the step; above 1 for none
     last_removal: NDArray[np.float64]  # one number
     # For a case in each compartment of the party at hand: its infectiousness in its own place, and its rate of
     # starting another party.
     at_home: NDArray[np.float64]
     outwards: NDArray[np.float64]
+    pressure: NDArray[np.float64]  # of that party on a susceptible of each group, where there are several
     stream: Stream
 
 
-def new_events(compartments: int, places: int) -> Events:
+def new_events(compartments: int, groups: int, places: int) -> Events:
     return Events(
         np.zeros((_DEPTH, compartments), np.int64),
         np.zeros(_DEPTH, np.uint64),
         np.zeros(_DEPTH),
         np.zeros((compartments, places), np.int64),
         np.zeros(places),
-        np.zeros(places),
+        np.zeros((groups, places)),
         np.full(places, 2.0),
         np.zeros(1),
         np.zeros(compartments),
         np.zeros(compartments),
+        np.zeros(groups),
         np.zeros(1, np.uint64),
     )
 
@@ -75,12 +78,38 @@ def _set_rates(
     people, staying, visitors, away = events.people[place], 1.0, 0.0, 0.0
     if coupling.at_home.size:
         people, staying, away = coupling.present[place], coupling.at_home[place], coupling.away[place]
-        visitors = rates.rate[0, place] * coupling.visiting[place] / people
+        visitors = coupling.contact[place] * coupling.visiting[place] / people
     for compartment in rates.infected:
-        weight, is_mobile = rates.infectiousness[compartment], rates.is_mobile[compartment]
-        events.at_home[compartment] = weight * (staying if is_mobile else 1.0)
-        events.outwards[compartment] = is_mobile * (leaving + weight * away) + events.at_home[compartment] * visitors
-    return rates.rate[0, place] * (staying if rates.is_mobile[0] else 1.0) / max(people + newcomers, 1.0)
+        weight, commutes = rates.infectiousness[compartment], coupling.is_mobile[compartment]
+        events.at_home[compartment] = weight * (staying if commutes else 1.0)
+        meeting = (commutes * weight * away + events.at_home[compartment] * visitors) * coupling.most_mixing[
+            compartment
+        ]
+        events.outwards[compartment] = rates.is_mobile[compartment] * leaving + meeting
+    staying = staying if coupling.is_mobile[0] and events.pressure.size == 1 else 1.0
+    return coupling.contact[place] * staying / max(people + newcomers, 1.0)
+
+
+@inline
+def _press(coupling: Coupling, place: np.uint64, compartment: np.uint64, cases: int, events: Events) -> None:
+    """Add the pressure of so many cases."""
+    groups, weight = events.pressure.size, cases * events.at_home[compartment]
+    if groups > 1 and weight:
+        theirs = np.int64(compartment) % groups
+        for group in range(groups):
+            staying = coupling.at_home[place] if coupling.at_home.size and coupling.is_mobile[group] else 1.0
+            events.pressure[group] += weight * staying * coupling.mixing[group, theirs, place]
+
+
+@inline
+def _walk_groups(counts: NDArray[np.int64], place: np.uint64, limit: float, events: Events) -> tuple[float, int]:
+    """Add up pressure × susceptibles until the sum passes the limit. Returns it, and the last group with any."""
+    total, last = 0.0, 0
+    for group in range(events.pressure.size):
+        own = events.pressure[group] * max(counts[group, place] + events.extra_susceptible[group, place], 0.0)
+        if counts[group, place] and own > 0 and total <= limit:
+            total, last = total + own, group
+    return total, last
 
 
 @inline
@@ -89,7 +118,7 @@ def _start_another(
     coupling: Coupling,
     routes: Routes,
     counts: NDArray[np.int64],
-    infections: NDArray[np.int64],
+    entered: NDArray[np.int64],
     events: Events,
     depth: int,
     compartment: np.uint64,
@@ -103,13 +132,15 @@ def _start_another(
         link = pick_link(routes.alias, routes.links[place], bits(stream))
         _set_out(events, depth + 1, compartment, np.uint64(routes.destination[link]), time)
         return True
-    is_away = choice < is_mobile * (routes.leaving[place] + rates.infectiousness[compartment] * coupling.away[place])
+    away = rates.infectiousness[compartment] * coupling.away[place] * coupling.most_mixing[compartment]
+    is_away = choice < is_mobile * routes.leaving[place] + coupling.is_mobile[compartment] * away
     there = pick_workplace(coupling, place, stream) if is_away else place
-    home = meet(coupling, there, not is_away, counts[0], events.extra_susceptible, stream)
+    home, group = meet(coupling, compartment, there, not is_away, counts, events.extra_susceptible, stream)
     if home != NOBODY:
-        counts[0, home] -= 1
-        infections[home] += 1
-        _set_out(events, depth + 1, rates.target[0], np.uint64(home), time)
+        row = pick_row(rates.into, group, stream)
+        counts[group, home] -= 1
+        count_case(entered, events.pressure.size, group, row, home, 1)
+        _set_out(events, depth + 1, row, np.uint64(home), time)
     return home != NOBODY
 
 
@@ -119,12 +150,12 @@ def _follow(
     coupling: Coupling,
     routes: Routes,
     counts: NDArray[np.int64],
-    infections: NDArray[np.int64],
+    entered: NDArray[np.int64],
     events: Events,
     visitors: int,
 ) -> None:
     """Follow party 0, and all that come of it, to the end of the step. `visitors` is 1 if it is new to its place."""
-    stream, depth, into = events.stream, 0, rates.target[0]
+    stream, depth, groups = events.stream, 0, events.pressure.size
     weight, exit, outward = events.at_home, rates.exit, events.outwards
     while depth >= 0:
         party, place, time = events.party[depth], events.place[depth], events.time[depth]
@@ -135,10 +166,16 @@ def _follow(
             infectious += weight[compartment] * party[compartment]
             exits += exit[compartment] * party[compartment]
             outwards += outward[compartment] * party[compartment]
-        extra, has_left = events.extra_susceptible[place], False
+        if groups > 1:
+            events.pressure[:] = 0.0
+            for compartment in rates.infected:
+                _press(coupling, place, compartment, party[compartment], events)
+        extra, has_left = events.extra_susceptible[0, place], False
         while not has_left:
             susceptible = counts[0, place]
             infection = infectious * contact * max(susceptible + extra, 0.0) if susceptible else 0.0
+            if groups > 1:
+                infection = contact * _walk_groups(counts, place, np.inf, events)[0]
             total = infection + exits + outwards
             wait = waiting_time(stream)
             if wait >= total * (1 - time):
@@ -146,9 +183,12 @@ def _follow(
             time += wait / total
             choice = uniform(stream) * total - infection
             if choice < 0:
-                counts[0, place] -= 1
-                infections[place] += 1
+                group = _walk_groups(counts, place, -choice / contact, events)[1] if groups > 1 else 0
+                into = pick_row(rates.into, group, stream)
+                counts[group, place] -= 1
+                count_case(entered, groups, group, into, place, 1)
                 party[into] += 1
+                _press(coupling, place, into, 1, events)
                 infectious, exits, outwards = infectious + weight[into], exits + exit[into], outwards + outward[into]
             elif choice < exits:
                 for channel in rates.progressions:
@@ -156,6 +196,9 @@ def _follow(
                     choice -= rates.rate[channel, 0] * party[old]
                     if choice < 0:
                         party[old] -= 1
+                        _press(coupling, place, old, -1, events)
+                        if len(entered) > groups:
+                            entered[groups + np.int64(new), place] += 1
                         infectious, exits, outwards = (
                             infectious - weight[old],
                             exits - exit[old],
@@ -163,6 +206,7 @@ def _follow(
                         )
                         if rates.is_infected[new]:
                             party[new] += 1
+                            _press(coupling, place, new, 1, events)
                             infectious, exits = infectious + weight[new], exits + exit[new]
                             outwards += outward[new]
                         else:
@@ -176,7 +220,7 @@ def _follow(
                     if choice < 0:
                         events.time[depth] = time
                         has_left = _start_another(
-                            rates, coupling, routes, counts, infections, events, depth, compartment, time
+                            rates, coupling, routes, counts, entered, events, depth, compartment, time
                         )
                         break
         if has_left:
@@ -220,7 +264,7 @@ def run_events(
     coupling: Coupling,
     routes: Routes,
     counts: NDArray[np.int64],
-    infections: NDArray[np.int64],
+    entered: NDArray[np.int64],
     has_few: NDArray[np.bool_],
     imports: NDArray[np.int64],
     import_time: NDArray[np.float64],
@@ -240,7 +284,7 @@ def run_events(
             for compartment in rates.infected:
                 events.party[0, compartment], counts[compartment, place] = counts[compartment, place], 0
             events.place[0], events.time[0], events.stream[0] = place, 0.0, substream(key, place)
-            _follow(rates, coupling, routes, counts, infections, events, 0)
+            _follow(rates, coupling, routes, counts, entered, events, 0)
     for compartment in rates.infected:
         row = imports[compartment]
         for place in range(places):
@@ -249,7 +293,7 @@ def run_events(
                 for _ in range(row[place]):
                     time = _import_time(events.stream, import_time[compartment, place])
                     _set_out(events, 0, compartment, np.uint64(place), time)
-                    _follow(rates, coupling, routes, counts, infections, events, 1)
+                    _follow(rates, coupling, routes, counts, entered, events, 1)
                 row[place] = 0
     for compartment in rates.infected:
         row, survivors = counts[compartment], events.survivors[compartment]

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.compiling import inner
+from epireach.engines.metapopulation.cases import count_case
 from epireach.engines.metapopulation.continuous.drift import Drift
 from epireach.engines.metapopulation.continuous.rates import Rates
 from epireach.engines.metapopulation.routes import Routes
@@ -42,7 +43,7 @@ def _fire(
     rates: Rates,
     channel: int,
     counts: NDArray[np.int64],
-    infections: NDArray[np.int64],
+    entered: NDArray[np.int64],
     has_many: NDArray[np.bool_],
     key: np.uint64,
     drift: Drift,
@@ -50,6 +51,12 @@ def _fire(
 ) -> None:
     source, target = counts[rates.source[channel]], counts[rates.target[channel]]
     fired, has_noise = drift.fired[channel], drift.has_noise[channel]
+    infections, is_infection = (
+        entered[min(rates.source[channel], np.uint64(len(entered) - 1))],
+        channel < rates.into.row.size,
+    )
+    is_tallied = len(entered) > len(counts)
+    tally = entered[np.int64(rates.target[channel]) - len(counts) if is_tallied else 0]
     for place in range(source.size):
         if has_many[place] and source[place]:
             mean, word = max(fired[place], 0.0), substream(key, place)
@@ -60,7 +67,9 @@ def _fire(
                 moving = binomial(stream, source[place], min(mean / source[place], 1.0))
             source[place] -= moving
             target[place] += moving
-            infections[place] += moving * (channel == 0)
+            infections[place] += moving * is_infection
+            if is_tallied:
+                tally[place] += moving
 
 
 @inner
@@ -93,7 +102,7 @@ def settle(
     rates: Rates,
     routes: Routes,
     counts: NDArray[np.int64],
-    infections: NDArray[np.int64],
+    entered: NDArray[np.int64],
     has_many: NDArray[np.bool_],
     is_fluid: NDArray[np.bool_],
     arrivals: NDArray[np.int64],
@@ -103,7 +112,7 @@ def settle(
 ) -> None:
     """Apply the drift. The infected who go to places with few are left in `arrivals`, with their mean time."""
     for channel in range(rates.source.size):
-        _fire(rates, channel, counts, infections, has_many, substream(key, 3 * channel), drift, scratch.batch.stream)
+        _fire(rates, channel, counts, entered, has_many, substream(key, 3 * channel), drift, scratch.batch.stream)
     for compartment in rates.mobile[: rates.mobile.size if routes.origin.size else 0]:
         row, arriving, fluid = counts[compartment], arrivals[compartment], is_fluid[compartment]
         expected, time = drift.arrivals[compartment], drift.arrival_time[compartment]
@@ -131,7 +140,7 @@ def settle(
 def infect_from_outside(
     rates: Rates,
     counts: NDArray[np.int64],
-    infections: NDArray[np.int64],
+    entered: NDArray[np.int64],
     has_many: NDArray[np.bool_],
     arrivals: NDArray[np.int64],
     key: np.uint64,
@@ -139,16 +148,21 @@ def infect_from_outside(
     stream: Stream,
 ) -> None:
     """Where few are infected, commuters bring the disease from places with many. Those cases join the `arrivals`."""
-    arriving, time = arrivals[rates.target[0]], drift.arrival_time[rates.target[0]]
-    for place in range(has_many.size):
-        exposure = drift.exposure[place]
-        if exposure > 0 and not has_many[place]:
-            stream[0] = substream(key, place)
-            new = binomial(stream, counts[0, place], exposure if exposure < 1e-5 else -math.expm1(-exposure))
-            if new:
-                time[place] = (arriving[place] * time[place] + new * drift.exposure_time[place] / exposure) / (
-                    arriving[place] + new
-                )
-                counts[0, place] -= new
-                infections[place] += new
-                arriving[place] += new
+    (groups, places), into = drift.exposure.shape, rates.into
+    for group in range(groups):
+        for place in range(places):
+            exposure = drift.exposure[group, place]
+            if exposure > 0 and not has_many[place]:
+                stream[0] = substream(key, group * places + place)
+                left = binomial(stream, counts[group, place], exposure if exposure < 1e-5 else -math.expm1(-exposure))
+                counts[group, place] -= left
+                for kind in range(len(into.row) - 1 if left else -1, -1, -1):
+                    row, new = into.row[kind, group], binomial(stream, left, into.share[kind, group]) if kind else left
+                    waiting, time = arrivals[row, place], drift.exposure_time[group, place] / exposure
+                    if new:
+                        drift.arrival_time[row, place] = (waiting * drift.arrival_time[row, place] + new * time) / (
+                            waiting + new
+                        )
+                        arrivals[row, place] += new
+                        count_case(entered, groups, group, row, place, new)
+                        left -= new

@@ -24,24 +24,35 @@ def pick_workplace(coupling: Coupling, home: np.uint64, stream: Stream) -> np.ui
 @inline
 def meet(
     coupling: Coupling,
+    compartment: np.uint64,
     place: np.uint64,
     only_visitors: bool,
-    susceptible: NDArray[np.int64],
+    counts: NDArray[np.int64],
     extra_susceptible: NDArray[np.float64],
     stream: Stream,
-) -> int:
-    """The home of a random person who is in the place, if that person is susceptible."""
-    visiting, shares = coupling.visiting[place], coupling.visitors
-    rest = uniform(stream) * (visiting if only_visitors else coupling.present[place])
+) -> tuple[int, int]:
+    """The home and the group of a random person who is in the place, if the case infects that person.
+
+    Meetings come at the rate of the case's closest group, so those with any other are thinned.
+    """
+    visiting, shares, groups = coupling.visiting[place], coupling.visitors, len(extra_susceptible)
+    rest, home = uniform(stream) * (visiting if only_visitors else coupling.present[place]), NOBODY
+    commuter, other = 0.0, 0.0  # the shares of their time that those from `home` spend here
     if rest >= visiting:
-        staying = (susceptible[place] + extra_susceptible[place]) * (
-            coupling.at_home[place] if coupling.is_mobile[0] else 1
-        )
-        return int(np.int64(place)) if susceptible[place] and rest - visiting < staying else NOBODY
-    for link in range(shares.starts[place], shares.starts[place + np.uint64(1)]):
-        home = shares.other[link]
-        if rest < shares.share[link] * coupling.mobile[home]:
-            is_susceptible = rest < shares.share[link] * (susceptible[home] + extra_susceptible[home])
-            return int(home) if coupling.is_mobile[0] and susceptible[home] and is_susceptible else NOBODY
-        rest -= shares.share[link] * coupling.mobile[home]
-    return NOBODY
+        rest, home, commuter, other = rest - visiting, int(np.int64(place)), coupling.at_home[place], 1.0
+    else:
+        for link in range(shares.starts[place], shares.starts[place + np.uint64(1)]):
+            if rest < shares.share[link] * coupling.mobile[shares.other[link]]:
+                home, commuter = int(shares.other[link]), shares.share[link]
+                break
+            rest -= shares.share[link] * coupling.mobile[shares.other[link]]
+    for group in range(groups if home != NOBODY else 0):
+        if counts[group, home]:
+            closeness = (
+                coupling.mixing[group, np.int64(compartment) % groups, place] / coupling.most_mixing[compartment]
+            )
+            susceptible = max(counts[group, home] + extra_susceptible[group, home], 0.0)
+            rest -= closeness * susceptible * (commuter if coupling.is_mobile[group] else other)
+            if rest < 0:
+                return home, group
+    return NOBODY, 0

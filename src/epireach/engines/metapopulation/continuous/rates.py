@@ -6,17 +6,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.diseases.compartments import Model
-from epireach.engines.metapopulation.inputs import Period, each_place
+from epireach.engines.metapopulation.inputs import Entrance, Period, each_group, entrance
+from epireach.engines.metapopulation.memo import remembered
 from epireach.engines.metapopulation.routes import Routes, build_routes, with_leaving
 from epireach.networks.network import Network
 
 
 class Rates(NamedTuple):
-    """A channel moves people from one compartment to another. The first is infection."""
+    """A channel moves people from one compartment to another. The first are infections, as in `into`."""
 
     source: NDArray[np.uint64]  # of each channel
     target: NDArray[np.uint64]
-    rate: NDArray[np.float64]  # [channel, place], for each person; that of infection is multiplied by I/N
+    rate: NDArray[np.float64]  # [channel, place], for each person; for an infection, a share of the force
+    into: Entrance
     # Of each compartment.
     infectiousness: NDArray[np.float64]
     exit: NDArray[np.float64]  # the sum of its transitions' rates
@@ -29,10 +31,11 @@ class Rates(NamedTuple):
 
 
 def _depths(model: Model) -> dict[str, int]:
-    """Each compartment's place in an order in which every move leads onwards, but for those that close a circle."""
+    """Of the user's compartments: an order in which every move leads onwards, but for those that close a circle."""
     order: list[str] = []
-    seen = set()
-    moves = [(model.susceptible, model.infected_into), *(transition[:2] for transition in model.transitions)]
+    seen, parent = set(), dict(zip(model.compartments, model.layout.parents, strict=True))
+    ends = ((parent[source], parent[target]) for source, target, _ in model.transitions)
+    moves = dict.fromkeys([(parent[model.susceptible], model.infected_into), *ends])
 
     def visit(name: str) -> None:
         if name not in seen:
@@ -42,26 +45,36 @@ def _depths(model: Model) -> dict[str, int]:
                     visit(target)
             order.append(name)
 
-    for name in model.compartments:
+    for name in model.layout.parents:
         visit(name)
     return {name: depth for depth, name in enumerate(reversed(order))}
 
 
 def step_rates(model: Model, network: Network, period: Period, step_days: float) -> Rates:
     """Channels follow the course of the disease, so that a leap can take people through several."""
-    depth, names = _depths(model), model.compartments
+    depth, names, groups, into = (
+        _depths(model),
+        model.compartments,
+        model.group_count,
+        entrance(model, model.infected_into),
+    )
+    campaign = each_group(model, network, period.vaccination_rate)
+    moves = [(model.index(source), model.index(target), rate) for source, target, rate in model.transitions]
     channels: list[tuple[Any, ...]] = [
-        (model.susceptible, model.infected_into, model.transmission_rate * period.transmission),
-        *([(model.susceptible, names[-1], period.vaccination_rate)] if np.any(period.vaccination_rate) else []),
-        *sorted(model.transitions, key=lambda transition: depth[transition.source]),
+        *((number % groups, row, into.share.flat[number]) for number, row in enumerate(into.row.flat)),
+        *((group, len(names) - groups + group, step_days * rate) for group, rate in enumerate(campaign)),
+        *((a, b, step_days * rate) for a, b, rate in sorted(moves, key=lambda m: depth[model.layout.parents[m[0]]])),
     ]
-    source, target = (np.array([model.index(channel[end]) for channel in channels], np.uint64) for end in (0, 1))
-    is_infected, is_mobile = np.isin(names, model.infected), ~np.isin(names, model.immobile)
+    source, target = (np.array([channel[end] for channel in channels], np.uint64) for end in (0, 1))
+    is_infected, is_mobile, rates = model.is_infected, model.is_mobile, np.empty((len(channels), len(network)))
+    for row, channel in zip(rates, channels, strict=True):
+        row[:] = channel[2]
     return Rates(
         source,
         target,
-        step_days * np.array([each_place(network, rate) for _, _, rate in channels]),
-        np.array([model.infectious.get(name, 0.0) for name in names], float),
+        rates,
+        into,
+        model.weights,
         step_days * np.array([model.exit_rate(name) for name in names], float),
         is_infected,
         is_mobile,
@@ -78,6 +91,10 @@ class Journeys(NamedTuple):
 
 
 def step_journeys(network: Network, period: Period, step_days: float) -> Journeys:
+    return remembered(network, "journeys", (period.travel, step_days), lambda: _journeys(network, period, step_days))
+
+
+def _journeys(network: Network, period: Period, step_days: float) -> Journeys:
     """The two chances are right to second order, and keep a population with balanced flows exactly as it is."""
     routes = build_routes(network, network.travel_rate * step_days * period.travel, None)
     leaving, flow = routes.leaving, routes.probability * network.population[routes.origin]

@@ -14,7 +14,13 @@ from epireach.sampling.streams import Stream, substream
 
 @inner
 def _change_compartment(
-    rates: Rates, channel: int, counts: NDArray[np.int64], has_many: NDArray[np.bool_], key: np.uint64, stream: Stream
+    rates: Rates,
+    channel: int,
+    counts: NDArray[np.int64],
+    entered: NDArray[np.int64],
+    has_many: NDArray[np.bool_],
+    key: np.uint64,
+    stream: Stream,
 ) -> None:
     source, target, rate, chance = counts[rates.source[channel]], counts[rates.target[channel]], 0.0, 0.0
     for place in range(source.size):
@@ -26,6 +32,8 @@ def _change_compartment(
             moving = binomial(stream, source[place], chance)
             source[place] -= moving
             target[place] += moving
+            if len(entered) > len(counts):
+                entered[np.int64(rates.target[channel]) - len(counts), place] += moving
 
 
 @inner
@@ -58,6 +66,7 @@ def move_uninfected(
     rates: Rates,
     journeys: Journeys,
     counts: NDArray[np.int64],
+    entered: NDArray[np.int64],
     has_many: NDArray[np.bool_],
     is_fluid: NDArray[np.bool_],
     backwards: bool,
@@ -67,12 +76,14 @@ def move_uninfected(
 ) -> None:
     """Each transition and each compartment's travel in turn, or in the opposite order. `people` is scratch space."""
     channels, parts = rates.source.size, rates.source.size + rates.mobile.size
-    for turn in range(1, parts):
-        part = parts - turn if backwards else turn
+    for turn in range(rates.into.row.size, parts):
+        part = parts + rates.into.row.size - 1 - turn if backwards else turn
         if part >= channels:
             compartment = rates.mobile[part - channels]
             if journeys.rates.origin.size and not rates.is_infected[compartment]:
                 own_key = substream(key, 2 * np.int64(compartment))
                 _travel(journeys, counts[compartment], is_fluid[compartment], people, own_key, scratch)
         elif not rates.is_infected[rates.source[part]]:
-            _change_compartment(rates, part, counts, has_many, substream(key, 2 * part + 1), scratch.batch.stream)
+            _change_compartment(
+                rates, part, counts, entered, has_many, substream(key, 2 * part + 1), scratch.batch.stream
+            )

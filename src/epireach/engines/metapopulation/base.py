@@ -1,0 +1,119 @@
+"""What the three engines share: how realisations begin, and how they are led through the spells."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epireach.diseases.compartments import Model
+from epireach.engines.metapopulation.cases import SAME_DAY, import_arrays, infect_at_start, vaccinate_runs
+from epireach.engines.metapopulation.inputs import NEVER, Conditions, Period, Phase
+from epireach.engines.metapopulation.outcome import EXTINCT, RUNNING, Outcome
+from epireach.engines.metapopulation.watch import NEXT_DAY, Watch, no_watch, nothing_seen
+from epireach.errors import InputError
+from epireach.networks.network import Network
+
+Spell = TypeVar("Spell", bound=Phase | Period)
+PLACE_STEPS_A_CALL = 2_000_000  # a kernel cannot be interrupted
+_FIRST_CASES, _FIRST_IMPORTS, _TRIGGERS = range(2**62 + 1, 2**62 + 4)  # random numbers; no step has these indices
+
+
+class Engine(ABC, Generic[Spell]):
+    """With `lingers`, a realisation goes on after its last case, for the watch to see who is vaccinated or wanes."""
+
+    whole_people: ClassVar[bool] = True
+
+    def __init__(
+        self,
+        model: Model,
+        network: Network,
+        days: float,
+        conditions: Conditions | None = None,
+        watch: Watch | None = None,
+        lingers: bool = False,
+    ) -> None:
+        self.model, self.network, self.days, self.lingers = model, network, days, lingers
+        self.conditions, self.watch = conditions or Conditions(), watch or no_watch()
+        self.imports = import_arrays(model, self.conditions, days)
+
+    @abstractmethod
+    def prepare(self, spell: Spell) -> Any:
+        """All that the kernel needs to know of a spell."""
+
+    @abstractmethod
+    def advance(self, task: Any, outcome: Outcome, runs: NDArray[np.int64], until_day: float) -> None:
+        """Take each run to the day or to the spell's end. One that ends, or in which a trigger switches, stops early."""
+
+    def behind(self, outcome: Outcome, day: float) -> NDArray[np.int64]:
+        """The runs that have not come to the day, and go on."""
+        goes_on = (outcome.status == RUNNING) | (self.lingers & (outcome.status == EXTINCT))
+        is_unseen = (outcome.seen.marks[:, NEXT_DAY] == 0) & (self.watch.days > 0)
+        return np.flatnonzero(goes_on & ((outcome.day < day - SAME_DAY) | is_unseen))
+
+    def run(self, outcome: Outcome, spells: Iterable[Spell]) -> Outcome:
+        """To the end, with no triggers."""
+        for spell in spells:
+            self.advance(self.prepare(spell), outcome, self.behind(outcome, self.days), self.days)
+        return outcome
+
+    def start(self, first_cases: NDArray[Any], keys: NDArray[np.uint64], records: int = 0) -> Outcome:
+        """`first_cases` is [place] or [realisation, place]. The history gets `records` rows."""
+        model, network, runs, groups = self.model, self.network, len(keys), self.model.group_count
+        kind, compartments = np.int64 if self.whole_people else np.float64, len(model.compartments)
+        cases = np.full((runs, len(network)), first_cases, kind)
+        if (is_excess := cases > network.population).any():
+            raise InputError(
+                f"There are more first cases than people in {network.label(np.argwhere(is_excess)[0, 1])}."
+            )
+        counts = np.zeros((runs, compartments, len(network)), kind)
+        entered = np.zeros((runs, groups + compartments * (self.watch.days > 0), len(network)), kind)
+        counts[:, :groups] = network.residents.people
+        keys = np.array(keys, np.uint64)
+        self._infect(cases, counts, entered, keys, _FIRST_CASES)
+        if np.count_nonzero(self.conditions.immune):
+            immune = network.residents.people * self.conditions.immune
+            immune = np.minimum(np.rint(immune) if self.whole_people else immune, counts[:, :groups]).astype(kind)
+            counts[:, :groups] -= immune
+            counts[:, model.entrance(self.conditions.immune_in) > 0] += immune
+        if today := [row for row in self.conditions.dated_imports if row[0] <= SAME_DAY]:
+            cases[:] = np.bincount([row[1] for row in today], [row[2] for row in today], len(network))
+            self._infect(cases, counts, entered, keys, _FIRST_IMPORTS)
+        infected = entered[:, :groups].sum(axis=1)
+        history = np.repeat(np.column_stack([counts.sum(axis=2), infected.sum(axis=1)])[:, None], records, axis=1)
+        return Outcome(
+            *(counts, entered, np.where(infected > 0, 0, NEVER).astype(np.int32), history, keys),
+            *(np.zeros(runs), np.zeros(runs), np.full(runs, RUNNING), nothing_seen(self.watch, runs), groups),
+        )
+
+    def _infect(
+        self, cases: NDArray[Any], counts: NDArray[Any], entered: NDArray[Any], keys: NDArray[np.uint64], purpose: int
+    ) -> None:
+        into, groups = self.imports.into, self.model.group_count
+        if self.whole_people and into.row.size > 1:
+            infect_at_start(into, cases, counts, entered, keys, purpose, np.zeros(1, np.uint64))
+            return
+        susceptible = counts[:, :groups].sum(axis=1, keepdims=True)
+        new = np.minimum(cases[:, None], susceptible)
+        if groups > 1:
+            new = new * counts[:, :groups] / np.maximum(susceptible, 1e-300)
+        counts[:, :groups] -= np.minimum(new, counts[:, :groups])
+        entered[:, :groups] += new
+        for rows, shares in zip(into.row.astype(int), into.share, strict=True):
+            own = new if self.whole_people else new * shares[:, None]
+            counts[:, rows] += own
+            if entered.shape[1] > groups:
+                entered[:, groups + rows] += own
+
+    def vaccinate(self, outcome: Outcome, runs: NDArray[np.int64], shares: NDArray[np.float64], trigger: int) -> None:
+        """For a trigger that has fired. `shares` is [group, place]."""
+        if self.whole_people:
+            state = outcome.counts, outcome.entered, outcome.keys, outcome.day
+            vaccinate_runs(shares, runs, *state, _TRIGGERS + trigger, np.zeros(1, np.uint64))
+            return
+        groups = len(shares)
+        moving = outcome.counts[runs, :groups] * shares
+        outcome.counts[runs, :groups] -= moving
+        outcome.counts[runs, -groups:] += moving
+        outcome.entered[runs, -groups:] += moving
