@@ -1,5 +1,6 @@
 SCENARIOS = {name: ScenarioJobs(name, scenario) for name, scenario in (CONFIG.scenarios or {}).items()}
 CHUNK_TABLES = ["arrivals", "final_sizes", "curves", "infections"]
+GATHERED = ["arrivals", "final_sizes", "totals"]
 
 
 def jobs_of(wildcards):
@@ -60,7 +61,7 @@ script_rule(
     output=Files(
         **{
             table: f"results/scenarios/{{scenario}}/chunks/{{variant}}/{table}_{{span}}.parquet"
-            for table in CHUNK_TABLES
+            for table in [*CHUNK_TABLES, "totals", "series"]
         }
     ),
     params=stage(
@@ -75,10 +76,8 @@ script_rule(
 
 script_rule(
     "scenario_gather",
-    input=Files(
-        arrivals=lambda w: jobs_of(w).chunks("arrivals"), final_sizes=lambda w: jobs_of(w).chunks("final_sizes")
-    ),
-    output=Files("results/scenarios/{scenario}/arrivals.parquet", "results/scenarios/{scenario}/final_sizes.parquet"),
+    input=Files(unpack(lambda w: {table: jobs_of(w).chunks(table) for table in GATHERED})),
+    output=Files([f"results/scenarios/{{scenario}}/{table}.parquet" for table in GATHERED]),
     params=stage("scenarios/gather", question=lambda w: jobs_of(w).question),
     resources=LARGE,
 )
@@ -86,14 +85,16 @@ script_rule(
 
 script_rule(
     "scenario_summarise",
-    input=Files(lambda w: jobs_of(w).network_files, unpack(lambda w: jobs_of(w).numbered_chunks(CHUNK_TABLES))),
+    input=Files(lambda w: jobs_of(w).network_files, unpack(lambda w: jobs_of(w).numbered_chunks([*CHUNK_TABLES, "series"]))),
     output=Files(
         "results/scenarios/{scenario}/variants.parquet",
         "results/scenarios/{scenario}/curves.parquet",
         "results/scenarios/{scenario}/sizes.parquet",
+        "results/scenarios/{scenario}/series.parquet",
+        "results/scenarios/{scenario}/parameters.parquet",
         summary="results/scenarios/{scenario}/places.parquet",
     ),
-    params=stage("scenarios/summarise", question=lambda w: jobs_of(w).question),
+    params=stage("scenarios/summarise", seed=CONFIG.seed, question=lambda w: jobs_of(w).question),
     resources=LARGE,
 )
 

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from epireach.scenarios.ensemble import batches
 from epireach.scenarios.plan import Plan
+from epireach.scenarios.series import SeriesChunk
 from epireach.workflow.job import Job, run
 from epireach.workflow.job_question import job_question
 
@@ -22,12 +23,14 @@ def main(job: Job) -> None:
     plan = Plan(job_question(job, realisations=0), job.network())
     (variant,), chunk = plan.question.variants, range(*job.settings["chunk"])
     final_sizes, curves, infections = [], [], np.zeros(len(plan.network))
+    totals, series = [], SeriesChunk(plan, variant)
 
     def arrivals() -> Iterator[pa.Table]:
         reported = time.monotonic()
-        for batch in batches(plan, variant, chunk, job.settings["seed"]):
+        for batch in batches(plan, variant, chunk, job.settings["seed"], series):
             final_sizes.append(batch.final_sizes)
             curves.append(batch.curves)
+            totals.append(batch.totals)
             infections[:] += batch.infections
             yield batch.arrivals
             if time.monotonic() > reported + PROGRESS_SECONDS:
@@ -39,6 +42,8 @@ def main(job: Job) -> None:
     job.write_parts("arrivals", arrivals())
     job.write_parts("final_sizes", final_sizes)
     job.write_parts("curves", curves)
+    job.write_parts("totals", totals)
+    job.write_parts("series", [series.table()])
     job.write("infections", pd.DataFrame({"place": plan.network.ids, "infected": infections}))
 
 

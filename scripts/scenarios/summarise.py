@@ -5,12 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from epireach.files.ensembles import read_days
 from epireach.files.parquet import read_parts, read_result
+from epireach.scenarios.draws import parameter_table
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.results import summarise
+from epireach.scenarios.series import series_tables
 from epireach.workflow.job import Job, run
 from epireach.workflow.job_question import job_question
 
@@ -37,6 +40,9 @@ class StoredEnsemble:
     def days(self, variant: str) -> Iterator[NDArray[np.float64]]:
         return read_days(self._job.inputs[self._name("arrivals", variant)], self._places)
 
+    def series(self, variant: str) -> Iterator[pa.Table]:
+        return (part for path in self._job.inputs[self._name("series", variant)] for part in read_parts(path))
+
     def infections(self, variant: str) -> NDArray[np.float64]:
         paths = self._job.inputs[self._name("infections", variant)]
         return sum((read_result(path).infected.to_numpy() for path in paths), np.zeros(self._places))
@@ -44,13 +50,16 @@ class StoredEnsemble:
 
 def main(job: Job) -> None:
     plan = Plan(job_question(job), job.network())
-    summaries = summarise(plan, StoredEnsemble(job, plan))
+    ensemble, variants = StoredEnsemble(job, plan), plan.question.measures
+    summaries = summarise(plan, ensemble)
     for message in summaries.warnings:
         log.warning("Warning: %s", message)
     job.write("variants", summaries.variants, warnings=summaries.warnings)
     job.write("curves", summaries.curves)
     job.write("sizes", summaries.sizes)
     job.write_parts("summary", summaries.places)
+    job.write_parts("series", (part for own in variants for part in series_tables(plan, own, ensemble.series(own))))
+    job.write("parameters", parameter_table(plan, job.settings["seed"], range(plan.question.runs)))
 
 
 if __name__ == "__main__":

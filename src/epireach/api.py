@@ -2,8 +2,9 @@
 
 import os
 import warnings
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -19,6 +20,7 @@ from epireach.files.network_tables import read_keyed_network
 from epireach.locations import usable_cores
 from epireach.networks.network import Network
 from epireach.scenarios.cautions import flow_doubts, setup_warnings
+from epireach.scenarios.draws import parameter_table
 from epireach.scenarios.ensemble import HeldEnsemble
 from epireach.scenarios.forecast import variant_forecast
 from epireach.scenarios.networks import named_network
@@ -40,6 +42,22 @@ class ScenarioResult:
     variants: pd.DataFrame
     curves: pd.DataFrame
     warnings: list[str]
+    parameters: pd.DataFrame = field(default_factory=pd.DataFrame)
+    _watched: HeldEnsemble | Callable[[], HeldEnsemble] | None = field(default=None, repr=False, compare=False)
+
+    @cached_property
+    def _ensemble(self) -> HeldEnsemble:
+        if self._watched is None:
+            raise InputError("only a result of `simulate` has totals and series.")
+        return self._watched() if callable(self._watched) else self._watched
+
+    @cached_property
+    def totals(self) -> pd.DataFrame:
+        return self._ensemble.totals()
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        return self._ensemble.series()
 
 
 def load_network(places: Table | None = None, flows: Table | None = None, **options: Any) -> Network:
@@ -76,7 +94,10 @@ def simulate(network: Network, *, seed: int = 1, **scenario: Any) -> ScenarioRes
             f"realisations: give at least 1, and at most {_MAX_ROWS_IN_MEMORY:,} rows of arrivals. `forecast` needs "
             "none, and `epireach run` takes more."
         )
-    ensemble = HeldEnsemble(plan, seed)
+    cautions = [*flow_doubts(plan), *setup_warnings(plan)]
+    # Most who give none of these keys want no quantities, so the same runs are made again if they do.
+    question = plan.question
+    ensemble = HeldEnsemble(plan, seed, bool(question.outcomes or question.groups or question.record or plan.uncertain))
     summaries = summarise(plan, ensemble)
     return ScenarioResult(
         arrivals=ensemble.arrivals(),
@@ -84,7 +105,9 @@ def simulate(network: Network, *, seed: int = 1, **scenario: Any) -> ScenarioRes
         places=pd.concat(summaries.places, ignore_index=True),
         variants=summaries.variants,
         curves=summaries.curves,
-        warnings=[*notes, *flow_doubts(plan), *setup_warnings(plan), *summaries.warnings],
+        warnings=[*notes, *cautions, *summaries.warnings],
+        parameters=parameter_table(plan, seed, range(runs)),
+        _watched=ensemble if ensemble.watched else partial(HeldEnsemble, plan, seed, True),
     )
 
 

@@ -18,9 +18,10 @@ def main(arguments: Namespace) -> None:
     for name, scenario in (config.scenarios or {}).items():
         plan, read = check_scenario(loaded, name)
         doubts += scenario_doubts(name, scenario, plan, read)
+        chance = take_off_theory(plan)
         facts = [
             *assumptions(plan, network_name(scenario)),
-            ("Take-off", f"{percent(take_off_theory(plan))} by branching theory, with no measure"),
+            *([("Take-off", f"{percent(chance)} by branching theory, with no measure")] if chance >= 0 else []),
             *(("Warning", message) for message in (*read.warnings[len(read.doubts) :], *setup_warnings(plan))),
         ]
         lines += [f"Scenario {name}", *(f"  {topic}: {words}" for topic, words in facts)]

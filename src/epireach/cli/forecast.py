@@ -139,6 +139,11 @@ def main(arguments: Namespace) -> None:
             heading, table = (_likely_origins if arguments.first_cases else _threats)(arguments, setting)
     shown = table.head(arguments.top or (_TOP if arguments.format == "table" else len(table)))
     if arguments.format == "table":
-        print(textwrap.fill(printable(f"{heading} Doubling time: {growth_words(question)}."), 100), end="\n\n")
+        print(
+            textwrap.fill(
+                printable(f"{heading} Doubling time: {growth_words(question.model.as_model(), question)}."), 100
+            ),
+            end="\n\n",
+        )
     print_table(shown, network, arguments.format)
     _note_the_rest(table, len(shown), bool(arguments.top))

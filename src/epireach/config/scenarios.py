@@ -118,8 +118,10 @@ class Question(Section):
             raise problem(
                 ("model", "compartments"), f"the name {INFECTIONS!r} is kept for all infected. Choose another."
             )
-        quantities = [INFECTIONS, *compartments, *self.outcomes, *[VACCINATED] * self.vaccinates]
         for key, measure in self.keyed_measures():
+            beside = self.standing + (self.variants[str(key[1])] if key[0] == "variants" else [])
+            vaccinates = measure.when and any(other.vaccinate is not None for other in beside)
+            quantities = [INFECTIONS, *compartments, *self.outcomes, *[VACCINATED] * bool(vaccinates)]
             if measure.when and measure.when.quantity not in quantities:
                 hint = suggestion(measure.when.quantity, quantities) or f" Give one of {', '.join(quantities)}."
                 raise problem((*key, "when", "quantity"), f"there is no quantity {measure.when.quantity!r}.{hint}")
@@ -160,10 +162,6 @@ class Question(Section):
     @property
     def has_triggers(self) -> bool:
         return any(measure.when for _, measure in self.keyed_measures())
-
-    @property
-    def vaccinates(self) -> bool:
-        return any(measure.vaccinate is not None for _, measure in self.keyed_measures())
 
     @property
     def uncertain(self) -> dict[Key, Uncertain]:

@@ -68,13 +68,14 @@ def _form(given: Any) -> str:
 
 def _varying(name: str, number: Any, most: float = math.inf, counts: str = "") -> tuple[Any, Any]:
     """The type of a number that may be uncertain, and of one that may differ by group too."""
-    real = Positive if counts else number
+    real: Any = Positive if counts else number
+    deviation: Any = Annotated[real, Field(gt=0)] | None
     uncertain: Any = create_model(
         f"Uncertain{name}",
         __base__=Uncertain,
         between=(Annotated[list[number], Field(min_length=2, max_length=2)] | None, None),
         mean=(real | None, None),
-        sd=(Annotated[real, Field(gt=0)] | None, None),
+        sd=(deviation, None),
     )
     uncertain.most, uncertain.counts = most, counts
     globals()[uncertain.__name__] = uncertain  # where pickle looks for it

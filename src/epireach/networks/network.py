@@ -125,7 +125,7 @@ class Network:
         links = _sorted_links(len(self), *(np.asarray(column)[is_away] for column in commuters[:3]))
         return replace(self, commuters=Commuters(*links, *commuters[3:]))
 
-    @property
+    @cached_property
     def commuting(self) -> "Network":
         """The same places, with the commuters for their flows: for counts, tables and distances."""
         none = np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0)

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from epireach.config.scenarios import BASELINE
+from epireach.config.scenarios import BASELINE, MAX_WATCHED_DAYS
 from epireach.scenarios.plan import Plan
+from epireach.scenarios.recording import default_places, recorded_places
 from epireach.theory.outbreak import growth_rate, reproduction_number
 
 _STEP_BIAS = 0.25
@@ -40,6 +41,20 @@ def flow_doubts(plan: Plan, is_one_way: bool = False) -> list[str]:
     return [f"{words} {mends}"] if count and not is_one_way else []
 
 
+def _condition_warnings(plan: Plan) -> Iterator[str]:
+    question, conditions, recorded = plan.question, plan.conditions, recorded_places(plan)
+    late = sum(row[0] > question.days for row in conditions.dated_imports)
+    if late := late + sum(row[0] >= question.days for row in conditions.import_streams):
+        yield f"{late:,} import(s) come after day {question.days:g}, when the run ends. Raise `days` to include them."
+    if not question.record and len(recorded) < len(default_places(plan)):
+        yield (
+            f"The series has room for {len(recorded):,} places, and takes the largest. Name others under `record`, "
+            "or lower `days`."
+        )
+    if question.days > MAX_WATCHED_DAYS:
+        yield f"The series ends on day {MAX_WATCHED_DAYS:,}. The other tables cover all {question.days:,.0f} days."
+
+
 def setup_warnings(plan: Plan) -> Iterator[str]:
     """Those that need no run, but for `flow_doubts`."""
     question, worst = plan.question, _imbalance(plan, BASELINE)[0]
@@ -48,7 +63,8 @@ def setup_warnings(plan: Plan) -> Iterator[str]:
         if count > worst:
             worst = count
             yield words
-    model = question.model.as_model()
+    yield from _condition_warnings(plan)
+    model = plan.disease
     continuous, stepped = growth_rate(model), growth_rate(model, question.step_days or 0)
     if not question.is_deterministic and 0 < stepped < (1 - _STEP_BIAS) * continuous:
         yield (
@@ -67,7 +83,7 @@ def run_warnings(plan: Plan, variant: str, final_sizes: pd.DataFrame, curves: pd
             f"In {variant}, {cut_off:,} of {len(final_sizes):,} runs were cut off by `days` on day {question.days:g}, "
             "with people still infected. Their sizes are lower bounds, and more places may be reached later."
         )
-    r0 = reproduction_number(question.model.as_model())
+    r0 = reproduction_number(plan.disease)
     if (final_sizes.stopped_by == "threshold").any() and r0 * last.susceptible > plan.network.population.sum():
         yield (
             f"In {variant}, the termination rule stopped the run on day {final_sizes.end_day.iloc[0]:.3g}, below "

@@ -1,24 +1,29 @@
 """Running a variant's realisations, in batches of bounded size."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from epireach.engines.metapopulation.continuous.engine import simulate_continuously
-from epireach.engines.metapopulation.inputs import Outcome, arrival_days
-from epireach.engines.metapopulation.reaction_diffusion import solve, solve_continuously
-from epireach.engines.metapopulation.stochastic import simulate
+from epireach.config.groups import ALL
+from epireach.engines.metapopulation.inputs import arrival_days
+from epireach.engines.metapopulation.outcome import Outcome
+from epireach.engines.metapopulation.watch import PEAK, PEAK_DAY, TOTAL
 from epireach.files.ensembles import arrival_rows
 from epireach.files.parquet import plain_table
 from epireach.sampling.streams import stream_keys
+from epireach.scenarios.course import Cell, Course, watched_days
+from epireach.scenarios.dates import dates_of, with_dates
+from epireach.scenarios.draws import drawn_values
 from epireach.scenarios.plan import Plan
+from epireach.scenarios.series import SeriesChunk, series_tables
+from epireach.scenarios.take_off import take_off_cases
 
 CURVE_REALISATIONS = 1000  # only the first so many keep their curves
-_BATCH_CELLS = 4_000_000
+_BATCH_CELLS, _WATCHED_CELLS = 4_000_000, 2_000_000
 
 
 class Batch(NamedTuple):
@@ -26,78 +31,147 @@ class Batch(NamedTuple):
     final_sizes: pd.DataFrame
     curves: pd.DataFrame
     infections: NDArray[np.float64]  # in each place, summed over the realisations
+    totals: pd.DataFrame | None
 
 
-def _outcome(plan: Plan, variant: str, numbers: range, seed: int) -> Outcome:
-    question, start = plan.question, (plan.model(variant), plan.network)
-    if question.is_deterministic:
-        cases, options = plan.first_cases.astype(float), dict[str, Any](stop_below=question.stop_below)
-        if question.step_days:
-            return solve(*start, cases, question.steps, question.step_days, phases=plan.phases(variant), **options)
-        return solve_continuously(*start, cases, plan.clock, periods=plan.periods(variant), **options)
+class _Part(NamedTuple):
+    """What the tables need of an outcome, whatever its compartments. The first axis is the realisation."""
+
+    arrival_step: NDArray[np.int32]
+    infections: NDArray[np.float64]
+    end_step: NDArray[np.float64]
+    stopped_by: NDArray[np.object_]
+    curves: NDArray[np.float64]  # [point, susceptible or infected now or infected so far]
+    totals: NDArray[np.float64]
+
+
+def _part(plan: Plan, course: Course, numbers: range, outcome: Outcome) -> _Part:
+    kept, points, model = (
+        len(range(numbers.start, min(numbers.stop, CURVE_REALISATIONS))),
+        plan.curve_points[0],
+        course.model,
+    )
+    curves = np.empty((kept, len(points), 3), outcome.history.dtype)
+    if kept:
+        history = outcome.history[:kept, points]
+        curves[..., 0], curves[..., 2] = history[..., : model.group_count].sum(axis=2), history[..., -1]
+        curves[..., 1] = history[..., np.flatnonzero(model.is_infected)].sum(axis=2)
+    return _Part(
+        outcome.arrival_step, outcome.infections, outcome.end_step, outcome.stopped_by, curves, outcome.seen.totals
+    )
+
+
+def _outcomes(
+    plan: Plan, variant: str, numbers: range, seed: int, shared: Course, cells: list[Cell] | None
+) -> Iterator[tuple[range, Course, Outcome]]:
+    """All at once, or one by one where each has its own numbers."""
     # The streams know neither the variant, so that variants are paired, nor the scenario's name.
-    runs = plan.first_cases, stream_keys(seed, "scenario", numbers)
-    options = {"large_count": question.large_count, "record": numbers.start < CURVE_REALISATIONS}
-    if question.step_days:
-        return simulate(*start, *runs, question.steps, question.step_days, phases=plan.phases(variant), **options)
-    return simulate_continuously(*start, *runs, plan.clock, periods=plan.periods(variant), **options)
+    keys = stream_keys(seed, "scenario", numbers)
+    if not plan.uncertain:
+        yield numbers, shared, shared.advance(shared.start(keys, numbers.start < CURVE_REALISATIONS))
+        return
+    for run, values in enumerate(drawn_values(plan, seed, numbers)):
+        course = Course(plan.with_values(values), variant, cells)
+        outcome = course.start(keys[run : run + 1], numbers[run] < CURVE_REALISATIONS)
+        yield numbers[run : run + 1], course, course.advance(outcome)
 
 
-def _curves(plan: Plan, variant: str, numbers: range, outcome: Outcome) -> pd.DataFrame:
-    model, kept = plan.model(variant), np.array([n for n in numbers if n < CURVE_REALISATIONS], np.int64)
-    steps, days = plan.curve_points
-    history = outcome.history[: len(kept), steps if len(kept) else steps[:0]].reshape(-1, len(model.compartments) + 1)
-    return pd.DataFrame(
+def _totals(plan: Plan, variant: str, numbers: range, totals: NDArray[np.float64]) -> pd.DataFrame:
+    quantities, groups = plan.quantities_of(variant), [ALL, *(plan.population.groups if plan.population else ())]
+    totals = np.roll(totals, 1, axis=3)[..., : len(groups)].transpose(1, 0, 3, 2).reshape(3, -1)
+    people = totals if plan.question.is_deterministic else totals.astype(np.int64)
+    table = pd.DataFrame(
         {
-            "variant": pd.Series([variant] * len(history), dtype="str"),
-            "realisation": np.repeat(kept, len(steps)),
-            "day": np.tile(days, len(kept)),
-            "susceptible": history[:, 0],
-            "infected_now": history[:, [model.index(name) for name in model.infected]].sum(axis=1),
-            "infected": history[:, -1],
+            "variant": variant,
+            "realisation": np.repeat(numbers, len(groups) * len(quantities)),
+            "group": np.tile(np.repeat(groups, len(quantities)), len(numbers)),
+            "quantity": np.tile(quantities, len(numbers) * len(groups)),
+            "total": people[TOTAL],
+            "peak": people[PEAK],
+            "peak_day": totals[PEAK_DAY].round(9),
         }
     )
+    return with_dates(plan.question, table, "peak_day")
 
 
-def batches(plan: Plan, variant: str, realisations: range, seed: int) -> Iterator[Batch]:
-    network, records = plan.network, plan.curve_points[0][-1]
-    size = int(
-        np.clip(_BATCH_CELLS // ((len(network) + records) * (len(plan.model(variant).compartments) + 2)), 1, 5000)
+def _batch(plan: Plan, variant: str, numbers: range, part: _Part, is_watched: bool) -> Batch:
+    network, question, curve_days = plan.network, plan.question, plan.curve_points[1]
+    days, infected = arrival_days(part.arrival_step, plan.tick_days), part.infections.sum(axis=1)
+    final_sizes = pd.DataFrame(
+        {
+            "variant": variant,
+            "realisation": numbers,
+            "infected": infected,
+            "attack_ratio": infected / network.population.sum(),
+            "places_reached": np.isfinite(days).sum(axis=1),
+            "end_day": np.round(part.end_step * plan.tick_days, 9),
+            "stopped_by": part.stopped_by.astype(str),
+        }
     )
+    kept = np.array(numbers[: len(part.curves)], np.int64)
+    curves = pd.DataFrame(
+        {
+            "variant": pd.Series([variant], dtype="str").repeat(len(kept) * len(curve_days)).array,
+            "realisation": np.repeat(kept, len(curve_days)),
+            "day": np.tile(curve_days, len(kept)),
+            **dict(zip(("susceptible", "infected_now", "infected"), part.curves.reshape(-1, 3).T, strict=True)),
+        }
+    )
+    arrivals = arrival_rows(days, numbers, network.ids, variant=variant)
+    if question.start_date:
+        arrivals = arrivals.append_column("date", pa.array(dates_of(question.start_date, days.ravel())))
+    # Real numbers of many realisations are put on a grid, so that their sum is the same in any order.
+    infections = np.rint(part.infections * 2**16) / 2**16 if plan.uncertain else part.infections
+    return Batch(
+        arrivals,
+        with_dates(question, final_sizes, "end_day"),
+        curves,
+        infections.sum(axis=0).astype(float),
+        _totals(plan, variant, numbers, part.totals) if is_watched else None,
+    )
+
+
+def batches(
+    plan: Plan, variant: str, realisations: range, seed: int, series: SeriesChunk | None = None
+) -> Iterator[Batch]:
+    """With `series`, they are added to it, and have their totals."""
+    cells = series.cells if series else None
+    shared, threshold = Course(plan, variant, cells), take_off_cases(plan, variant) if series else 0
+    each = (len(plan.network) + plan.curve_points[0][-1]) * (len(shared.model.compartments) + 2)
+    size = int(np.clip(_BATCH_CELLS // each, 1, 5000))
+    at_once = int(np.clip(_WATCHED_CELLS // (2 * watched_days(plan) * len(cells)), 1, size)) if cells else size
     for first in range(0, len(realisations), size):
-        numbers = realisations[first : first + size]
-        outcome = _outcome(plan, variant, numbers, seed)
-        days, infected = arrival_days(outcome.arrival_step, plan.tick_days), outcome.infections.sum(axis=1)
-        final_sizes = pd.DataFrame(
-            {
-                "variant": variant,
-                "realisation": numbers,
-                "infected": infected,
-                "attack_ratio": infected / network.population.sum(),
-                "places_reached": np.isfinite(days).sum(axis=1),
-                "end_day": np.round(outcome.end_step * plan.tick_days, 9),
-                "stopped_by": outcome.stopped_by.astype(str),
-            }
-        )
-        yield Batch(
-            arrival_rows(days, numbers, network.ids, variant=variant),
-            final_sizes,
-            _curves(plan, variant, numbers, outcome),
-            outcome.infections.sum(axis=0).astype(float),
-        )
+        numbers, parts = realisations[first : first + size], []
+        for start in range(0, len(numbers), at_once):
+            for own, course, outcome in _outcomes(plan, variant, numbers[start : start + at_once], seed, shared, cells):
+                parts.append(_part(plan, course, own, outcome))
+                if series:
+                    series.add(own, outcome.seen, outcome.infections.sum(axis=1) >= threshold)
+        yield _batch(plan, variant, numbers, _Part(*map(np.concatenate, zip(*parts, strict=True))), bool(series))
 
 
 class HeldEnsemble:
-    """Every variant's realisations, run at once and held in memory."""
+    """Every variant's realisations, run at once and held in memory. Only those that are `watched` have quantities."""
 
-    def __init__(self, plan: Plan, seed: int) -> None:
-        numbers, self._places = range(plan.question.runs), len(plan.network)
-        self._batches = {variant: list(batches(plan, variant, numbers, seed)) for variant in plan.question.measures}
+    def __init__(self, plan: Plan, seed: int, watched: bool = False) -> None:
+        self._plan, self._places, self.watched = plan, len(plan.network), watched
+        self._batches, self._series = dict[str, list[Batch]](), dict[str, pa.Table]()
+        for variant in plan.question.measures:
+            series = SeriesChunk(plan, variant) if watched else None
+            self._batches[variant] = list(batches(plan, variant, range(plan.question.runs), seed, series))
+            self._series |= {variant: series.table()} if series else {}
 
     def arrivals(self) -> pd.DataFrame:
         return pa.concat_tables(
             plain_table(batch.arrivals) for own in self._batches.values() for batch in own
         ).to_pandas()
+
+    def totals(self) -> pd.DataFrame:
+        return pd.concat((batch.totals for own in self._batches.values() for batch in own), ignore_index=True)
+
+    def series(self) -> pd.DataFrame:
+        tables = (series_tables(self._plan, variant, [chunk]) for variant, chunk in self._series.items())
+        return pd.concat((table for own in tables for table in own), ignore_index=True)
 
     def final_sizes(self, variant: str) -> pd.DataFrame:
         return pd.concat(batch.final_sizes for batch in self._batches[variant])

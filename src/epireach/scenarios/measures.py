@@ -1,14 +1,14 @@
 """A variant's measures on their network, as the engines take them. Measures that overlap multiply."""
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from epireach.config.scenarios import Measure, Question
+from epireach.diseases.compartments import Model
 from epireach.engines.metapopulation.inputs import Period, Phase
 from epireach.errors import InputError
 from epireach.files.tables import clean_text
@@ -56,57 +56,132 @@ def _links_under(links: Network, placed: Placed) -> NDArray[np.bool_]:
     return by_direction.get(placed.measure.direction, leaves & ~enters)
 
 
+def _mask_filters(measure: Measure) -> tuple[float, float]:
+    """What is left of the transmission to a person, and of that from one."""
+    uptake = measure.masks or 0.0
+    return 1 - uptake + uptake * measure.mask_inward, 1 - uptake + uptake * measure.mask_outward
+
+
 def _transmission_factor(measure: Measure) -> float:
     masks = mask_factor(measure.masks or 0.0, measure.mask_inward, measure.mask_outward)
+    masks = math.prod(_mask_filters(measure)) if measure.mask_model == "filter" else masks
     return (1.0 if measure.transmission is None else measure.transmission) * masks * app_factor(measure.app or 0.0)
 
 
-def _factors(network: Network, holding: Sequence[Placed]) -> dict[str, Any]:
-    factors: dict[str, Any] = {"travel": 1.0, "commuting": 1.0, "transmission": 1.0}
-    for held in holding:
-        if held.measure.travel is not None:
-            for name, links in (("travel", network), ("commuting", network.commuting)):
-                factors[name] = factors[name] * np.where(_links_under(links, held), held.measure.travel, 1.0)
-        factors["transmission"] = factors["transmission"] * np.where(
-            held.places, _transmission_factor(held.measure), 1.0
+class Schedule:
+    """`bounds` are the steps or, in continuous time, the days at which anything changes.
+
+    Of the measures with a trigger, the n-th holds where bit n of `holding` is set.
+    """
+
+    def __init__(
+        self,
+        question: Question,
+        model: Model,
+        network: Network,
+        settings: Sequence[str],
+        placed: Sequence[Placed],
+        allocate: Callable[[Placed], NDArray[np.float64]],
+        other_days: Iterable[float] = (),
+    ) -> None:
+        self._question, self._model, self._network, self._settings = question, model, network, settings
+        self._allocate, self.triggered = allocate, [held for held in placed if held.measure.when]
+        self.placed, self._dated = placed, [held for held in placed if not held.measure.when]
+        bounds = {0, self._end, *(end for held in placed for end in self._window(held.measure))}
+        if question.step_days:
+            at_once = [held.measure for held in self._dated if held.measure.vaccinate and not held.measure.to_day]
+            bounds |= {self._window(measure)[0] + 1 for measure in at_once}
+        else:
+            bounds |= {day for day in other_days if day % 1 and day < question.days}
+        self.bounds = sorted(bounds)
+
+    @property
+    def _end(self) -> float:
+        return self._question.steps if self._question.step_days else self._question.days
+
+    def _window(self, measure: Measure) -> tuple[float, float]:
+        if self._question.step_days:
+            return (steps := self._question.steps_of(measure)).start, steps.stop
+        return min(measure.from_day, self._end), min(measure.to_day or self._end, self._end)
+
+    def spell(self, number: int, holding: int = 0) -> Phase | Period:
+        start, stop = self.bounds[number : number + 2]
+        fired = [held for bit, held in enumerate(self.triggered) if holding >> bit & 1]
+        dated, fired = (
+            [held for held in own if (window := self._window(held.measure))[0] <= start < window[1]]
+            for own in (self._dated, fired)
         )
-    return factors
+        vaccinating = [held for held in dated if held.measure.vaccinate]
+        if self._question.step_days:
+            return Phase(
+                int(start), int(stop), vaccination=self._each_step(vaccinating, start), **self._factors(dated + fired)
+            )
+        share, rate = self._share_and_rate(vaccinating, start)
+        return Period(start, stop, vaccination=share, vaccination_rate=rate, **self._factors(dated + fired))
 
+    def protected(self, held: Placed) -> NDArray[np.float64]:
+        """[group, place]: the share of the susceptibles whom a measure's doses protect."""
+        measure = held.measure
+        dosed = (
+            self._allocate(held) if measure.allocation == "optimal" else self._named(measure) * (measure.vaccinate or 0)
+        )
+        return np.outer(dosed * measure.efficacy, held.places)
 
-def phases(question: Question, network: Network, placed: Sequence[Placed]) -> Iterator[Phase]:
-    """In steps. One at a time, because each may hold a number for every link."""
-    assert question.step_days
-    timed, bounds = [(held, question.steps_of(held.measure)) for held in placed], {0, question.steps}
-    for (measure, _, _), steps in timed:
-        bounds |= {steps.start, steps.stop}
-        if measure.vaccinate and measure.to_day is None:
-            bounds.add(steps.start + 1)
-    for start, stop in pairwise(sorted(bounds)):
-        holding = [(held, steps) for held, steps in timed if start in steps]
-        unvaccinated: Any = 1.0
-        for (measure, places, _), steps in holding:
-            if measure.vaccinate and (measure.to_day or start == steps.start):
+    def _each_step(self, vaccinating: Sequence[Placed], start: float) -> Any:
+        question, left = self._question, np.ones((1, 1))
+        for held in vaccinating:
+            measure, (first, stop) = held.measure, self._window(held.measure)
+            if measure.to_day or start == first:
                 # A campaign that outlasts the run keeps its pace, and is not finished.
-                whole = ((measure.to_day or 0) - measure.from_day) / question.step_days
-                steps_in_all = whole if (measure.to_day or 0) > question.days else len(steps)
-                left = (1 - measure.vaccinate) ** (1 / max(steps_in_all, 1) if measure.to_day else 1)
-                unvaccinated = unvaccinated * np.where(places, left, 1.0)
-        yield Phase(start, stop, vaccination=1 - unvaccinated, **_factors(network, [held for held, _ in holding]))
+                whole = ((measure.to_day or 0) - measure.from_day) / (question.step_days or 1)
+                steps = whole if (measure.to_day or 0) > question.days else stop - first
+                left = left * (1 - self.protected(held)) ** (1 / max(steps, 1) if measure.to_day else 1)
+        return 1 - left if left.min() < 1 else 0.0
 
-
-def periods(question: Question, network: Network, placed: Sequence[Placed]) -> Iterator[Period]:
-    """In continuous time, and likewise one at a time."""
-    days = question.days
-    bounds = {min(day, days) for held in placed for day in (held.measure.from_day, held.measure.to_day or days)}
-    for start, stop in pairwise(sorted({0.0, days, *bounds})):
-        holding = [held for held in placed if held.measure.from_day <= start < (held.measure.to_day or days)]
-        unvaccinated: Any = 1.0
+    def _share_and_rate(self, vaccinating: Sequence[Placed], start: float) -> tuple[Any, Any]:
+        left: Any = 1.0
         rate: Any = 0.0
-        for measure, places, _ in holding:
-            if not measure.vaccinate:
-                continue
-            if measure.to_day and measure.vaccinate < 1:  # no steady rate reaches everybody
-                rate = rate - places * math.log1p(-measure.vaccinate) / (measure.to_day - measure.from_day)
+        for held in vaccinating:
+            measure, share = held.measure, self.protected(held)
+            if measure.to_day and share.max() < 1:  # no steady rate reaches everybody
+                rate = rate - np.log1p(-share) / (measure.to_day - measure.from_day)
             elif measure.to_day or start == measure.from_day:
-                unvaccinated = unvaccinated * np.where(places, 1 - measure.vaccinate, 1.0)
-        yield Period(start, stop, vaccination=1 - unvaccinated, vaccination_rate=rate, **_factors(network, holding))
+                left = left * (1 - share)
+        return 1 - left, rate
+
+    def _named(self, measure: Measure) -> NDArray[np.bool_]:
+        return np.array([not measure.groups or name in measure.groups for name in self._model.layout.groups])
+
+    def _contact_factors(self, measure: Measure) -> NDArray[np.float64]:
+        """[setting, a, b], for the transmission from b to a."""
+        named, factor = self._named(measure), np.full(self._model.mixing.shape, _transmission_factor(measure))
+        if measure.groups:
+            factor = np.where(named[:, None] | named, 1.0 if measure.transmission is None else measure.transmission, 1)
+            factor = factor * np.outer(*(np.where(named, left, 1.0) for left in _mask_filters(measure)))
+        return np.array([factor ** (not measure.settings or name in measure.settings) for name in self._settings])
+
+    def _mixing(self, holding: Sequence[Placed]) -> NDArray[np.float64]:
+        """[a, b, place]. Places under the same measures are worked out once."""
+        kinds, kind_of = np.unique([held.places for held in holding], axis=1, return_inverse=True)
+        matrices = np.repeat(self._model.layout.mixing[None], kinds.shape[1], axis=0)
+        for held, is_under in zip(holding, kinds, strict=True):
+            matrices[is_under] *= self._contact_factors(held.measure)
+        return np.ascontiguousarray(matrices.sum(axis=1)[kind_of.ravel()].transpose(1, 2, 0))
+
+    def _factors(self, holding: Sequence[Placed]) -> dict[str, Any]:
+        network, selective = self._network, []
+        factors: dict[str, Any] = {"travel": 1.0, "commuting": 1.0, "transmission": 1.0}
+        for held in holding:
+            measure = held.measure
+            if measure.travel is not None:
+                for name, links in (("travel", network), ("commuting", network.commuting)):
+                    factors[name] = factors[name] * np.where(_links_under(links, held), measure.travel, 1.0)
+            if measure.changes_contacts and (measure.groups or measure.settings):
+                selective.append(held)
+            elif measure.changes_contacts:
+                factors["transmission"] *= np.where(held.places, _transmission_factor(measure), 1.0)
+        if selective and self._model.group_count == 1:
+            factors["transmission"] *= self._mixing(selective)[0, 0]
+        elif selective:
+            factors["mixing"] = self._mixing(selective)
+        return factors

@@ -1,116 +1,103 @@
 """A question on its network: the names are found, the clock is set, and the limits are checked."""
 
-from collections.abc import Iterator
+import copy
+from collections.abc import Iterator, Mapping
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.config.scenarios import BASELINE, Question
+from epireach.config.measures import INFECTIONS
+from epireach.config.scenarios import Question
+from epireach.config.uncertain import Key, with_values
 from epireach.diseases.compartments import Model
 from epireach.engines.metapopulation.clock import Clock, halved_day, longest_steps, thresholds
 from epireach.engines.metapopulation.inputs import Period, Phase, arrival_days
-from epireach.engines.metapopulation.routes import leaving_probability
-from epireach.errors import InputError, SettingError, about
+from epireach.errors import about
 from epireach.networks.network import Network
-from epireach.scenarios import measures
-from epireach.scenarios.measures import Placed, find_place
+from epireach.scenarios import limits, measures
+from epireach.scenarios.allocation import optimal_shares
+from epireach.scenarios.conditions import (
+    check_group_names,
+    engine_conditions,
+    group_mixing,
+    named_places,
+    with_groups,
+)
+from epireach.scenarios.groups import population
+from epireach.scenarios.measures import Placed, Schedule
 
-MAX_PLACE_STEPS = 200_000_000
-MAX_OWN_STEPS, MAX_OWN_PLACE_STEPS = 2_000_000, 2_000_000_000  # in continuous time, where we choose the steps
-MAX_ARRIVAL_ROWS = 10_000_000_000
 _CURVE_POINTS = 500
+_EXTREME_LEVELS = (1e-6, 1 - 1e-6)
 
 
 class Plan:
+    """`question` is as asked. In `fixed` and all that follows from it, uncertain numbers are at their medians."""
+
     def __init__(self, question: Question, network: Network) -> None:
-        self.question, self.network = question, network
-        self._check_size()
-        self.first_cases = np.zeros(len(network), np.int64)
-        for name, cases in question.initial_cases.items():
-            with about("initial_cases", name):
-                self._infect(find_place(network, name), cases)
-        self._placed: dict[str, list[Placed]] = {variant: [] for variant in question.measures}
-        for variant, listed in question.measures.items():
-            for number, measure in enumerate(listed):
-                with about("variants", variant, number):
-                    self._placed[variant].append(measures.place(network, measure))
-            self._check_travel(variant)
-            if not question.step_days:
-                self._check_rates(variant)
+        self.question, self.network, self.uncertain = question, network, question.uncertain
+        self.population = population(question.groups, network) if question.groups else None
+        if self.population:
+            check_group_names(question, self.population)
+            self.network = with_groups(question, network, self.population)
+        self.places = dict(named_places(question, network))
+        self._placed: dict[Key, Placed] = {}
+        for key, measure in question.keyed_measures():
+            with about(*key):
+                self._placed[key] = measures.place(network, measure)
+        self._medians, self._allocations = self._at_level(0.5), dict[str, NDArray[np.float64]]()
+        self._central = self
+        self._fix({})
+        self.extremes = [self.with_values(self._at_level(level)) for level in _EXTREME_LEVELS if self.uncertain]
+        for plan in (self, *self.extremes):
+            limits.check_size(plan)
+            limits.check_numbers(plan)
 
-    def _check_size(self) -> None:
-        places, question = len(self.network), self.question
-        if question.step_days and places * question.steps > MAX_PLACE_STEPS:
-            count = f"{places:,} places × {question.steps:,} steps, over the limit of {MAX_PLACE_STEPS:,}"
-            key, message = question.too_many_steps(count, MAX_PLACE_STEPS / places)
-            raise SettingError((key,), message)
-        if (rows := places * question.runs * len(question.measures)) > MAX_ARRIVAL_ROWS:
-            message = f"the arrivals would take {rows:,} rows, over the limit of {MAX_ARRIVAL_ROWS:,}. Lower it."
-            raise SettingError(("realisations",), message)
+    def _at_level(self, level: float) -> dict[Key, float]:
+        whole_people = not self.question.is_deterministic
+        return {key: number.quantile(level, whole_people) for key, number in self.uncertain.items()}
 
-    def _check_travel(self, variant: str) -> None:
-        question, network = self.question, self.network
-        if variant == BASELINE or any((measure.travel or 0) > 1 for measure in question.measures[variant]):
-            own_key = ("step_days" if question.step_days else "network",)
-            with about(*own_key if variant == BASELINE else ("variants", variant)):
-                for spell, _ in self.spells(variant):
-                    probability = network.travel_rate * question.journey_days * spell.travel
-                    leaving_probability(network, probability, "one step" if question.step_days else "one day")
-                    self._check_commuters(spell.commuting)
+    def _fix(self, values: Mapping[Key, float]) -> None:
+        self.fixed = fixed = with_values(self.question, self._medians | dict(values))
+        with about("groups" if self.population else "model"):
+            self.disease = fixed.model.as_model(group_mixing(fixed, self.population) if self.population else None)
+        self.conditions = engine_conditions(fixed, self.disease, self.network, self.places)
+        is_real = fixed.is_deterministic and any(cases % 1 for cases in fixed.initial_cases.values())
+        self.first_cases = np.zeros(len(self.network), float if is_real else np.int64)
+        for name, cases in fixed.initial_cases.items():
+            self.first_cases[self.places[name]] = cases
+        self._schedules: dict[str, Schedule] = {}
 
-    def _check_commuters(self, factor: NDArray[np.float64] | float) -> None:
-        links = self.network.commuting
-        leaving = links.with_travellers(links.travellers * factor).outflow
-        for place in np.flatnonzero(leaving > links.population * (1 + 1e-9))[:1]:
-            raise InputError(
-                f"{leaving[place]:,.6g} people would commute from {links.label(int(place))}, which has "
-                f"{links.population[place]:,} residents. Lower the commuters or `travel`."
-            )
+    def with_values(self, values: Mapping[Key, float]) -> "Plan":
+        """With these uncertain numbers in place of their medians, on the same clock. They are not checked."""
+        plan = copy.copy(self)
+        plan._fix(values)
+        return plan
 
-    def _longest_steps(self, period: Period) -> dict[str, float]:
+    @property
+    def is_random(self) -> bool:
+        return bool(self.uncertain) or not self.question.is_deterministic
+
+    @property
+    def susceptible(self) -> NDArray[np.float64]:
+        """[group, place], before the first cases."""
+        return self.network.residents.people * (1 - self.conditions.immune)
+
+    def longest_steps(self, period: Period) -> dict[str, float]:
         question = self.question
         large = 0 if question.is_deterministic else thresholds(question.large_count)[1]
-        longest = longest_steps(question.model.as_model(), self.network, period, large)
+        longest = longest_steps(self.disease, self.network, period, large, self.conditions.amplitude)
         if question.is_deterministic:  # it divides a step further by itself
             del longest["travel"]
         return longest
 
-    def _check_rates(self, variant: str) -> None:
-        question, limit = self.question, min(MAX_OWN_STEPS, MAX_OWN_PLACE_STEPS // len(self.network))
-        beyond = f"over the limit of {limit:,} for {len(self.network):,} place(s)"
-        if question.days > limit:
-            raise SettingError(("days",), f"{question.days:,.0f} days are {beyond}. Lower it.")
-        if variant == BASELINE:
-            longest = self._longest_steps(Period(0, question.days))
-            steps, kind = question.days / self.clock.step_days, min(longest, key=longest.__getitem__)
-            # A duration that is too short makes transmission fast too.
-            kind = "transitions" if question.days / longest["transitions"] > limit else kind
-            key = ("network",) if kind == "travel" else ("model", question.model.key_of(kind))
-        else:
-            steps, key = 0.0, ("variants", variant)
-            for period in self.periods(variant):
-                stretches = self.clock.stretches(period, min(self._longest_steps(period).values()))
-                steps += sum(stretch.steps for stretch in stretches)
-        if steps > limit:
-            raise SettingError(
-                key,
-                f"is so fast that {question.days:g} days take {steps:,.0f} steps, {beyond}. Check its unit, which is "
-                "the day, or lower `days`.",
-            )
-
-    def _infect(self, place: int, cases: int) -> None:
-        label, people = self.network.label(place), self.network.population[place]
-        if self.first_cases[place]:
-            raise InputError(f"{label} is given twice. Remove one.")
-        if cases > people:
-            raise InputError(f"{cases:,} first cases are more than the {people:,} people of {label}. Lower the number.")
-        self.first_cases[place] = cases
-
     @cached_property
     def clock(self) -> Clock:
         """Of continuous time."""
-        return Clock(self.question.days, halved_day(min(self._longest_steps(Period(0, self.question.days)).values())))
+        if self._central is not self:
+            return self._central.clock
+        return Clock(self.question.days, halved_day(min(self.longest_steps(Period(0, self.question.days)).values())))
 
     @property
     def tick_days(self) -> float:
@@ -129,19 +116,56 @@ class Plan:
         rows = np.union1d(np.arange(0, self.ticks, -(-self.ticks // _CURVE_POINTS)), self.ticks)
         return rows, arrival_days(rows, self.tick_days)
 
-    def model(self, variant: str) -> Model:
-        model = self.question.model.as_model()
-        vaccinates = any(measure.vaccinate for measure in self.question.measures[variant])
+    def model(self, *variants: str) -> Model:
+        """With compartments for the immune and, if one of the variants has any, the vaccinated."""
+        model, immune, listed = self.disease, self.conditions.immune_in, self.question.measures
+        model = model.with_compartment(immune) if immune and immune not in model.layout.parents else model
+        vaccinates = any(measure.vaccinate is not None for variant in variants for measure in listed[variant])
         return model.with_vaccinated() if vaccinates else model
 
+    def quantities_of(self, *variants: str) -> list[str]:
+        compartments = dict.fromkeys(self.model(*variants).layout.parents)
+        names = (f"{name} (compartment)" if name == INFECTIONS else name for name in compartments)
+        return [INFECTIONS, *names, *self.question.outcomes]
+
+    @property
+    def quantities(self) -> list[str]:
+        return self.quantities_of(*self.question.measures)
+
+    def schedule(self, variant: str) -> Schedule:
+        if variant not in self._schedules:
+            own = (pair for pair in self.fixed.keyed_measures() if pair[0][0] == "measures" or pair[0][1] == variant)
+            placed = [self._placed[key]._replace(measure=measure) for key, measure in own]
+            dated, streams = self.conditions.dated_imports, self.conditions.import_streams
+            days = [*(row[0] for row in dated), *(day for row in streams for day in row[:2])]
+            settings = list(self.population.contacts) if self.population else [""]
+            self._schedules[variant] = Schedule(
+                self.fixed, self.disease, self.network, settings, placed, self._central.allocation, days
+            )
+        return self._schedules[variant]
+
+    def allocation(self, held: Placed) -> NDArray[np.float64]:
+        """The optimal shares by group. Whoever plans them knows the medians of the disease, not what is drawn."""
+        if (key := held.measure.model_dump_json()) not in self._allocations:
+            susceptible = self.susceptible[:, held.places].sum(axis=1)
+            self._allocations[key] = optimal_shares(self.disease, susceptible, held.measure)
+        return self._allocations[key]
+
+    def extreme_holdings(self, variant: str) -> set[int]:
+        """No trigger holds; all do; and those alone that raise anything."""
+        fired = [held.measure for held in self.schedule(variant).triggered]
+        raising = (max(measure.travel or 0, measure.transmission or 0) > 1 for measure in fired)
+        return {0, 2 ** len(fired) - 1, sum(raises << bit for bit, raises in enumerate(raising))}
+
+    def spells(self, variant: str, holding: int = 0) -> Iterator[tuple[Phase | Period, float]]:
+        """The phases or the periods, each with its length in days. One at a time, since they can be large."""
+        schedule = self.schedule(variant)
+        for number in range(len(schedule.bounds) - 1):
+            spell = schedule.spell(number, holding)
+            yield spell, (spell.stop - spell.start) * (self.question.step_days or 1)
+
     def phases(self, variant: str) -> Iterator[Phase]:
-        return measures.phases(self.question, self.network, self._placed[variant])
+        return (cast(Phase, spell) for spell, _ in self.spells(variant))
 
-    def periods(self, variant: str) -> Iterator[Period]:
-        return measures.periods(self.question, self.network, self._placed[variant])
-
-    def spells(self, variant: str) -> Iterator[tuple[Phase | Period, float]]:
-        """The phases or the periods, whichever the question has, each with its length in days."""
-        step_days = self.question.step_days
-        for spell in self.phases(variant) if step_days else self.periods(variant):
-            yield spell, (spell.stop - spell.start) * (step_days or 1)
+    def periods(self, variant: str, holding: int = 0) -> Iterator[Period]:
+        return (cast(Period, spell) for spell, _ in self.spells(variant, holding))

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from epireach.config.scenarios import BASELINE
 from epireach.estimates import Z95, Estimate, mean_estimate, share_estimate, wilson_interval
+from epireach.scenarios.dates import with_dates
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.take_off import take_off_cases
 
@@ -80,8 +81,8 @@ def place_summary(
     quantiles = _quantile_ticks(plan, lambda: days_of(variant), arrival.count) * tick_days
     quantiles = np.where(arrival.count > 0, np.round(quantiles, 9), np.nan)
     chance = arrival.count / runs
-    low, high = (chance, chance) if plan.question.is_deterministic else wilson_interval(arrival.count, runs)
-    return pd.DataFrame(
+    low, high = wilson_interval(arrival.count, runs) if plan.is_random else (chance, chance)
+    table = pd.DataFrame(
         {
             "variant": variant,
             "place": network.ids,
@@ -94,6 +95,7 @@ def place_summary(
             "attack_ratio": infections / runs / np.where(network.population > 0, network.population, np.nan),
         }
     )
+    return with_dates(plan.question, table, "mean_day", *QUANTILES)
 
 
 def _paired_share_change(own: NDArray[np.bool_], baseline: NDArray[np.bool_]) -> Estimate:
@@ -115,7 +117,7 @@ def variant_summary(plan: Plan, variant: str, own: pd.DataFrame, baseline: pd.Da
         values = own[quantity].to_numpy(float)
         estimates[quantity] = mean_estimate(values), mean_estimate(values - baseline[quantity].to_numpy(float))
     for quantity, (mean, change) in estimates.items():
-        if plan.question.is_deterministic:
+        if not plan.is_random:
             mean, change = (Estimate(estimate.value, np.nan, np.nan) for estimate in (mean, change))
         columns = ("mean", "low", "high", "change", "change_low", "change_high")
         yield {"variant": variant, "quantity": quantity} | dict(zip(columns, (*mean, *change), strict=True))
@@ -130,11 +132,13 @@ def curve_bands(plan: Plan, variant: str, curves: pd.DataFrame) -> pd.DataFrame:
         for column in ("infected_now", "infected")
         for name, level in QUANTILES.items()
     }
-    return pd.DataFrame(bands).assign(realisations=days.size(), took_off=took_off.any()).reset_index()
+    table = pd.DataFrame(bands).assign(realisations=days.size(), took_off=took_off.any()).reset_index()
+    return with_dates(plan.question, table, "day")
 
 
 def size_histogram(plan: Plan, variant: str, final_sizes: pd.DataFrame) -> pd.DataFrame:
     """The share of runs with from `low` up to but not `high` infections. There are 8 bins for each factor of 10."""
-    edges = np.unique(np.ceil(10 ** (np.arange(8 * np.log10(final_sizes.infected.max()) + 2) / 8) - 1e-9))
+    edges = np.unique(np.ceil(10 ** (np.arange(8 * np.log10(max(final_sizes.infected.max(), 1)) + 2) / 8) - 1e-9))
+    edges = np.append([0.0] * int(final_sizes.infected.min() < 1), edges)  # a stream may bring no case
     share = np.histogram(final_sizes.infected, edges)[0] / len(final_sizes)
     return pd.DataFrame({"variant": variant, "low": edges[:-1], "high": edges[1:], "share": share})

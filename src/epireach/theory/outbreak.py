@@ -99,7 +99,7 @@ def extinction_chances(model: Model, step_days: float = 0.0, susceptible: Array 
 
 def major_outbreak_probability(model: Model, step_days: float = 0.0, cases: int = 1) -> float:
     """1 − q^cases, for first cases that fall on the groups by their shares."""
-    return float(max(1 - (model.layout.shares @ extinction_chances(model, step_days)) ** cases, 0.0))
+    return max(1 - float(model.layout.shares @ extinction_chances(model, step_days)) ** cases, 0.0)
 
 
 def final_size(r0: float) -> float:

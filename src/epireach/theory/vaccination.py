@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import eig
 from scipy.optimize import minimize
 
-from epireach.errors import InputError
+from epireach.errors import InputError, require_fraction
 from epireach.theory.arguments import non_negative_list, require_non_negative, require_positive
 from epireach.theory.containment import age_vaccination_graph
 from epireach.theory.next_generation import next_generation
@@ -23,12 +23,12 @@ class Vaccination(NamedTuple):
     even_factor: float  # the same for equal shares in all groups, 1 − v
 
 
-def _eigenvalue_and_gradient(vaccinated: Array, mixing: Array) -> tuple[float, Array]:
-    values, left, right = eig(next_generation(mixing, 1 - vaccinated), left=True, check_finite=False)
+def _eigenvalue_and_gradient(vaccinated: Array, mixing: Array, efficacy: float = 1.0) -> tuple[float, Array]:
+    values, left, right = eig(next_generation(mixing, 1 - efficacy * vaccinated), left=True, check_finite=False)
     largest = values.real.argmax()
     left, right = np.abs(left[:, largest]), np.abs(right[:, largest])
     # The two are orthogonal only where the eigenvalue has a kink. The floor keeps its slope finite there.
-    return values[largest].real, -(left @ mixing) * right / max(left @ right, 1e-8)
+    return values[largest].real, -efficacy * (left @ mixing) * right / max(left @ right, 1e-8)
 
 
 def _in_order(order: NDArray[np.intp], people: Array, budget: float) -> Array:
@@ -49,12 +49,14 @@ def _starts(mixing: Array, people: Array, budget: float) -> Iterator[Array]:
         yield _in_order(np.append(others, group), people, budget)
 
 
-def optimal_vaccination(age_mixing: ArrayLike, populations: ArrayLike, doses: float) -> Vaccination:
+def optimal_vaccination(
+    age_mixing: ArrayLike, populations: ArrayLike, doses: float, efficacy: float = 1.0
+) -> Vaccination:
     """Minimise the largest eigenvalue of a·diag(1 − v_i), where Σ populations_i v_i = doses.
 
     `age_mixing[i, j]` is the contacts of a person in group i with group j, and one dose protects one person
-    fully. The problem is convex for reciprocal mixing without negative eigenvalues, but not in general, so
-    the result is the best of local searches from several starts. It is never worse than even vaccination.
+    fully, with the chance `efficacy`. The problem is convex for reciprocal mixing without negative eigenvalues, but not
+    in general, so the result is the best of local searches from several starts. It is never worse than even shares.
     """
     mixing = age_vaccination_graph(age_mixing, 0.0).mixing
     sizes = non_negative_list("populations", populations)
@@ -63,6 +65,7 @@ def optimal_vaccination(age_mixing: ArrayLike, populations: ArrayLike, doses: fl
     for group, size in enumerate(sizes):
         require_positive(f"populations[{group}]", size)
     require_non_negative("doses", doses)
+    require_fraction("efficacy", efficacy)
     if doses > sizes.sum() * (1 + 1e-12):
         raise InputError(f"doses is {doses:,.12g}, above the population of {sizes.sum():,.12g}. Lower it.")
     people, budget = sizes / sizes.sum(), min(doses / sizes.sum(), 1.0)
@@ -72,7 +75,7 @@ def optimal_vaccination(age_mixing: ArrayLike, populations: ArrayLike, doses: fl
         found = minimize(
             _eigenvalue_and_gradient,
             start,
-            args=(mixing,),
+            args=(mixing, efficacy),
             jac=True,
             method="SLSQP",
             bounds=[(0, 1)] * len(people),
@@ -84,5 +87,5 @@ def optimal_vaccination(age_mixing: ArrayLike, populations: ArrayLike, doses: fl
 
     starts = np.unique(np.round(list(_starts(mixing, people, budget)), 15), axis=0)
     candidates = [*starts, *map(search, starts)]
-    factors = [spectral_radius(next_generation(mixing, 1 - shares)) for shares in candidates]
-    return Vaccination(candidates[np.argmin(factors)], min(factors), float(1 - budget))
+    factors = [spectral_radius(next_generation(mixing, 1 - efficacy * shares)) for shares in candidates]
+    return Vaccination(candidates[np.argmin(factors)], min(factors), float(1 - efficacy * budget))

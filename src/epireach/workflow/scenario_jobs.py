@@ -13,7 +13,8 @@ from epireach.workflow.recipes import USER_FILE
 from epireach.workflow.table_jobs import TableJob, without_paths
 
 _FORECAST_KEYS = {"model", "initial_cases", "days", "step_days", "engine"}
-_ENGINE_KEYS = _FORECAST_KEYS | {"large_count", "stop_below"}
+_FORECAST_KEYS |= {"groups", "start_date", "immune", "imports", "seasonality", "standing", "outcomes"}
+_ENGINE_KEYS = _FORECAST_KEYS | {"large_count", "stop_below", "record", "take_off_cases"}
 
 
 def _slug(variant: str) -> str:
@@ -29,7 +30,11 @@ class ScenarioJobs:
 
     @property
     def targets(self) -> list[str]:
-        ensemble = ["arrivals.parquet", "final_sizes.parquet"] if self.scenario.runs else []
+        ensemble = (
+            [f"{table}.parquet" for table in ("arrivals", "final_sizes", "totals", "series")]
+            if self.scenario.runs
+            else []
+        )
         return [f"{self.folder}/{file}" for file in (*ensemble, "forecast.parquet", "places.csv", "report.html")]
 
     @property
@@ -82,7 +87,7 @@ class ScenarioJobs:
     def variant_question(self, slug: str, *, for_forecast: bool = False) -> dict[str, Any]:
         """Only what one variant's job depends on, so that no other change reruns it."""
         variant, keys = self.variants[slug], _FORECAST_KEYS if for_forecast else _ENGINE_KEYS
-        measures = [measure.model_dump() for measure in self.scenario.measures[variant]]
+        measures = [measure.model_dump() for measure in self.scenario.variants.get(variant, ())]
         return self.scenario.model_dump(include=keys) | {"variants": {variant: measures}}
 
     def _spans(self, slug: str) -> list[str]:

@@ -21,7 +21,7 @@ _FIRST_CASES, _FIRST_IMPORTS, _TRIGGERS = range(2**62 + 1, 2**62 + 4)  # random 
 
 
 class Engine(ABC, Generic[Spell]):
-    """With `lingers`, a realisation goes on after its last case, for the watch to see who is vaccinated or wanes."""
+    """Up to the day `lingers_until`, a realisation goes on after its last case, for the watch to see the uninfected."""
 
     whole_people: ClassVar[bool] = True
 
@@ -32,9 +32,9 @@ class Engine(ABC, Generic[Spell]):
         days: float,
         conditions: Conditions | None = None,
         watch: Watch | None = None,
-        lingers: bool = False,
+        lingers_until: float = 0.0,
     ) -> None:
-        self.model, self.network, self.days, self.lingers = model, network, days, lingers
+        self.model, self.network, self.days, self.lingers_until = model, network, days, float(lingers_until)
         self.conditions, self.watch = conditions or Conditions(), watch or no_watch()
         self.imports = import_arrays(model, self.conditions, days)
 
@@ -44,11 +44,11 @@ class Engine(ABC, Generic[Spell]):
 
     @abstractmethod
     def advance(self, task: Any, outcome: Outcome, runs: NDArray[np.int64], until_day: float) -> None:
-        """Take each run to the day or to the spell's end. One that ends, or in which a trigger switches, stops early."""
+        """Take each run to the day or to the spell's end, unless it ends or a trigger switches before."""
 
     def behind(self, outcome: Outcome, day: float) -> NDArray[np.int64]:
         """The runs that have not come to the day, and go on."""
-        goes_on = (outcome.status == RUNNING) | (self.lingers & (outcome.status == EXTINCT))
+        goes_on = (outcome.status == RUNNING) | ((outcome.status == EXTINCT) & (outcome.day < self.lingers_until))
         is_unseen = (outcome.seen.marks[:, NEXT_DAY] == 0) & (self.watch.days > 0)
         return np.flatnonzero(goes_on & ((outcome.day < day - SAME_DAY) | is_unseen))
 
@@ -67,7 +67,7 @@ class Engine(ABC, Generic[Spell]):
             raise InputError(
                 f"There are more first cases than people in {network.label(np.argwhere(is_excess)[0, 1])}."
             )
-        counts = np.zeros((runs, compartments, len(network)), kind)
+        counts: NDArray[Any] = np.zeros((runs, compartments, len(network)), kind)
         entered = np.zeros((runs, groups + compartments * (self.watch.days > 0), len(network)), kind)
         counts[:, :groups] = network.residents.people
         keys = np.array(keys, np.uint64)

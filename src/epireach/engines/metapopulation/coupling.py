@@ -132,7 +132,7 @@ def _mix(mixing: NDArray[np.float64], cases: NDArray[np.float64], force: NDArray
                 own[place] += factor[place] * theirs[place]
 
 
-@inner
+@inline
 def force_in_place(
     coupling: Coupling, counts: NDArray[Any], each: NDArray[np.float64], force: NDArray[np.float64]
 ) -> None:
@@ -278,6 +278,6 @@ def build_coupling(
         return coupling
     # In continuous time the force is linear in β, so one matrix serves them all.
     scale = 1.0 if in_steps else contact.max() or 1.0
-    numbers = factor, np.round(contact / scale, 12), float(in_steps)
-    direct = remembered(network, "direct", numbers, lambda: _direct(coupling, numbers[1]))
+    pattern = np.round(contact / scale, 12).astype(float)
+    direct = remembered(network, "direct", (factor, pattern, float(in_steps)), lambda: _direct(coupling, pattern))
     return coupling._replace(direct=direct, direct_factor=np.full(1, scale))

@@ -1,4 +1,4 @@
-"""The instructions of travel that Numba does not find by itself."""
+"""The instructions that Numba does not find by itself."""
 
 from typing import Any
 
@@ -29,6 +29,22 @@ def add_scaled_lanes(typing: Any, target: Any, to_row: Any, factor: Any, source:
         builder.store(builder.fadd(builder.load(row(0, 1), align=8), scaled), row(0, 1), align=8)
 
     return types.void(target, types.uint64, types.float64, source, types.uint64), generate
+
+
+@intrinsic
+def flat(typing: Any, array: Any) -> Any:
+    """A contiguous array as one row. Unlike `ravel`, it works in a kernel that may not allocate."""
+    assert array.layout == "C"
+    row = array.copy(ndim=1)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        whole, view = context.make_array(array)(context, builder, *arguments), context.make_array(row)(context, builder)
+        context.populate_array(
+            view, data=whole.data, shape=[whole.nitems], strides=[whole.itemsize], itemsize=whole.itemsize, meminfo=None
+        )
+        return view._getvalue()
+
+    return row(array), generate
 
 
 @intrinsic

@@ -50,7 +50,7 @@ class Outcome:
     def take(self, runs: NDArray[np.integer[Any]]) -> "Outcome":
         """Copies of these realisations. Give them new `keys`, or copies of one will stay alike."""
         parts: list[Any] = [array.take(runs, axis=0) for array in self.arrays]
-        parts += [Seen(*(array.take(runs, axis=0) for array in self.seen)), self.groups]
+        parts += [Seen._make(array.take(runs, axis=0) for array in self.seen), self.groups]
         return Outcome(*parts)
 
 

@@ -21,6 +21,7 @@ from epireach.engines.metapopulation.coupling import (
     force_of_infection,
 )
 from epireach.engines.metapopulation.inputs import NEVER, Period, Phase, Structure, each_group, structure
+from epireach.engines.metapopulation.lanes import flat
 from epireach.engines.metapopulation.memo import remembered
 from epireach.engines.metapopulation.outcome import BELOW_THRESHOLD, Outcome, record_totals
 from epireach.engines.metapopulation.seasons import Season, build_season, set_season
@@ -140,7 +141,7 @@ def _integrate(
     The first of the `states` is advanced, and the other three are scratch space.
     """
     model, state, slope, trial, taken = rates.model, states[0], states[1], states[2], 0.0
-    flat_state, flat_slope, flat_trial, total = state.ravel(), slope.ravel(), trial.ravel(), states[3].ravel()
+    flat_state, flat_slope, flat_trial, total = flat(state), flat(slope), flat(trial), flat(states[3])
     while taken < steps:
         infected, start = _infected(model, state) if stop_below else np.inf, day + taken * step
         if infected < stop_below:
@@ -269,7 +270,7 @@ def _copy(source: NDArray[np.float64], target: NDArray[np.float64]) -> None:
             target[row, place] = source[row, place]
 
 
-def _links(network: Network, factor: NDArray[np.float64] | float) -> tuple[NDArray[Any], ...]:
+def _links(network: Network, factor: NDArray[np.float64] | float) -> tuple[Any, Any, Any, Any]:
     rate, order = network.travel_rate * factor, np.argsort(network.destination, kind="stable")
     starts = np.searchsorted(network.destination[order], np.arange(len(network) + 1)).astype(np.uint64)
     leaving = np.bincount(network.origin, rate, len(network)).astype(float)

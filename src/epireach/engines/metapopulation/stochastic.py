@@ -65,7 +65,7 @@ class _Task(NamedTuple):
     step_days: float
     stop: int
     until_all_reached: bool
-    lingers: bool
+    lingers_until: float
 
 
 class _Space(NamedTuple):
@@ -263,7 +263,7 @@ def _advance(
                 if history.size:
                     last = step + 2 if status[run] == RUNNING else history.shape[1]
                     record_totals(counts, entered[: len(space.new)], history[run, step + 1 : last])
-            stops = status[run] != RUNNING and not task.lingers
+            stops = status[run] != RUNNING and end >= task.lingers_until
             if watch.days:
                 until = last_change(watch, end) if stops else end + SAME_DAY
                 pauses |= observe(watch, seen, run, counts, entered, key, end, until)
@@ -319,7 +319,7 @@ class SteppedEngine(Engine[Phase]):
             coupling,
             routes,
             build_season(network, self.conditions, coupling, spell.commuting),
-            *(self.imports, step_days, int(spell.stop), self._until_all_reached, self.lingers),
+            *(self.imports, step_days, int(spell.stop), self._until_all_reached, self.lingers_until),
         )
 
     def advance(self, task: _Task, outcome: Outcome, runs: NDArray[np.int64], until_day: float) -> None:

@@ -21,6 +21,7 @@ from epireach.engines.metapopulation.delays import (
     spread_people,
     spread_shares,
 )
+from epireach.engines.metapopulation.lanes import flat
 from epireach.sampling.draws import binomial
 from epireach.sampling.streams import Stream, substream
 
@@ -242,7 +243,7 @@ def observe(
     holding, first_outcome = marks[HOLDING], table.shape[1] - len(watch.shares)
     _tabulate(watch, counts, entered, marks[NEXT_DAY] <= last)
     _note_totals(table, seen.totals[run], 0, first_outcome, now)
-    people, so_far, before = table[NOW].ravel(), table[NEW].ravel(), seen.before[run].ravel()
+    people, so_far, before = flat(table[NOW]), flat(table[NEW]), flat(seen.before[run])
     for day in range(marks[NEXT_DAY], last + 1):
         if len(watch.shares):
             _follow_outcomes(watch, seen, run, day, substream(substream(key, _OUTCOMES), day))

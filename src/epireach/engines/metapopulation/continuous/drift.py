@@ -19,7 +19,7 @@ from epireach.engines.metapopulation.coupling import (
     force_in_place,
     force_of_infection,
 )
-from epireach.engines.metapopulation.lanes import LANES
+from epireach.engines.metapopulation.lanes import LANES, flat
 from epireach.engines.metapopulation.routes import Routes
 from epireach.engines.metapopulation.travel import Scratch, expect_arrivals
 from epireach.sampling.streams import substream
@@ -87,7 +87,7 @@ def _travel(rates: Rates, routes: Routes, weight: float, time: float, drift: Dri
                 arrival_time[place] += weight * time * inflow[place]
 
 
-@inner
+@inline
 def _force_of_infection(coupling: Coupling, drift: Drift) -> None:
     people = drift.flux
     people[:] = 0.0
@@ -112,7 +112,7 @@ def _force_among_commuters(
                 people[place] += counts[compartment, place] * (not is_fluid[compartment, place])
         count_present(coupling)
     force_of_infection(coupling, drift.state, drift.force)
-    force, exposure, exposure_time = drift.force.ravel(), drift.exposure.ravel(), drift.exposure_time.ravel()
+    force, exposure, exposure_time = flat(drift.force), flat(drift.exposure), flat(drift.exposure_time)
     for cell in range(force.size):
         exposure[cell] += weight * force[cell]
         exposure_time[cell] += weight * time * force[cell]
@@ -133,7 +133,7 @@ def _add_noise(rates: Rates, channel: int, key: np.uint64, drift: Drift) -> None
         target[place] += flux[place]
 
 
-@inner
+@inline
 def _react(rates: Rates, channel: int, has_many: NDArray[np.bool_], weight: float, drift: Drift) -> None:
     flux, rate, fired, share = drift.flux, rates.rate[channel], drift.fired[channel], 1.0
     if channel < rates.into.row.size:
@@ -176,7 +176,7 @@ def integrate(
         for place in range(row.size):
             start[place] = state[place] = row[place] * fluid[place]
         drift.arrivals[compartment][:], drift.arrival_time[compartment][:], drift.mean[compartment][:] = 0.0, 0.0, 0.0
-    drift.exposure.ravel()[:], drift.exposure_time.ravel()[:], reacts = 0.0, 0.0, False
+    flat(drift.exposure)[:], flat(drift.exposure_time)[:], reacts = 0.0, 0.0, False
     for place in range(has_many.size):
         reacts |= has_many[place]
     for stage in range(4):

@@ -34,6 +34,7 @@ from epireach.engines.metapopulation.continuous.rates import Journeys, Rates, st
 from epireach.engines.metapopulation.continuous.uninfected import move_uninfected
 from epireach.engines.metapopulation.coupling import Coupling, build_coupling
 from epireach.engines.metapopulation.inputs import NEVER, Period, each_group
+from epireach.engines.metapopulation.lanes import flat
 from epireach.engines.metapopulation.outcome import ALL_REACHED, EXTINCT, RUNNING, Outcome, record_totals
 from epireach.engines.metapopulation.seasons import Season, build_season, set_season
 from epireach.engines.metapopulation.travel import Scratch, travel_scratch
@@ -66,7 +67,7 @@ class _Task(NamedTuple):
     recorded_days: NDArray[np.float64]
     tick_days: float
     until_all_reached: bool
-    lingers: bool
+    lingers_until: float
 
 
 class _Space(NamedTuple):
@@ -145,8 +146,8 @@ def _spread(
 ) -> None:
     rates, coupling, routes, (regimes, drift, events, scratch) = task.rates, task.coupling, task.journeys.rates, space
     has_many, is_fluid, imports = regimes.has_many, regimes.is_fluid, regimes.imports
-    extra = events.extra_susceptible.ravel()
-    susceptible = counts.ravel()[: extra.size]
+    extra = flat(events.extra_susceptible)
+    susceptible = flat(counts)[: extra.size]
     events.people[:], extra[:] = 0.0, 0.0
     _add_people(counts, 0.5 if leaps else 1.0, events.people)
     if leaps:
@@ -243,7 +244,7 @@ def _advance(
                 if history.size and (is_over or is_done or task.recorded_days[record] <= day[run] + SAME_DAY):
                     last = history.shape[1] if is_over or is_done else record + 1
                     record_totals(counts, entered[: events.pressure.size], history[run, record:last])
-            pauses = status[run] != RUNNING and not task.lingers
+            pauses = status[run] != RUNNING and day[run] >= task.lingers_until
             if watch.days:
                 until = last_change(watch, day[run]) if pauses else day[run] + SAME_DAY
                 pauses |= observe(watch, seen, run, counts, entered, key, day[run], until)
@@ -285,7 +286,7 @@ class ContinuousEngine(Engine[Period]):
             self.imports,
             Stretch(float(stretch.start), step_days, stretch.steps),
             each_group(model, network, period.vaccination if stretch.start == period.start else 0.0),
-            *(clock.recorded_days, clock.tick_days, self._until_all_reached, self.lingers),
+            *(clock.recorded_days, clock.tick_days, self._until_all_reached, self.lingers_until),
         )
         drift = new_drift(len(model.compartments), len(rates.source), model.group_count, len(network))
         return task, _Space(self._regimes, drift, self._events, self._scratch)

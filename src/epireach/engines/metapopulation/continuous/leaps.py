@@ -9,6 +9,7 @@ from epireach.compiling import inner
 from epireach.engines.metapopulation.cases import count_case
 from epireach.engines.metapopulation.continuous.drift import Drift
 from epireach.engines.metapopulation.continuous.rates import Rates
+from epireach.engines.metapopulation.lanes import flat
 from epireach.engines.metapopulation.routes import Routes
 from epireach.engines.metapopulation.travel import Scratch
 from epireach.sampling.batch import POISSON_HAZARD, Batch, draw
@@ -57,14 +58,19 @@ def _fire(
     )
     is_tallied = len(entered) > len(counts)
     tally = entered[np.int64(rates.target[channel]) - len(counts) if is_tallied else 0]
+    # How many more each count would hold had the earlier channels moved their means. The chance of leaving is taken
+    # from that number, or a count that is often empty, such as a small group's, would pass on too few.
+    source_gap, target_gap = drift.slope[rates.source[channel]], drift.slope[rates.target[channel]]
     for place in range(source.size):
-        if has_many[place] and source[place]:
-            mean, word = max(fired[place], 0.0), substream(key, place)
+        if has_many[place]:
+            mean, word, moving = max(fired[place], 0.0), substream(key, place), 0
             if has_noise[place]:
                 moving = min(int(mean + as_uniform(word)), source[place])
-            else:
+            elif source[place] and mean:
                 stream[0] = word
-                moving = binomial(stream, source[place], min(mean / source[place], 1.0))
+                moving = binomial(stream, source[place], mean / max(source[place] + source_gap[place], mean))
+            source_gap[place] -= mean - moving
+            target_gap[place] += mean - moving
             source[place] -= moving
             target[place] += moving
             infections[place] += moving * is_infection
@@ -111,6 +117,7 @@ def settle(
     scratch: Scratch,
 ) -> None:
     """Apply the drift. The infected who go to places with few are left in `arrivals`, with their mean time."""
+    flat(drift.slope)[:] = 0.0
     for channel in range(rates.source.size):
         _fire(rates, channel, counts, entered, has_many, substream(key, 3 * channel), drift, scratch.batch.stream)
     for compartment in rates.mobile[: rates.mobile.size if routes.origin.size else 0]:

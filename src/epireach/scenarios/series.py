@@ -1,0 +1,150 @@
+"""The daily series of each quantity, summarised as the realisations are made.
+
+Means are over all runs that take off, from sums that are exact in any order. Quantiles are over the first of those
+runs, as many as fit. Neither depends on how the runs were divided into chunks.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from epireach.config.groups import ALL
+from epireach.engines.metapopulation.watch import NEXT_DAY, NOW, Seen
+from epireach.scenarios.course import Cell, watched_days
+from epireach.scenarios.dates import with_dates
+from epireach.scenarios.plan import Plan
+from epireach.scenarios.recording import recorded_cells
+
+LEVELS = {"p05": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95}
+_SAMPLE_NUMBERS, _BLOCK_NUMBERS, _BLOCK_ROWS = 100_000_000, 10_000_000, 1_000_000
+_FEWEST_RUNS, _MOST_RUNS = 20, 10_000
+_LOOKED_AT = 4  # times the sample's size: later realisations are not kept for it, so that the chunks stay small
+_FRACTION = 2.0**30  # parts of a person, in the sums of real numbers
+_SUMS = -1  # in place of a realisation's number
+_SCHEMA = pa.schema(
+    {"took_off": pa.bool_(), "realisation": pa.int64(), "block": pa.int64(), "count": pa.int64(), "data": pa.binary()}
+)
+
+
+class _Layout:
+    def __init__(self, plan: Plan, variant: str) -> None:
+        self.cells, self.days = recorded_cells(plan, variant), watched_days(plan)
+        self.limbs = 1 + plan.question.is_deterministic
+        numbers = 2 * self.days
+        self.sample = int(np.clip(_SAMPLE_NUMBERS // (numbers * len(self.cells)), _FEWEST_RUNS, _MOST_RUNS))
+        width = max(min(_BLOCK_NUMBERS // self.sample, _BLOCK_ROWS) // numbers, 1)
+        self.blocks = [slice(first, first + width) for first in range(0, len(self.cells), width)]
+
+    def keeps(self, realisation: int, kept: int) -> bool:
+        return kept < (self.sample if realisation < _LOOKED_AT * self.sample else _FEWEST_RUNS)
+
+
+def _packed(values: NDArray[np.float64]) -> bytes:
+    return pa.compress(np.ascontiguousarray(values).data, "zstd", asbytes=True)
+
+
+def _unpacked(data: bytes, *shape: int) -> NDArray[np.float64]:
+    return np.frombuffer(pa.decompress(data, 8 * math.prod(shape), "zstd")).reshape(shape)
+
+
+class SeriesChunk:
+    """Of realisations that follow one another. Those that do not take off count only until one does."""
+
+    def __init__(self, plan: Plan, variant: str) -> None:
+        self._layout = _Layout(plan, variant)
+        self._begin(took_off=False)
+
+    @property
+    def cells(self) -> list[Cell]:
+        return self._layout.cells
+
+    def _begin(self, took_off: bool) -> None:
+        layout, self._took_off, self._runs, self._kept = self._layout, took_off, 0, 0
+        self._rows: list[tuple[Any, ...]] = []
+        self._sums = np.zeros((layout.limbs, layout.days, 2, len(layout.cells)))
+        self._from_then_on = np.zeros((layout.limbs, layout.days + 1, len(layout.cells)))  # of runs that are over
+
+    def add(self, numbers: range, seen: Seen, took_off: NDArray[np.bool_]) -> None:
+        if took_off.any() and not self._took_off:
+            self._begin(took_off=True)
+        for run in np.flatnonzero(took_off == self._took_off):
+            days = int(seen.marks[run, NEXT_DAY])
+            limbs = [daily := seen.daily[run, :days]]
+            if self._layout.limbs > 1:
+                limbs = [np.floor(daily), np.rint(daily % 1 * _FRACTION)]
+            for limb, sums, later in zip(limbs, self._sums, self._from_then_on, strict=True):
+                sums[:days] += limb
+                later[days] += limb[-1, NOW]
+            self._runs += 1
+            if self._layout.keeps(numbers[run], self._kept):
+                self._kept += 1
+                for block, cells in enumerate(self._layout.blocks):
+                    self._rows.append((self._took_off, numbers[run], block, days, _packed(daily[..., cells])))
+
+    def table(self) -> pa.Table:
+        """A row for each block of cells: its sums over `count` runs, or `count` days of a kept run."""
+        sums = self._sums.copy()
+        sums[:, :, NOW] += self._from_then_on[:, :-1].cumsum(axis=1)
+        blocks = enumerate(self._layout.blocks)
+        rows = [(self._took_off, _SUMS, block, self._runs, _packed(sums[..., cells])) for block, cells in blocks]
+        return pa.table([list(column) for column in zip(*rows, *self._rows, strict=True)], schema=_SCHEMA)
+
+
+def _quantiles(sample: list[tuple[int, bytes]], days: int, width: int) -> NDArray[np.float64]:
+    """[level, day, kind, cell]. From the last day on which any run changes, they stand still."""
+    longest = min(max(length for length, _ in sample) + 1, days)
+    values = np.zeros((len(sample), longest, 2, width))
+    for own, (length, data) in zip(values, sample, strict=True):
+        own[:length] = _unpacked(data, length, 2, width)
+        own[length:, NOW] = own[length - 1, NOW]
+    values = np.ascontiguousarray(np.moveaxis(values, 0, -1))
+    values.sort()
+    below, share = np.divmod(np.array([*LEVELS.values()]) * (len(sample) - 1), 1)
+    low, high = (values[..., np.minimum(below.astype(int) + more, len(sample) - 1)] for more in (0, 1))
+    return np.moveaxis(low + (high - low) * share, -1, 0)[:, np.minimum(np.arange(days), longest - 1)]
+
+
+def series_tables(plan: Plan, variant: str, chunks: Iterable[pa.Table]) -> Iterator[pd.DataFrame]:
+    """From the chunks' tables, in order. It is over all runs if none takes off."""
+    layout, took_off = _Layout(plan, variant), None
+    for row in (row for chunk in chunks for batch in chunk.to_batches(64) for row in batch.to_pylist()):
+        if took_off is None or row["took_off"] > took_off:
+            took_off, runs = row["took_off"], 0
+            sums = np.zeros((layout.limbs, layout.days, 2, len(layout.cells)))
+            samples: list[list[tuple[int, bytes]]] = [[] for _ in layout.blocks]
+        own, sample = sums[..., layout.blocks[row["block"]]], samples[row["block"]]
+        if row["took_off"] == took_off and row["realisation"] == _SUMS:
+            own += _unpacked(row["data"], *own.shape)
+            runs += row["count"] * (row["block"] == 0)
+        elif row["took_off"] == took_off and layout.keeps(row["realisation"], len(sample)):
+            sample.append((row["count"], row["data"]))
+    groups, ids, days = plan.disease.layout.groups, plan.network.ids, layout.days
+    for block, sample in zip(layout.blocks, samples, strict=True):
+        cells, quantiles = layout.cells[block], _quantiles(sample, days, len(layout.cells[block]))
+        mean = (
+            quantiles[0] if runs == 1 else (sums[0, ..., block] + sums[1:, ..., block].sum(axis=0) / _FRACTION) / runs
+        )
+
+        def each_row(labels: list[str | None], repeats: int = 2 * days) -> Any:
+            return pd.array(labels, "str").repeat(repeats)
+
+        table = pd.DataFrame(
+            {
+                "variant": variant,
+                "place": each_row([None if cell.place is None else ids[cell.place] for cell in cells]),
+                "group": each_row([ALL if cell.group is None else groups[cell.group] for cell in cells]),
+                "day": np.tile(np.arange(days), 2 * len(cells)),
+                "quantity": each_row([cell.quantity for cell in cells]),
+                "kind": each_row(["now", "new"] * len(cells), days),
+                **{name: values.T.ravel() for name, values in zip(("mean", *LEVELS), (mean, *quantiles), strict=True)},
+                "took_off": took_off,
+                "realisations": runs,
+                "sampled": len(sample),
+            }
+        )
+        yield with_dates(plan.question, table, "day")
