@@ -98,7 +98,7 @@ def test_whole_people_follow_gillespie(commuters, flows):
     for time in ({}, {"step_days": 0.02}):
         result = epireach.simulate(network, realisations=3000, take_off_cases=10**6, **scenario, **time)
         for number, group in enumerate(GROUPS):
-            own = result.totals.query("quantity == 'infections' and group == @group").total
+            own = result.totals.query(f"quantity == 'infections' and group == '{group}'").total
             assert_same_distribution(own, plain[:, number].sum(axis=1))
         error = stats.sem(plain, axis=0) * np.sqrt(1.5)
         assert (abs(by_cell(result.series, "infections", "new").sum(axis=0) - plain.mean(axis=0)) < 4 * error).all()
@@ -111,7 +111,7 @@ def test_leaps_follow_the_solver_where_all_are_many(commuters, flows):
     world.stream, scenario["imports"] = world.stream * 50, [{"place": "A", "per_day": 30}]
     result, right = epireach.simulate(network, realisations=1000, **scenario), world.solve(DAYS)[-1]
     for number, group in enumerate(GROUPS):
-        own = result.totals.query("quantity == 'infections' and group == @group").total
+        own = result.totals.query(f"quantity == 'infections' and group == '{group}'").total
         assert_mean(own, right[grouped.INFECTIONS, number].sum())
     np.testing.assert_allclose(by_cell(result.series, "infections", "new").sum(axis=0), right[grouped.INFECTIONS], 0.04)
 

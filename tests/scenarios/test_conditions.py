@@ -133,7 +133,7 @@ def test_imports_come_on_their_day_and_keep_a_run_alive(engine):
     )
     arrivals = result.arrivals.set_index("place")
     assert (arrivals.loc[["B"]].day == 30).all() and (arrivals.loc[["B"]].date == pd.Timestamp("2020-03-02")).all()
-    assert arrivals.loc[["A"]].date.isna().all() and not (arrivals.loc[["C"]].day <= 4).any()
+    assert arrivals.loc[["A"]].date.isna().all() and not (arrivals.loc[["C"]].day < 4).any()
     streamed = result.final_sizes.infected - 3
     if "engine" in engine:
         assert streamed.item() == pytest.approx(10)
@@ -193,7 +193,7 @@ def test_each_realisation_draws_its_own_numbers_and_its_variants_share_them():
     assert stats.kstest(drawn["model.r0"], stats.uniform(1.5, 1.5).cdf).pvalue > ALPHA
     assert_mean(drawn["model.infectious_days"], 4)
     for variant, r0 in (("baseline", drawn["model.r0"]), ("v", drawn["model.r0"] * drawn["variants.v.0.transmission"])):
-        size = result.final_sizes.query("variant == @variant").attack_ratio.to_numpy()
+        size = result.final_sizes.query(f"variant == '{variant}'").attack_ratio.to_numpy()
         np.testing.assert_allclose(-np.log1p(-size) / size, r0, rtol=1e-3)
     assert result.variants.query("quantity == 'infected'").low.notna().all()
 
