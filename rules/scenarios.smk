@@ -10,6 +10,8 @@ def jobs_of(wildcards):
 def scenario_summaries(wildcards):
     files = {"summary": "places", "variants": "variants", "curves": "curves", "sizes": "sizes"}
     jobs = jobs_of(wildcards)
+    if jobs.scenario.outcomes or jobs.scenario.groups or jobs.scenario.uncertain:
+        files |= {table: table for table in ["final_sizes", "totals", "series", "parameters"]}
     tables = {name: f"{jobs.folder}/{file}.parquet" for name, file in files.items()}
     return tables | jobs.numbered_chunks(["curves"]) if jobs.scenario.runs else {}
 

@@ -7,7 +7,6 @@ import pandas as pd
 
 from epireach.config.groups import ALL
 from epireach.scenarios.burden import Rows, TookOff, burden, counted_runs, leading_figures
-from epireach.scenarios.groups import population
 from epireach.scenarios.influence import influences
 from epireach.scenarios.plan import Plan
 
@@ -21,8 +20,7 @@ class DailyTables(NamedTuple):
 
 def _people(plan: Plan) -> dict[str, float]:
     people = {ALL: float(plan.network.population.sum())}
-    if plan.question.groups:
-        groups = population(plan.question.groups, plan.network)
+    if groups := plan.population:
         people |= dict(zip(groups.groups, groups.people.sum(axis=1).tolist(), strict=True))
     return people
 

@@ -35,6 +35,9 @@ def place_data(plan: Plan, places: pd.DataFrame, prefix: str) -> dict[str, Any]:
     baseline = places[places.variant == BASELINE].reset_index(drop=True)
     order = baseline.sort_values(f"{prefix}mean_day", kind="stable").index
     order = order[: _MAX_PAGE_ROWS // len(plan.question.measures)]
+    origins = [
+        plan.places[name] for name in (*plan.question.initial_cases, *(own.place for own in plan.question.imports))
+    ]
 
     def columns(variant: str, rows: pd.DataFrame) -> dict[str, Any]:
         names = [*_ENSEMBLE, *(f"forecast_{name}" for name in _FORECAST), f"{prefix}p50"]
@@ -47,6 +50,6 @@ def place_data(plan: Plan, places: pd.DataFrame, prefix: str) -> dict[str, Any]:
     return {
         "places": {name: baseline[name].iloc[order].tolist() for name in _FIXED if name in baseline},
         "variants": [columns(variant, rows) for variant, rows in places.groupby("variant", sort=False)],
-        "origins": np.flatnonzero(plan.first_cases[order]).tolist(),
+        "origins": np.flatnonzero(order.isin(origins)).tolist(),
         "prefix": prefix,
     }

@@ -8,7 +8,15 @@ from epireach.scenarios.plan import Plan
 from epireach.theory.outbreak import growth_rate
 
 _SLOWEST_GROWTH = 0.01  # a day; an outbreak that hardly grows exports cases in proportion to the time
-_MOST_INFECTED = 0.1  # the share of a place at which its growth is taken to stop
+_MOST_INFECTED = 0.1  # the share of a place's susceptibles at which its growth is taken to stop
+
+
+def _growth(plan: Plan) -> NDArray[np.float64]:
+    """In each place, at its share of susceptibles and with no measure."""
+    open_to = plan.susceptible.sum(axis=0) / np.maximum(plan.network.population, 1)
+    shares, which = np.unique(open_to.round(2), return_inverse=True)
+    rates = [growth_rate(plan.disease.with_transmission(share), plan.question.step_days or 0) for share in shares]
+    return np.maximum(rates, _SLOWEST_GROWTH)[which]
 
 
 def import_routes(
@@ -20,14 +28,14 @@ def import_routes(
     reached with its `chance` and grows exponentially from one case on its own day. No engine records the true source.
     """
     network, model, links = plan.network, plan.model(variant), plan.network.commuting
-    growth = max(growth_rate(model, plan.question.step_days or 0), _SLOWEST_GROWTH)
+    growth, susceptible = _growth(plan), plan.susceptible.sum(axis=0)
     # Commuters carry infection to their work, and back to their home.
     source = np.concatenate([network.origin, links.origin, links.destination])
     place = np.concatenate([network.destination, links.destination, links.origin])
     meeting = model.transmission_rate * (network.commuters.time_away if network.commuters else 0) * links.travellers
     people, first = np.maximum(network.population, 1), np.maximum(plan.first_cases, 1)
-    full = (day + np.log(np.maximum(_MOST_INFECTED * people / first, 1)) / growth)[source]
-    source_day, place_day = day[source], day[place]
+    full = (day + np.log(np.maximum(_MOST_INFECTED * susceptible / first, 1)) / growth)[source]
+    source_day, place_day, growth = day[source], day[place], growth[source]
 
     def infected_days(until: float) -> NDArray[np.float64]:
         """In each link's source, for each first case."""
