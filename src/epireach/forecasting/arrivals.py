@@ -14,6 +14,7 @@ from epireach.forecasting.mean_field import expected_imports
 from epireach.forecasting.methods import BACKWARD, OUT_OF_RANGE, SAMPLED, VALUES
 from epireach.forecasting.saturation import MAX_STRAIN, strain, with_saturation
 from epireach.forecasting.setting import Setting
+from epireach.networks.network import Network
 
 MAX_WORK = 2e12  # targets × links × steps × stages: a minute in steps, and two or three in continuous time
 _SETTLING_E_FOLDS = 200
@@ -85,6 +86,29 @@ def _sampled_curves(
     return solved, curve
 
 
+def _table(
+    network: Network,
+    first_cases: NDArray[np.int64],
+    places: NDArray[np.int64],
+    values: NDArray[np.float64],
+    method: NDArray[np.object_],
+) -> pd.DataFrame:
+    is_origin = first_cases[places] > 0
+    values[is_origin], method[is_origin] = [1, 0, 0, 0, 0], BACKWARD
+    table = pd.DataFrame(values, columns=VALUES).assign(method=method.astype(str))
+    table.insert(0, "place", network.ids[places])
+    return table
+
+
+def no_forecast(
+    network: Network, first_cases: NDArray[np.int64], places: NDArray[np.int64] | None = None
+) -> pd.DataFrame:
+    """The table in which all but the origins are out of range."""
+    places = np.arange(len(network)) if places is None else places
+    values, method = np.full((len(places), len(VALUES)), np.nan), np.full(len(places), OUT_OF_RANGE, object)
+    return _table(network, first_cases, places, values, method)
+
+
 def forecast_arrivals(
     setting: Setting,
     first_cases: NDArray[np.int64],
@@ -127,8 +151,4 @@ def forecast_arrivals(
         for row, place in zip(np.flatnonzero(in_range), places[in_range], strict=True):
             expected = (side[:, place].astype(float) for side in (imports.unlimited, imports.limited))
             values[row] = summarise(setting, with_saturation(curve(place), *expected)[: setting.steps + 1])
-    is_origin = first_cases[places] > 0
-    values[is_origin], method[is_origin] = [1, 0, 0, 0, 0], BACKWARD
-    table = pd.DataFrame(values, columns=VALUES).assign(method=method.astype(str))
-    table.insert(0, "place", network.ids[places])
-    return table
+    return _table(network, first_cases, places, values, method)

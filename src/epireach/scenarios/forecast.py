@@ -5,9 +5,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.config.scenarios import Question
-from epireach.forecasting.arrivals import forecast_arrivals
+from epireach.forecasting.arrivals import forecast_arrivals, no_forecast
+from epireach.forecasting.methods import VALUES
 from epireach.forecasting.setting import Setting, continuous_setting
 from epireach.networks.network import Network
+from epireach.scenarios.dates import with_dates
 from epireach.scenarios.plan import Plan
 
 
@@ -26,8 +28,18 @@ def variant_setting(plan: Plan, variant: str) -> Setting:
     return continuous_setting(*start, question.days, list(plan.periods(variant)))
 
 
+def _is_covered(plan: Plan, variant: str) -> bool:
+    """Triggers and uncertain numbers make each realisation a different process. Outcomes do not act on arrival."""
+    question = plan.question
+    is_uncertain = any(key[0] != "outcomes" and (key[0] != "variants" or key[1] == variant) for key in plan.uncertain)
+    has_conditions = plan.disease.expansion or question.immune is not None or question.imports or question.seasonality
+    return not (is_uncertain or has_conditions or any(measure.when for measure in question.measures[variant]))
+
+
 def variant_forecast(plan: Plan, variant: str, threads: int, places: NDArray[np.int64] | None = None) -> pd.DataFrame:
-    setting = variant_setting(plan, variant)
-    table = forecast_arrivals(setting, plan.first_cases, places, threads=threads)
+    if _is_covered(plan, variant):
+        table = forecast_arrivals(variant_setting(plan, variant), plan.first_cases, places, threads=threads)
+    else:
+        table = no_forecast(plan.network, plan.first_cases, places)
     table.insert(0, "variant", variant)
-    return table
+    return with_dates(plan.question, table, *VALUES[1:])
