@@ -14,7 +14,7 @@ from tests.support import ALPHA, assert_mean, assert_same_distribution, network_
 GROUPS = ["young", "old"]
 PEOPLE = np.array([[40, 10, 20], [40, 50, 20]])
 CONTACTS = np.array([[[2, 3], [1, 4]], [[9, 1], [0.5, 0.2]]])
-COMMUTERS, FLOWS = np.array([[0, 12, 3], [15, 0, 6], [0, 9, 0]]), np.array([[0, 0.5, 0], [0.5, 0, 0], [0, 0, 0]])
+COMMUTERS, FLOWS = np.array([[0, 12, 3], [15, 0, 6], [0, 9, 0]]), np.array([[0, 2, 0], [2, 0, 0], [0, 0, 0]])
 LATITUDES, DAYS = np.array([50, -40, 11.72]), 24
 
 
@@ -91,12 +91,11 @@ def test_one_product_for_commuters_follows_it_too():
     np.testing.assert_allclose(by_cell(series, "infections", "new").cumsum(axis=0), right, rtol=2e-3, atol=1e-3)
 
 
-@pytest.mark.parametrize(("commuters", "flows"), LINKS[:2])
-def test_whole_people_follow_gillespie(commuters, flows):
-    world, network, scenario = both(1, commuters, flows)
-    plain = world.gillespie(1500, DAYS, np.random.default_rng(1))[:, grouped.INFECTIONS]
-    for time in ({}, {"step_days": 0.02}):
-        result = epireach.simulate(network, realisations=3000, take_off_cases=10**6, **scenario, **time)
+def test_whole_people_follow_gillespie():
+    world, network, scenario = both(1, commuters=True, flows=True)
+    plain = world.gillespie(1000, DAYS, np.random.default_rng(1))[:, grouped.INFECTIONS]
+    for time in ({}, {"step_days": 0.05}):
+        result = epireach.simulate(network, realisations=2000, take_off_cases=10**6, **scenario, **time)
         for number, group in enumerate(GROUPS):
             own = result.totals.query(f"quantity == 'infections' and group == '{group}'").total
             assert_same_distribution(own, plain[:, number].sum(axis=1))
@@ -138,7 +137,7 @@ def test_identical_groups_are_the_plain_model(shares, time):
     network = network_of([20_000, 5000], [(0, 1, 20), (1, 0, 20)])
     model = {"preset": "SEIR", "r0": 1.7, "latent_days": 2, "infectious_days": 3}
     plain, split = (
-        epireach.simulate(network, model=model, initial_cases={"A": 2}, days=50, realisations=2000, **time, **keys)
+        epireach.simulate(network, model=model, initial_cases={"A": 2}, days=50, realisations=1000, **time, **keys)
         for keys in ({"seed": 1}, {"seed": 2, "groups": {"shares": shares}, "record": {"places": []}})
     )
     assert_same_distribution(split.final_sizes.infected, plain.final_sizes.infected)

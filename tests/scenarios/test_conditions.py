@@ -6,7 +6,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -270,7 +270,6 @@ def test_all_keys_at_once_keep_the_books(engine):
     check_books(OPTIONS, engine, {"flows", "commuters"})
 
 
-@settings(max_examples=80)
 @given(
     st.sets(st.sampled_from(sorted(OPTIONS)), min_size=2, max_size=7),
     st.sampled_from(ENGINES),
