@@ -139,7 +139,7 @@ def _misfit(contacts: NDArray[np.float64], shares: NDArray[np.float64]) -> float
 
 def _question_sides(matrix: _Matrix, contacts: NDArray[np.float64], shares: NDArray[np.float64]) -> list[str]:
     given, misfit, other = matrix.given, _misfit(contacts, shares), _misfit(contacts.T, shares)
-    if (given and given.options.rows) or misfit < max(_NOTABLE_MISFIT, 2.5 * other):
+    if (given and given.options.rows) or misfit < max(_NOTABLE_MISFIT, 2 * other):
         return []
     mend = f"write {given.mend(rows='destinations')}; if not, `rows: origins`" if given else "transpose it"
     return [
