@@ -230,7 +230,7 @@ def imported(imports, **keys):
 
 def test_a_table_of_imports_is_as_good_as_a_list():
     expected = [("B", 2, 1), ("A", 31, 5)], []
-    assert imported(saved("place,day,cases\nA,31,3\nB,2,1\nA,31,2\nB,9,0\n", "imports.csv")) == expected
+    assert imported(saved("place,day,cases\nA,31,3.000E+00\nB,2,1\nA,31,2\nB,9,0\n", "imports.csv")) == expected
     dated = pd.DataFrame({"Place": ["A", "B"], "Date": pd.to_datetime(["2020-03-03", "2020-02-03"]), "Cases": [5, 1]})
     assert imported(dated, start_date="2020-02-01") == expected
     stream = {"place": "B", "per_day": {"between": [1, 2]}}

@@ -1,6 +1,7 @@
 import re
 import sys
 
+import pandas as pd
 import pytest
 
 from tests.support import ROOT, copy_project, obeying_permissions, result_bytes, run
@@ -49,6 +50,20 @@ def test_the_wheel_runs_from_a_read_only_install_and_home(environment, tmp_path)
     finally:
         run("chmod", "-R", "u+w", environment, home)
     assert sorted(environment.rglob("*")) == before and not [*home.iterdir()]
+
+
+@pytest.mark.parametrize("example", ["flu", "measles"])
+def test_an_example_runs_from_the_wheel(environment, tmp_path, example):
+    def epireach(*arguments):
+        return run(environment / "bin" / "epireach", *arguments, cwd=tmp_path, env={"PYTHONPATH": ""})
+
+    epireach("init", ".", "--example", example)
+    config = tmp_path / "config.yaml"
+    config.write_text(re.sub(r"realisations: \d+", "realisations: 20", config.read_text("utf-8")), "utf-8")
+    assert "Warning" not in epireach("check")
+    epireach("run", "config.yaml", "--cores", "2")
+    totals = pd.read_parquet(tmp_path / f"results/scenarios/{example}/totals.parquet")
+    assert totals.query("quantity == 'hospital'").peak.max() > 0
 
 
 def test_a_git_url_installs(environment, source, tmp_path):

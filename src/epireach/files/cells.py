@@ -16,8 +16,8 @@ MISSING = ["", "-", "–", ".", "NA", "na", "N/A", "n/a", "#N/A", "NaN", "nan", 
 
 def _number_pattern(decimal: str) -> str:
     group = ",' ’" if decimal == "." else ".' ’"
-    whole = rf"(?:[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+|\d+)"
-    return rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?"
+    grouped = rf"[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+(?:[{decimal}]\d*)?"  # never with an exponent
+    return rf"[+-]?(?:{grouped}|(?:\d+(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?)"
 
 
 def _decimal_mark(table: Table, column: str, text: pd.Series, stored: pd.Series, whole: bool, is_small: bool) -> str:
