@@ -57,8 +57,9 @@ def _world_row() -> Row:
 
 def _peer_rows() -> Iterator[Row]:
     place = load_network(pd.DataFrame({"id": ["A"], "population": [67_000_000]}))
-    keys = {"model": MODEL, "initial_cases": {"A": peers.FIRST_CASES}, "groups": _groups(16)}
+    keys: dict[str, Any] = {"model": MODEL, "initial_cases": {"A": peers.FIRST_CASES}, "groups": _groups(16)}
     question, _ = read_tables(Question(**keys), place)
+    assert question.groups
     _, people, contacts = population(question.groups, place)
     disease = peers.Disease(people[:, 0].round().astype(np.int64), sum(contacts.values()))
     series = simulate(place, realisations=20, **keys).series.query("place.isna() and group == 'all'")

@@ -47,15 +47,16 @@ class Hooks:
 
     def _lead_with_doubts(self) -> None:
         """Before Snakemake says anything, and even where it has nothing to do."""
+        told = len(self.doubts)
         for name, scenario in (self.loaded.config.scenarios or {}).items():
             has_files = TableJob(scenario).files or (not isinstance(scenario.network, str) and scenario.network.files)
-            if (has_files or scenario.groups) and self._is_at_hand(scenario):
+            if (has_files or scenario.groups) and name not in self.checked and self._is_at_hand(scenario):
                 from epireach.workflow.preflight import early_doubts  # slow to import
 
                 if (doubts := early_doubts(self.loaded, name)) is not None:
                     self.checked.add(name)
                     self.doubts += map(printable, doubts)
-        for doubt in self.doubts:
+        for doubt in self.doubts[told:]:
             _warn(doubt)
 
     def _check(self, scenarios: list[str], studies: list[str]) -> None:
@@ -64,6 +65,7 @@ class Hooks:
             from epireach.workflow.preflight import check_before_jobs  # slow to import
 
             check_before_jobs(self.loaded, scenarios, studies)
+            self._lead_with_doubts()  # of those that had to wait for a download
 
     def on_parse(self) -> None:
         if not self.workflow.is_main_process:
