@@ -1,6 +1,7 @@
 import os
 import pty
 import re
+import signal
 import subprocess
 import sys
 from contextlib import suppress
@@ -61,6 +62,16 @@ def test_a_failure_is_shown_with_what_the_job_said(toy):
     printed = run(*COMMAND, cwd=toy, env=ASKED, fails=True)
     assert "2.says: No such file" in printed and "Error in rule step. Its log is 2.log" in printed
     assert "Complete log" in printed and "\x1b" not in printed
+
+
+def test_an_interrupt_is_no_fault(toy):
+    edit(toy / "Snakefile", "sleep 0.3", "sleep 30")
+    options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
+    with subprocess.Popen(COMMAND, cwd=toy, env=os.environ | ASKED, **options) as process:
+        next(line for line in process.stderr if line.startswith("odd"))
+        os.killpg(process.pid, signal.SIGINT)
+        printed = process.stderr.read()
+    assert process.returncode and "the same command goes on" in printed
 
 
 def test_a_run_is_brief_and_ends_with_the_answer_even_if_nothing_is_to_be_done(finished_scenario):

@@ -33,6 +33,7 @@ def newcomer(environment, folder, *prefix, **variables):
             *prefix, environment / "bin" / "epireach", *arguments, cwd=folder, env=variables | {"PYTHONPATH": ""}
         )
 
+    assert "commuters.csv" in epireach("init", "--example", "commuters")
     epireach("init", "my outbreak")
     assert "is sound" in epireach("check", "my outbreak/config.yaml")
     epireach("run", "my outbreak/config.yaml", "--cores", "2", "--directory", "out")

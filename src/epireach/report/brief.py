@@ -1,9 +1,11 @@
 """A scenario's answer in three lines: for the terminal, for a notebook, and as the description of its page."""
 
+import math
+
 import pandas as pd
 
 from epireach.config.scenarios import BASELINE
-from epireach.report.words import interval, number, percent
+from epireach.report.words import interval, number, percent, time
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.take_off import can_grow, take_off_theory
 
@@ -11,14 +13,18 @@ from epireach.scenarios.take_off import can_grow, take_off_theory
 def _take_off(plan: Plan, effects: pd.DataFrame | None) -> str:
     if not can_grow(plan, BASELINE):
         return "No: a case infects at most one other on average."
-    if effects is None or plan.question.is_deterministic:
-        return f"{percent(take_off_theory(plan))} chance, by branching theory with no measure."
+    if effects is None or not plan.question.is_random:
+        if math.isnan(theory := take_off_theory(plan)):
+            return "Not known: under these conditions it needs realisations of the stochastic engine."
+        return f"{percent(theory)} chance, by branching theory with no measure."
     chance = effects.loc["take_off"]
     bounds = interval(chance["low"], chance["high"], percent)
     return f"{percent(chance['mean'])} chance (95% interval {bounds}), from {plan.question.runs:,} runs."
 
 
 def _arrival(plan: Plan, places: pd.DataFrame) -> str:
+    if len(plan.network) == 1:
+        return "There is only one place."
     day, chance = places.mean_day, places.probability
     is_other = day > 0
     likely = day[is_other & (chance >= chance[is_other].max() / 2)]
@@ -27,15 +33,17 @@ def _arrival(plan: Plan, places: pd.DataFrame) -> str:
         return unknown if chance.isna().any() else f"Nowhere else within {number(plan.question.days)} days."
     first = likely.idxmin()
     label = plan.network.label(plan.network.find(places.place[first]))
+    start_date = plan.question.start_date
+    when = time(start_date, day[first]) if start_date else f"day {number(day[first], 2)}"
     if plan.question.runs and not plan.question.is_random:
-        return f"First in {label}, on day {number(day[first], 2)}."
-    return f"First in {label}, on day {number(day[first], 2)} on average ({percent(chance[first])} chance)."
+        return f"First in {label}, on {when}."
+    return f"First in {label}, on {when} on average ({percent(chance[first])} chance)."
 
 
 def _size(plan: Plan, effects: pd.DataFrame | None, curves: pd.DataFrame | None) -> str:
     if effects is None or curves is None:
         return "Not known: sizes need `realisations` above 0."
-    by_day, end = f"by day {number(plan.question.days)}", curves.iloc[-1]
+    by_day, end = f"by {time(plan.question.start_date, plan.question.days)}", curves.iloc[-1]
     if curves.took_off.all() and curves.realisations.max() > 1 and can_grow(plan, BASELINE):
         spread = f"90% of such runs: {interval(end.infected_p05, end.infected_p95)}"
         return f"{number(end.infected_p50)} infections {by_day} if it takes off (median; {spread})."

@@ -45,7 +45,7 @@ class Display:
         self._progress = Progress([], 1)
         self._intercepted: Intercepted | None = None
         self._live: Any = None
-        self._has_failed = self._has_compiled = False
+        self._has_failed = self._has_compiled = self._is_interrupted = False
 
     def start(self, rules: list[str], slots: int, is_local: bool) -> None:
         self._progress, self._detail = Progress(rules, slots), ""
@@ -113,6 +113,8 @@ class Display:
         log, _, message = line.rpartition(MARK)
         if self._file:
             self._file.handle(logging.makeLogRecord({"msg": message}))
+        if self._is_interrupted:
+            return
         if (share := reported_share(message)) is not None:
             with self._lock:
                 self._progress.advance(log, share)
@@ -142,6 +144,11 @@ class Display:
 
     def _words(self, event: str, record: Any) -> str | None:
         """What is shown of a record, if anything."""
+        if self._is_interrupted:  # each job that Ctrl-C ends would be reported as a fault
+            return None
+        if str(record.msg).startswith("Terminating processes on user request"):
+            self._is_interrupted = True
+            return "Stopping. Finished results are kept, so the same command goes on from here."
         if event == "job_error":
             return f"Error in rule {record.rule_name}.{''.join(f' Its log is {log}' for log in record.log[:1])}"
         if record.levelno < logging.WARNING:
