@@ -48,7 +48,9 @@ def test_init_writes_an_example_that_stands_alone(name, tmp_path, monkeypatch):
     assert load_config(config).config.scenarios
     assert (
         "scenarios"
-        in json.loads((config.parent / config.read_text("utf-8").split("=")[-1].strip()).read_text())["properties"]
+        in json.loads((config.parent / config.read_text("utf-8").split("\n")[0].split("=")[1]).read_text())[
+            "properties"
+        ]
     )
     assert {file.name for file in examples()[name].iterdir()} - {"results", ".snakemake"} < {
         file.name for file in config.parent.iterdir()

@@ -1,5 +1,6 @@
 """`epireach init`: a scenario to start from."""
 
+import re
 import shlex
 from argparse import Namespace
 from pathlib import Path
@@ -10,10 +11,7 @@ from epireach.errors import InputError, suggestion
 from epireach.files.atomic import write_text
 
 _CONFIG, _SCHEMA = "config.yaml", ".config.schema.json"
-_FOR_EDITORS = f"""
-# The next line lets an editor complete the keys. After an upgrade: epireach schema > {_SCHEMA}
-# yaml-language-server: $schema=./{_SCHEMA}
-"""
+_FOR_EDITORS = f"# yaml-language-server: $schema=./{_SCHEMA}\n"
 
 
 def _files(name: str) -> dict[str, str]:
@@ -22,7 +20,8 @@ def _files(name: str) -> dict[str, str]:
     own = (file for file in sorted(folders[name].iterdir()) if file.is_file() and not file.name.startswith("."))
     texts = {file.name: file.read_text(encoding="utf-8") for file in own}
     config = texts.pop(_CONFIG).replace(f"config/examples/{name}/", "")
-    return {_CONFIG: config + _FOR_EDITORS, **texts}
+    config = re.sub(r"\A# Check it with .*\n", "", config)  # the command says so itself
+    return {_CONFIG: _FOR_EDITORS + config, **texts}
 
 
 def main(arguments: Namespace) -> None:
