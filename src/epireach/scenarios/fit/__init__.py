@@ -1,0 +1,1 @@
+"""A scenario that is fitted to data. docs/fitting.md describes it."""

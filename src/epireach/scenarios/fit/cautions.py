@@ -1,0 +1,77 @@
+"""What a reader must be told before trusting a fit."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.special import bdtrc, ndtri
+
+from epireach.config.scenarios import Question
+from epireach.config.uncertain import Key, Uncertain, key_path
+from epireach.fitting.sampling import MOST_R_HAT, Draws
+from epireach.scenarios.fit.likelihood import fitted_rows
+from epireach.scenarios.fit.observations import CELL
+
+_LEAST_EFFECTIVE = 400
+_FALSE_ALARMS = 0.001
+
+
+def convergence(names: list[str], draws: Draws, wanted: int, is_exact: bool) -> Iterator[str]:
+    worst, fewest = draws.r_hat.argmax(), draws.effective.argmin()
+    if draws.r_hat[worst] >= MOST_R_HAT or draws.effective[fewest] < min(wanted, _LEAST_EFFECTIVE):
+        other = "" if is_exact else " `engine: reaction_diffusion` is much quicker."
+        yield (
+            f"The fit has not converged in {draws.evaluations:,} evaluations, so trust nothing that follows from it. "
+            f"R-hat is {draws.r_hat[worst]:.3f} for {names[worst]}, and should be below {MOST_R_HAT}; {names[fewest]} "
+            f"has {draws.effective[fewest]:,.0f} effective draws. Fix or narrow the numbers that the data cannot tell "
+            f"apart, or write `sampler: {{evaluations: {3 * draws.evaluations}}}`.{other}"
+        )
+
+
+def edges(numbers: Mapping[Key, Uncertain], levels: NDArray[np.float64]) -> Iterator[str]:
+    """`levels` is [draw, number]: the share of the prior that lies below the draw."""
+    for (key, number), own in zip(numbers.items(), levels.T, strict=False):
+        for side, word in enumerate(("lower", "upper")):
+            near, middle = np.quantile(1 - own if side else own, [0.05, 0.5])
+            # Where the density is level up to the edge, `near` is a tenth of `middle`.
+            if number.between and middle < 0.25 and near < 0.15 * middle:
+                edge = number.between[side]
+                mend = "check the model and the data" if edge in (0, number.most) else "widen the range"
+                yield (
+                    f"The posterior of {key_path(key)} piles up at its prior's {word} edge, {edge:g}, so the edge "
+                    f"shapes the answer. Unless it is a true limit, {mend}."
+                )
+            elif not number.between and middle < 0.002:
+                yield (
+                    f"The posterior of {key_path(key)} lies beyond its prior's {word} edge, past 99.8% of it: the data "
+                    "and the prior disagree. Check its `mean` and `sd`, and the model."
+                )
+
+
+def misfits(predicted: pd.DataFrame) -> Iterator[str]:
+    for name, rows in fitted_rows(predicted).sort_values([*CELL, "day"]).groupby("series", sort=False):
+        outside = int(((rows["count"] < rows.p05) | (rows["count"] > rows.p95)).sum())
+        errors = pd.Series(ndtri(rows["rank"].clip(0.001, 0.999)), rows.index)
+        pairs = (errors * errors.groupby([rows.place, rows.group]).shift()).dropna()
+        persistence = pairs.mean() / (errors**2).mean() if len(pairs) else 0.0
+        if outside > len(rows) / 4 and bdtrc(outside - 1, len(rows), 0.1) < _FALSE_ALARMS:
+            fault = f"{outside:,} of the {len(rows):,} fitted counts lie outside the band that should hold 90%"
+        elif persistence > 0.5 and persistence * np.sqrt(len(pairs)) > -ndtri(_FALSE_ALARMS):
+            fault = f"the counts stay above or below it for long spells (a correlation of {persistence:.2f} between rows)"
+        else:
+            continue
+        noise = "`noise: negative_binomial`, " * (rows.noise.iloc[0] == "poisson")
+        yield (
+            f"The model cannot follow the data of `{name}`: {fault}. Its intervals are then too narrow. Try {noise}"
+            "wider priors, uncertain first cases, or a measure where the trend changes."
+        )
+
+
+def early_variants(question: Question, last_day: float) -> Iterator[str]:
+    for name, measures in question.variants.items():
+        if measures and (first := min(measure.from_day for measure in measures)) < last_day:
+            yield (
+                f"The variant {name!r} may act from day {first:g}, and the data are fitted up to day {last_day:g}. So "
+                f"it shows what would have happened, not what is still possible. For that, give `from_day: {last_day:g}`."
+            )
