@@ -26,7 +26,7 @@ def main(argv: list[str] | None = None) -> None:
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
     with one_clear_message():
         try:
-            _quickly_imported(f"epireach.cli.{arguments.command}").main(arguments)
+            _quickly_imported(f"epireach.cli.{arguments.command.replace('-', '_')}").main(arguments)
             sys.stdout.flush()
         except BrokenPipeError:  # as with `| head`
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -38,7 +38,7 @@ def flags_network(arguments: Namespace, journey_days: float) -> ReadNetwork:
             raise InputError("--share is for --country or --commuters radiation. Add one, or remove it.")
         keys["commuters"] = {"model": "radiation", "share": arguments.share}
     if not (arguments.places or arguments.country):
-        if flags := [key for key in keys if key != "encoding" or not arguments.first_cases]:
+        if flags := [key for key in keys if key != "encoding" or not getattr(arguments, "first_cases", None)]:
             flag = "column" if flags[0] == "columns" else flags[0].replace("_", "-")
             raise InputError(f"--{flag} needs --places or --country, and cannot go with a built-in --network.")
         config = validate(CommonConfig, {"mirror": arguments.mirror})
