@@ -7,7 +7,7 @@ from importlib import import_module
 from benchmarks.markdown import print_markdown
 from benchmarks.timing import Row
 
-MODULES = ["continuous", "metapopulation", "commuters", "contact_network", "containment", "scaling"]
+MODULES = ["continuous", "metapopulation", "commuters", "contact_network", "containment", "scaling", "fitting"]
 
 
 def _duration(seconds: float) -> str:

@@ -7,6 +7,10 @@ from epireach.api import load_network
 from epireach.networks.network import Network
 
 
+def real_folder(name: str) -> Path:
+    return Path(os.environ.get("REAL_DATA", "../shared/data/real"), name)
+
+
 def real_commuters(name: str) -> Network | None:
-    folder = Path(os.environ.get("REAL_DATA", "../shared/data/real"), name)
+    folder = real_folder(name)
     return load_network(folder / "places.csv", commuters=folder / "commuters.csv") if folder.is_dir() else None
