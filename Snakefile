@@ -39,6 +39,7 @@ for study in STUDIES:
 
 include: "rules/figures.smk"
 include: "rules/scenarios.smk"
+include: "rules/fit.smk"
 include: "rules/report.smk"
 
 

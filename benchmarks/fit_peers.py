@@ -78,7 +78,10 @@ def epydemix_seconds(width: float, particles: int, most_seconds: float) -> tuple
             super().update(drawn, weights, names)
 
     priors = {key: stats.uniform(low, high - low) for key, (low, high) in SCHOOL_PRIORS.items()}
-    sampler, began = ABCSampler(in_bed, priors, {}, pd.read_csv(SCHOOL_CASES)["count"].to_numpy(), rng=1), time.process_time()
+    sampler, began = (
+        ABCSampler(in_bed, priors, {}, pd.read_csv(SCHOOL_CASES)["count"].to_numpy(), rng=1),
+        time.process_time(),
+    )
     with suppress(_Enough):
         sampler.run_smc(particles, 100, perturbations={key: Watching(key) for key in priors}, verbose=False)
     return time.process_time() - began, widths[-1]

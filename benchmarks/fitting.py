@@ -56,7 +56,9 @@ def rows() -> Iterator[Row]:
     with suppress(ImportError):
         particles = int(fitted.diagnostics.effective_draws.min())
         theirs, width = fit_peers.epydemix_seconds(high - low, particles, 20 * seconds)
-        note += f" Its own is {width:.2f} wide by then, with {particles} particles, in steps of a day and with no noise."
+        note += (
+            f" Its own is {width:.2f} wide by then, with {particles} particles, in steps of a day and with no noise."
+        )
     yield Row("The same, to an equally narrow posterior", seconds, "epydemix's ABC", theirs, 20, note)
 
     if network := real_commuters("italy-2020"):

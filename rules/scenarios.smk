@@ -58,7 +58,7 @@ script_rule(
 
 script_rule(
     "scenario_simulate",
-    input=Files(lambda w: jobs_of(w).network_files),
+    input=Files(lambda w: jobs_of(w).plan_files),
     output=Files(
         **{
             table: f"results/scenarios/{{scenario}}/chunks/{{variant}}/{table}_{{span}}.parquet"
@@ -86,7 +86,9 @@ script_rule(
 
 script_rule(
     "scenario_summarise",
-    input=Files(lambda w: jobs_of(w).network_files, unpack(lambda w: jobs_of(w).numbered_chunks([*CHUNK_TABLES, "series"]))),
+    input=Files(
+        lambda w: jobs_of(w).plan_files, unpack(lambda w: jobs_of(w).numbered_chunks([*CHUNK_TABLES, "series"]))
+    ),
     output=Files(
         "results/scenarios/{scenario}/variants.parquet",
         "results/scenarios/{scenario}/curves.parquet",
@@ -102,7 +104,7 @@ script_rule(
 
 script_rule(
     "scenario_forecast",
-    input=Files(lambda w: jobs_of(w).network_files),
+    input=Files(lambda w: jobs_of(w).plan_files),
     output=Files("results/scenarios/{scenario}/chunks/{variant}/forecast.parquet"),
     params=stage(
         "scenarios/forecast",
@@ -129,7 +131,10 @@ script_rule(
 script_rule(
     "scenario_report",
     input=Files(
-        lambda w: jobs_of(w).network_files, "results/scenarios/{scenario}/forecast.parquet", unpack(scenario_summaries)
+        lambda w: jobs_of(w).plan_files,
+        "results/scenarios/{scenario}/forecast.parquet",
+        unpack(scenario_summaries),
+        unpack(lambda w: jobs_of(w).fit.tables),
     ),
     output=Files(
         in_report("results/scenarios/{scenario}/report.html", category="Scenarios", labels={"scenario": "{scenario}"}),

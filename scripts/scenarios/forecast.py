@@ -1,13 +1,12 @@
 """One variant's forecast."""
 
 from epireach.scenarios.forecast import variant_forecast
-from epireach.scenarios.plan import Plan
 from epireach.workflow.job import Job, run
-from epireach.workflow.job_question import job_question
+from epireach.workflow.job_question import job_plan
 
 
 def main(job: Job) -> None:
-    plan = Plan(job_question(job, realisations=0), job.network())
+    plan = job_plan(job, realisations=0)
     (variant,) = plan.question.variants
     job.write("forecast", variant_forecast(plan, variant, job.threads))
 

@@ -8,6 +8,7 @@ from epireach.files.outlines import own_shapes
 from epireach.files.parquet import read_result, read_rows
 from epireach.files.spreadsheet import csv_text
 from epireach.report.answers import DailyTables
+from epireach.report.fit import FitTables
 from epireach.report.scenario import Ensemble, places_table, scenario_page
 from epireach.scenarios.cautions import flow_doubts, setup_warnings
 from epireach.scenarios.influence import MOST_RUNS
@@ -15,7 +16,7 @@ from epireach.scenarios.plan import Plan
 from epireach.scenarios.single_runs import single_runs
 from epireach.scenarios.take_off import take_off_cases
 from epireach.workflow.job import Job, run
-from epireach.workflow.job_question import job_question, reading_notes
+from epireach.workflow.job_question import job_plan, reading_notes
 from epireach.workflow.recipes import USER_FILE
 
 log = logging.getLogger(__name__)
@@ -45,7 +46,7 @@ def read_ensemble(job: Job, plan: Plan) -> Ensemble:
 
 def main(job: Job) -> None:
     settings = job.settings
-    plan = Plan(job_question(job), job.network())
+    plan = job_plan(job)
     warnings, ensemble = list(setup_warnings(plan)), None
     for message in warnings:
         log.warning("Warning: %s", message)
@@ -54,13 +55,18 @@ def main(job: Job) -> None:
         warnings = job.parameters("variants")["warnings"] + warnings
     reading = reading_notes(job)
     warnings += [warning for warning in reading["warnings"] if warning not in reading["doubts"]]
-    doubts = [*reading["doubts"], *flow_doubts(plan, settings["is_one_way"])]
+    fit = FitTables(*map(job.read, FitTables._fields)) if plan.posterior else None
+    doubts = [
+        *(job.parameters("fit")["warnings"] if fit else ()),
+        *reading["doubts"],
+        *flow_doubts(plan, settings["is_one_way"]),
+    ]
     places = places_table(plan, job.read("forecast"), ensemble)
     write_text(job.outputs["table"], csv_text(places, for_file=True))
     own_table = job.inputs.get(f"{USER_FILE}places")
     shapes = own_shapes(own_table[0], settings["reading"]) if own_table else []
     page = scenario_page(
-        settings["name"], settings["network"], settings["seed"], plan, places, ensemble, warnings, doubts, shapes
+        settings["name"], settings["network"], settings["seed"], plan, places, ensemble, warnings, doubts, shapes, fit
     )
     write_text(job.outputs["report"], page)
 

@@ -9,10 +9,9 @@ import pandas as pd
 import pyarrow as pa
 
 from epireach.scenarios.ensemble import batches
-from epireach.scenarios.plan import Plan
 from epireach.scenarios.series import SeriesChunk
 from epireach.workflow.job import Job, run
-from epireach.workflow.job_question import job_question
+from epireach.workflow.job_question import job_plan
 
 log = logging.getLogger(__name__)
 
@@ -20,7 +19,7 @@ PROGRESS_SECONDS = 5
 
 
 def main(job: Job) -> None:
-    plan = Plan(job_question(job, realisations=0), job.network())
+    plan = job_plan(job, realisations=0)
     (variant,), chunk = plan.question.variants, range(*job.settings["chunk"])
     final_sizes, curves, infections = [], [], np.zeros(len(plan.network))
     totals, series = [], SeriesChunk(plan, variant)

@@ -15,7 +15,7 @@ from epireach.scenarios.plan import Plan
 from epireach.scenarios.results import summarise
 from epireach.scenarios.series import series_tables
 from epireach.workflow.job import Job, run
-from epireach.workflow.job_question import job_question
+from epireach.workflow.job_question import job_plan
 
 log = logging.getLogger(__name__)
 
@@ -49,7 +49,7 @@ class StoredEnsemble:
 
 
 def main(job: Job) -> None:
-    plan = Plan(job_question(job), job.network())
+    plan = job_plan(job)
     ensemble, variants = StoredEnsemble(job, plan), plan.question.measures
     summaries = summarise(plan, ensemble)
     for message in summaries.warnings:

@@ -14,7 +14,7 @@ from epireach.config.loading import validate
 from epireach.config.networks import NETWORKS
 from epireach.config.own_network import split_network
 from epireach.config.root import CommonConfig
-from epireach.config.scenarios import Question
+from epireach.config.scenarios import FittedQuestion
 from epireach.errors import InputError
 from epireach.files.network_tables import read_keyed_network
 from epireach.locations import usable_cores
@@ -22,11 +22,15 @@ from epireach.networks.network import Network
 from epireach.scenarios.cautions import flow_doubts, setup_warnings
 from epireach.scenarios.draws import parameter_table
 from epireach.scenarios.ensemble import HeldEnsemble
+from epireach.scenarios.fit.checks import checked_data
+from epireach.scenarios.fit.hub import hub_table
+from epireach.scenarios.fit.steps import Fit
 from epireach.scenarios.forecast import variant_forecast
 from epireach.scenarios.networks import named_network
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.reading import read_tables
 from epireach.scenarios.results import summarise
+from epireach.scenarios.sources import Sources
 
 Table: TypeAlias = pd.DataFrame | str | os.PathLike[str] | Mapping[str, Any]
 _MAX_ROWS_IN_MEMORY = 50_000_000
@@ -43,6 +47,11 @@ class ScenarioResult:
     curves: pd.DataFrame
     warnings: list[str]
     parameters: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # Empty without the keys `fit` and `hub`.
+    posterior: pd.DataFrame = field(default_factory=pd.DataFrame)
+    diagnostics: pd.DataFrame = field(default_factory=pd.DataFrame)
+    fit: pd.DataFrame = field(default_factory=pd.DataFrame)
+    hub: pd.DataFrame = field(default_factory=pd.DataFrame)
     _watched: HeldEnsemble | Callable[[], HeldEnsemble] | None = field(default=None, repr=False, compare=False)
 
     @cached_property
@@ -76,24 +85,43 @@ def load_network(places: Table | None = None, flows: Table | None = None, **opti
     return read.network
 
 
-def _plan(network: Network, scenario: dict[str, Any]) -> tuple[Plan, list[str]]:
-    """With the warnings about the scenario's tables. `mirror` may stand among its keys."""
-    mirror = validate(CommonConfig, {"mirror": scenario.pop("mirror", None)}).mirror
-    question, notes = read_tables(validate(Question, scenario), network, mirror, scenario, "python")
-    for message in notes:
-        warnings.warn(str(message), stacklevel=3)
-    return Plan(question, network), [*map(str, notes)]
-
-
-def simulate(network: Network, *, seed: int = 1, **scenario: Any) -> ScenarioResult:
-    """The ensemble that the workflow gives for the same scenario and seed."""
-    (plan, notes), seed = _plan(network, scenario), validate(CommonConfig, {"seed": seed}).seed
-    runs, variants = plan.question.runs, plan.question.measures
-    if not 0 < runs * len(network) * len(variants) <= _MAX_ROWS_IN_MEMORY:
+def _check_memory(plan: Plan) -> None:
+    if not 0 < plan.question.runs * len(plan.network) * len(plan.question.measures) <= _MAX_ROWS_IN_MEMORY:
         raise InputError(
             f"realisations: give at least 1, and at most {_MAX_ROWS_IN_MEMORY:,} rows of arrivals. `forecast` needs "
             "none, and `epireach run` takes more."
         )
+
+
+def _plan(
+    network: Network, scenario: dict[str, Any], seed: int, simulates: bool
+) -> tuple[Plan, list[str], dict[str, pd.DataFrame]]:
+    """With the warnings about the fit and the scenario's tables, and the fit's own. `mirror` may be among its keys."""
+    mirror = validate(CommonConfig, {"mirror": scenario.pop("mirror", None)}).mirror
+    asked, tables = validate(FittedQuestion, scenario), {}
+    question, notes = read_tables(asked, network, mirror, scenario, "python")
+    plan = Plan(question, network)
+    data = checked_data(plan, asked, Sources(network, asked.start_date, asked.days, raw=scenario, dialect="python"))
+    if simulates:
+        _check_memory(plan)
+    for message in (notes := notes + (data.warnings if data else [])):
+        warnings.warn(str(message), stacklevel=3)
+    if data:
+        fitted = Fit(plan, data.rows, asked.sampler, seed).run()
+        for message in fitted.warnings:
+            warnings.warn(message, stacklevel=3)
+        plan, notes = plan.given(fitted.draws), fitted.warnings + notes
+        tables = {"posterior": fitted.posterior, "diagnostics": fitted.diagnostics, "fit": fitted.fit}
+    if asked.hub:
+        tables["hub"] = hub_table(plan, asked.hub, seed)
+    return plan, [*map(str, notes)], tables
+
+
+def simulate(network: Network, *, seed: int = 1, **scenario: Any) -> ScenarioResult:
+    """The ensemble that the workflow gives for the same scenario and seed."""
+    seed = validate(CommonConfig, {"seed": seed}).seed
+    plan, notes, fit_tables = _plan(network, scenario, seed, simulates=True)
+    runs, variants = plan.question.runs, plan.question.measures
     cautions = [*flow_doubts(plan), *setup_warnings(plan)]
     # Most who give none of these keys want no quantities, so the same runs are made again if they do.
     question = plan.question
@@ -108,11 +136,13 @@ def simulate(network: Network, *, seed: int = 1, **scenario: Any) -> ScenarioRes
         warnings=[*notes, *cautions, *summaries.warnings],
         parameters=parameter_table(plan, seed, range(runs)),
         _watched=ensemble if ensemble.watched else partial(HeldEnsemble, plan, seed, True),
+        **fit_tables,
     )
 
 
-def forecast(network: Network, **scenario: Any) -> pd.DataFrame:
-    """The table of forecast.parquet, with no ensemble."""
-    plan, _ = _plan(network, scenario | {"realisations": 0})
+def forecast(network: Network, *, seed: int = 1, **scenario: Any) -> pd.DataFrame:
+    """The table of forecast.parquet, with no ensemble. Only a `fit` uses the seed."""
+    seed = validate(CommonConfig, {"seed": seed}).seed
+    plan = _plan(network, scenario | {"realisations": 0, "hub": None}, seed, simulates=False)[0]
     tables = [variant_forecast(plan, variant, usable_cores()) for variant in plan.question.measures]
     return pd.concat(tables, ignore_index=True)

@@ -12,8 +12,8 @@ from epireach.fitting.exports import cases_at_source
 from epireach.fitting.noise import draw_counts, log_chance
 from epireach.fitting.sampling import converge, diagnose, first_chain
 from epireach.fitting.scores import LEVELS, weighted_interval_score
-from epireach.fitting.target import Evaluation, TooNoisyError
-from epireach.fitting.tuning import CHAINS, tune
+from epireach.fitting.target import CHAINS, Evaluation, TooNoisyError
+from epireach.fitting.tuning import tune
 from epireach.scenarios.fit.priors import Priors
 from tests.support import assert_mean
 
@@ -35,7 +35,9 @@ class Known(Priors):
 
 def sample(target, wanted=1000):
     tuning = tune(target, np.random.default_rng(1), str)
-    draws = converge(target, tuning, [first_chain(target, tuning, wanted, 1, n, str) for n in range(CHAINS)], wanted, 1, str)
+    draws = converge(
+        target, tuning, [first_chain(target, tuning, wanted, 1, n, str) for n in range(CHAINS)], wanted, 1, str
+    )
     assert draws.r_hat.max() < 1.01 and draws.effective.min() >= wanted
     return np.array([[*target.values(point).values()] for point in draws.points]).T, draws, tuning
 

@@ -64,7 +64,8 @@ class FitKeys(Section):
 
     fit: (
         Annotated[
-            Annotated[Series, Tag("[one]")] | Annotated[list[Series], Field(min_length=1, max_length=20), Tag("[list]")],
+            Annotated[Series, Tag("[one]")]
+            | Annotated[list[Series], Field(min_length=1, max_length=20), Tag("[list]")],
             Discriminator(lambda given: "[list]" if isinstance(given, list | tuple) else "[one]"),
         ]
         | None

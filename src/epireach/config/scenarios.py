@@ -11,6 +11,7 @@ from epireach.config.base import Count, NonNegative, Positive, Section, Whole, p
 from epireach.config.conditions import Immune, Immunity, Imports, OutcomeKeys, Record, Seasonality
 from epireach.config.dates import Date, dates_as_days
 from epireach.config.disease import Disease
+from epireach.config.fit import FitKeys
 from epireach.config.groups import Groups
 from epireach.config.measures import INFECTIONS, MaskModel, Measure
 from epireach.config.networks import LargeCount, NetworkName
@@ -157,7 +158,8 @@ class Question(Section):
     @property
     def unread(self) -> dict[str, Any]:
         """The keys that `scenarios.reading.read_tables` has to read before a plan can be made."""
-        return {key: value for key, value in self if tables_in(value) or (key == "groups" and value)}
+        own = {key: getattr(self, key) for key in Question.model_fields}
+        return {key: value for key, value in own.items() if tables_in(value) or (key == "groups" and value)}
 
     @property
     def has_triggers(self) -> bool:
@@ -221,7 +223,11 @@ class Question(Section):
         return {name: self.standing + own for name, own in {BASELINE: [], **self.variants}.items()}
 
 
-class Scenario(Question):
+class FittedQuestion(FitKeys, Question):
+    """With the keys that fit it to data, which it need not have."""
+
+
+class Scenario(FittedQuestion):
     network: Annotated[
         Annotated[NetworkName, Tag("[name]")] | Annotated[NetworkFiles, Tag("[files]")],
         Discriminator(lambda given: "[name]" if isinstance(given, str) else "[files]"),

@@ -1,4 +1,4 @@
-"""A user's table of counts through time: a row for each count, a column for each place or group, or one for each date."""
+"""A user's table of counts through time: a row for each count, or a column for each place, group or date."""
 
 import datetime
 import re
@@ -132,7 +132,9 @@ def _with_places(table: Table, network: Network, given: Given) -> tuple[Table, N
     is_unknown = (found < 0) & ~is_blank
     is_refused = is_unknown & ((found == AMBIGUOUS) | (not given.options.outside))
     table.refuse(is_refused, lambda i: _unknown_place(labels[i], found[i], network, given))
-    table.refuse(is_unknown & is_unknown.all(), lambda i: f"neither {labels[i]!r} nor any other is a place. Check them.")
+    table.refuse(
+        is_unknown & is_unknown.all(), lambda i: f"neither {labels[i]!r} nor any other is a place. Check them."
+    )
     table.warn(is_unknown, lambda i: f"{labels[i]!r} is not among the places, so the row is left out.")
     table.warn(is_blank & ~is_blank.all(), lambda _: "it names no place, so it is taken for the whole network.")
     return table.keeping(~is_unknown), np.where(is_blank, EVERY, found)[~is_unknown]
@@ -149,7 +151,11 @@ def _groups(table: Table, groups: Sequence[str]) -> NDArray[np.int64]:
 def _days(table: Table, start: datetime.date | None, options: Options) -> NDArray[np.float64]:
     """Dates come before days, unless there is no `start_date` or `columns` names the days."""
     has_days = "day" in table and not table.cells["day"].str.fullmatch(_DATE).any()
-    if has_days and not options.columns.get("date") and not (start and "date" in table and not options.columns.get("day")):
+    if (
+        has_days
+        and not options.columns.get("date")
+        and not (start and "date" in table and not options.columns.get("day"))
+    ):
         return numbers(table, "day")
     when = dates(table, "date" if "date" in table else "day")
     if start is None:

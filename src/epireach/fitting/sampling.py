@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.fitting.chains import Chain, extend, run_chain, warm_up_steps
-from epireach.fitting.target import Keys, Points, Target, TooNoisyError
-from epireach.fitting.tuning import CHAINS, Tuning
+from epireach.fitting.target import CHAINS, Keys, Points, Target, TooNoisyError
+from epireach.fitting.tuning import Tuning
 from epireach.sampling.streams import generator
 
 MOST_R_HAT = 1.01
@@ -71,7 +71,9 @@ def converge(
         r_hat, effective = diagnose(points)
         if (r_hat.max() < MOST_R_HAT and effective.min() >= wanted) or steps >= most:
             keys = np.concatenate([chain.keys[kept] for chain in chains])
-            return Draws(np.concatenate(points), keys, r_hat, effective, tuning.evaluations + CHAINS * (steps + warm_up))
+            return Draws(
+                np.concatenate(points), keys, r_hat, effective, tuning.evaluations + CHAINS * (steps + warm_up)
+            )
         more = min(math.ceil(steps * np.clip(1.1 * wanted / effective.min() - 1, 0.25, 1)), most - steps)
         chains = [
             extend(

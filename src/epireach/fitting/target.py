@@ -5,6 +5,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+CHAINS = 4
+
 Points = NDArray[np.float64]  # [point, coordinate]
 Keys = NDArray[np.uint64]
 NO_KEYS = np.empty(0, np.uint64)

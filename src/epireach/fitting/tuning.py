@@ -13,9 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.fitting.mixture import Mixture, effective_size, fit_mixture
-from epireach.fitting.target import NoLikelihoodError, Points, Target, TooNoisyError
+from epireach.fitting.target import CHAINS, NoLikelihoodError, Points, Target, TooNoisyError
 
-CHAINS = 4
 _FIRST_PARTICLES = 64
 _BUDGET_SHARE = 0.5
 _EMPTY_ROUNDS = 8  # with no possible point, before giving up

@@ -147,7 +147,8 @@ def _conditions(plan: Plan) -> Iterator[tuple[str, str]]:
         yield f"Outcome {name}", _by_group({group: _outcome_words(consequence(keys, group)) for group in layout.groups})
     if plan.uncertain:
         parts = [f"{key_path(key)} {_range_words(number)}" for key, number in plan.uncertain.items()]
-        yield "Uncertain", f"{'; '.join(parts)}. The other rows give each at the median of this"
+        median = "its posterior median, if it is fitted" if plan.posterior else "the median of this"
+        yield "Uncertain", f"{'; '.join(parts)}. The other rows give each at {median}"
 
 
 def _run_words(plan: Plan) -> str:

@@ -37,7 +37,9 @@ def _day(plan: Plan, day: float) -> str:
 
 def _name(plan: Plan, row: Any) -> str:
     place = [plan.network.label(plan.network.find(row.place))] if isinstance(row.place, str) else []
-    return ", ".join([f"{'' if row.kind == 'now' else 'New '}{row.quantity}", *place, *[row.group] * (row.group != ALL)])
+    return ", ".join(
+        [f"{'' if row.kind == 'now' else 'New '}{row.quantity}", *place, *[row.group] * (row.group != ALL)]
+    )
 
 
 def _counts(panel: Panel, rows: pd.DataFrame, counts: pd.Series) -> None:
@@ -60,7 +62,9 @@ def _projection(plan: Plan, rows: pd.DataFrame, series: Rows, variants: list[str
     """None if the series has no such place."""
     first = rows.iloc[0]
     place, kind = first.place if isinstance(first.place, str) else None, "now" if first.kind == "now" else "new"
-    bands = [series(variant=name, place=place, group=first.group, quantity=first.quantity, kind=kind) for name in variants]
+    bands = [
+        series(variant=name, place=place, group=first.group, quantity=first.quantity, kind=kind) for name in variants
+    ]
     if any(band.empty for band in bands):
         return None
     counts, every = rows["count"] / rows.days.fillna(1).replace(0, 1), pd.concat(bands)
@@ -108,7 +112,10 @@ def _prior_panel(name: str, prior: Uncertain, draws: pd.Series, whole_people: bo
 def _numbers(plan: Plan, tables: FitTables) -> Iterator[dict[str, Any]]:
     priors = {key_path(key): prior for key, prior in fitted_numbers(plan.question).items()}
     for row in tables.diagnostics.itertuples():
-        prior, draws = priors.get(row.parameter, DISPERSION), tables.posterior.value[tables.posterior.parameter == row.parameter]
+        prior, draws = (
+            priors.get(row.parameter, DISPERSION),
+            tables.posterior.value[tables.posterior.parameter == row.parameter],
+        )
         ends = prior.between or [prior.quantile(level) for level in (0.025, 0.975)]
         yield {
             **row._asdict(),

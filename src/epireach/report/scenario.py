@@ -11,6 +11,7 @@ from epireach.files.outlines import Shape
 from epireach.report.answers import DailyTables, burden_answers
 from epireach.report.assumptions import assumptions
 from epireach.report.chart_data import curve_charts, size_chart
+from epireach.report.fit import FitTables, fit_section
 from epireach.report.map_data import map_data
 from epireach.report.network_words import mixing_words
 from epireach.report.notices import forecast_notes, merged
@@ -49,6 +50,7 @@ def scenario_page(
     warnings: list[str],
     doubts: Sequence[str] = (),
     shapes: Sequence[Shape] = (),
+    fit: FitTables | None = None,
 ) -> str:
     question, prefix = plan.question, "" if ensemble else "forecast_"
     forecast_warnings, notes = forecast_notes(places, bool(ensemble))
@@ -94,6 +96,7 @@ def scenario_page(
         assumptions=assumptions(plan, network_name),
         data=data,
         answers=answers,
+        fit=fit and fit_section(plan, fit, ensemble.daily.series if ensemble and ensemble.daily else None),
         time=partial(time, question.start_date),
         time_span=partial(time_span, question.start_date),
     )

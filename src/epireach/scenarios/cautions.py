@@ -55,6 +55,16 @@ def _condition_warnings(plan: Plan) -> Iterator[str]:
         yield f"The series ends on day {MAX_WATCHED_DAYS:,}. The other tables cover all {question.days:,.0f} days."
 
 
+def _early_variants(plan: Plan) -> Iterator[str]:
+    last = plan.posterior.last_day if plan.posterior else 0.0
+    for name, measures in plan.question.variants.items():
+        if (first := min((measure.from_day for measure in measures), default=last)) < last:
+            yield (
+                f"The variant {name!r} may act from day {first:g}, and the data are fitted up to day {last:g}. So it "
+                f"shows what would have happened, not what is still possible. For that, give `from_day: {last:g}`."
+            )
+
+
 def setup_warnings(plan: Plan) -> Iterator[str]:
     """Those that need no run, but for `flow_doubts`."""
     question, worst = plan.question, _imbalance(plan, BASELINE)[0]
@@ -64,6 +74,7 @@ def setup_warnings(plan: Plan) -> Iterator[str]:
             worst = count
             yield words
     yield from _condition_warnings(plan)
+    yield from _early_variants(plan)
     model = plan.disease
     continuous, stepped = growth_rate(model), growth_rate(model, question.step_days or 0)
     if not question.is_deterministic and 0 < stepped < (1 - _STEP_BIAS) * continuous:

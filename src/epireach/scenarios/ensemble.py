@@ -17,7 +17,7 @@ from epireach.files.parquet import plain_table
 from epireach.sampling.streams import stream_keys
 from epireach.scenarios.course import Cell, Course, watched_days
 from epireach.scenarios.dates import dates_of, with_dates
-from epireach.scenarios.draws import drawn_values
+from epireach.scenarios.draws import drawn_values, started_run
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.series import SeriesChunk, series_tables
 from epireach.scenarios.take_off import take_off_cases
@@ -61,19 +61,26 @@ def _part(plan: Plan, course: Course, numbers: range, outcome: Outcome) -> _Part
     )
 
 
-def _outcomes(
-    plan: Plan, variant: str, numbers: range, seed: int, shared: Course, cells: list[Cell] | None
+def outcomes(
+    plan: Plan,
+    variant: str,
+    numbers: range,
+    seed: int,
+    shared: Course,
+    cells: list[Cell] | None,
+    until_day: float = np.inf,
 ) -> Iterator[tuple[range, Course, Outcome]]:
     """All at once, or one by one where each has its own numbers."""
     # The streams know neither the variant, so that variants are paired, nor the scenario's name.
     keys = stream_keys(seed, "scenario", numbers)
     if not plan.uncertain:
-        yield numbers, shared, shared.advance(shared.start(keys, numbers.start < CURVE_REALISATIONS))
+        yield numbers, shared, shared.advance(shared.start(keys, numbers.start < CURVE_REALISATIONS), until_day)
         return
+    draws = plan.posterior.draws_of(numbers) if plan.posterior else numbers
     for run, values in enumerate(drawn_values(plan, seed, numbers)):
         course = Course(plan.with_values(values), variant, cells)
-        outcome = course.start(keys[run : run + 1], numbers[run] < CURVE_REALISATIONS)
-        yield numbers[run : run + 1], course, course.advance(outcome)
+        outcome = started_run(course, keys[run], plan.posterior, draws[run], numbers[run] < CURVE_REALISATIONS)
+        yield numbers[run : run + 1], course, course.advance(outcome, until_day)
 
 
 def _totals(plan: Plan, variant: str, numbers: range, totals: NDArray[np.float64]) -> pd.DataFrame:
@@ -143,7 +150,7 @@ def batches(
     for first in range(0, len(realisations), size):
         numbers, parts = realisations[first : first + size], []
         for start in range(0, len(numbers), at_once):
-            for own, course, outcome in _outcomes(plan, variant, numbers[start : start + at_once], seed, shared, cells):
+            for own, course, outcome in outcomes(plan, variant, numbers[start : start + at_once], seed, shared, cells):
                 parts.append(_part(plan, course, own, outcome))
                 if series:
                     series.add(own, outcome.seen, outcome.infections.sum(axis=1) >= threshold)

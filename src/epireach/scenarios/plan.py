@@ -25,6 +25,7 @@ from epireach.scenarios.conditions import (
     named_places,
     with_groups,
 )
+from epireach.scenarios.fit.posterior import Posterior
 from epireach.scenarios.groups import population
 from epireach.scenarios.measures import Placed, Schedule
 
@@ -48,6 +49,7 @@ class Plan:
                 self._placed[key] = measures.place(network, measure)
         self._medians, self._allocations = self._at_level(0.5), dict[str, NDArray[np.float64]]()
         self._central = self
+        self.posterior: Posterior | None = None
         self._fix({})
         self.extremes = [self.with_values(self._at_level(level)) for level in _EXTREME_LEVELS if self.uncertain]
         for plan in (self, *self.extremes):
@@ -73,6 +75,12 @@ class Plan:
         """With these uncertain numbers in place of their medians, on the same clock. They are not checked."""
         plan = copy.copy(self)
         plan._fix(values)
+        return plan
+
+    def given(self, posterior: Posterior) -> "Plan":
+        """After a fit: the medians are the posterior's, and the realisations draw from it."""
+        plan = self.with_values({key: value for key, value in posterior.medians.items() if key in self.uncertain})
+        plan.posterior = posterior
         return plan
 
     @property

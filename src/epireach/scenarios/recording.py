@@ -23,7 +23,7 @@ def default_places(plan: Plan) -> list[int]:
     return sorted({*origins, *np.argsort(-network.population, kind="stable")[:LARGEST].tolist()})
 
 
-def recorded_places(plan: Plan) -> list[int]:
+def _asked_places(plan: Plan) -> list[int]:
     """The default gives way to the limit, by keeping the largest places. A `record` that is over it is refused."""
     network, record = plan.network, plan.question.record
     # One more for the vaccinated, so that all variants record the same places.
@@ -42,6 +42,12 @@ def recorded_places(plan: Plan) -> list[int]:
             f"{MAX_SERIES_ROWS:,} in all. Name at most {room:,}, or lower `days`.",
         )
     return sorted(named)
+
+
+def recorded_places(plan: Plan) -> list[int]:
+    """A stochastic fit's places are among them: its past is played again exactly only under the same watch."""
+    fitted = plan.posterior.places if plan.posterior and plan.posterior.stops else []
+    return sorted({*_asked_places(plan), *fitted})
 
 
 def recorded_cells(plan: Plan, variant: str) -> list[Cell]:

@@ -4,6 +4,8 @@ import json
 from typing import Any
 
 from epireach.config.scenarios import Question
+from epireach.scenarios.plan import Plan
+from epireach.workflow.fit_files import read_draws
 from epireach.workflow.job import Job
 
 
@@ -15,7 +17,13 @@ def job_question(job: Job, **changes: Any) -> Question:
     return Question(**keys | changes)
 
 
+def job_plan(job: Job, **changes: Any) -> Plan:
+    """Given the posterior, where the job has a fit's draws."""
+    plan = Plan(job_question(job, **changes), job.network())
+    return plan.given(read_draws(job)) if "draws" in job.inputs else plan
+
+
 def reading_notes(job: Job) -> dict[str, list[str]]:
     """The `warnings` about the user's files, and those of them that are `doubts`."""
-    notes = [job.parameters(name) for name in ("flows", "tables") if name in job.inputs]
+    notes = [job.parameters(name) for name in ("flows", "tables", "cases") if name in job.inputs]
     return {kind: [message for own in notes for message in own[kind]] for kind in ("warnings", "doubts")}

@@ -11,7 +11,7 @@ from epireach.source_digest import file_digest
 from epireach.workflow.recipes import is_edited
 
 _NOTE = "LEFT_OVER.txt"
-_PAGES = ["report.html", "scenarios/*/report.html", "scenarios/*/places.csv"]
+_PAGES = ["report.html", "scenarios/*/report.html", "scenarios/*/places.csv", "scenarios/*/hub.csv"]
 _FIGURES = ["png", "pdf", "txt"]
 _SHOWN = 12
 

@@ -10,9 +10,11 @@ from epireach.errors import InputError, SettingError
 from epireach.files.given import TABLES
 from epireach.files.network_tables import ReadNetwork
 from epireach.scenarios.cautions import flow_doubts
+from epireach.scenarios.fit.checks import checked_data
 from epireach.scenarios.networks import scenario_network
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.reading import read_tables
+from epireach.scenarios.sources import Sources
 from epireach.workflow.config import STUDIES, LoadedConfig
 
 
@@ -40,8 +42,11 @@ def check_scenario(loaded: LoadedConfig, name: str) -> tuple[Plan, ReadNetwork]:
         with _located(loaded, "scenarios", name, "network"):
             raise
     with _located(loaded, "scenarios", name):
-        question, warnings = read_tables(scenario, read.network, loaded.config.mirror, loaded.raw["scenarios"][name])
-        return Plan(question, read.network), read.with_more(warnings)
+        raw = loaded.raw["scenarios"][name]
+        question, warnings = read_tables(scenario, read.network, loaded.config.mirror, raw)
+        plan = Plan(question, read.network)
+        data = checked_data(plan, scenario, Sources(plan.network, scenario.start_date, scenario.days, raw=raw))
+        return plan, read.with_more(warnings + (data.warnings if data else []))
 
 
 def scenario_doubts(name: str, scenario: Scenario, plan: Plan, read: ReadNetwork) -> list[str]:

@@ -9,6 +9,7 @@ from typing import Any
 from epireach.config.scenarios import Question, Scenario
 from epireach.errors import InputError
 from epireach.files.given import TABLES
+from epireach.workflow.fit_jobs import FitJobs
 from epireach.workflow.recipes import USER_FILE
 from epireach.workflow.table_jobs import TableJob, without_paths
 
@@ -26,6 +27,7 @@ class ScenarioJobs:
     def __init__(self, name: str, scenario: Scenario) -> None:
         self.scenario, self.folder = without_paths(scenario), f"results/scenarios/{name}"
         self.table_job = TableJob(scenario)
+        self.fit = FitJobs(scenario, self.folder, _ENGINE_KEYS)
         self.variants = {_slug(variant): variant for variant in scenario.measures}
 
     @property
@@ -35,7 +37,13 @@ class ScenarioJobs:
             if self.scenario.runs
             else []
         )
-        return [f"{self.folder}/{file}" for file in (*ensemble, "forecast.parquet", "places.csv", "report.html")]
+        files = (*ensemble, "forecast.parquet", "places.csv", "report.html")
+        return [f"{self.folder}/{file}" for file in files] + self.fit.targets
+
+    @property
+    def plan_files(self) -> list[str]:
+        """With the posterior, if there is a fit."""
+        return self.network_files + self.fit.draws
 
     @property
     def network_files(self) -> list[str]:

@@ -7,7 +7,6 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import bdtrc, ndtri
 
-from epireach.config.scenarios import Question
 from epireach.config.uncertain import Key, Uncertain, key_path
 from epireach.fitting.sampling import MOST_R_HAT, Draws
 from epireach.scenarios.fit.likelihood import fitted_rows
@@ -58,7 +57,9 @@ def misfits(predicted: pd.DataFrame) -> Iterator[str]:
         if outside > len(rows) / 4 and bdtrc(outside - 1, len(rows), 0.1) < _FALSE_ALARMS:
             fault = f"{outside:,} of the {len(rows):,} fitted counts lie outside the band that should hold 90%"
         elif persistence > 0.5 and persistence * np.sqrt(len(pairs)) > -ndtri(_FALSE_ALARMS):
-            fault = f"the counts stay above or below it for long spells (a correlation of {persistence:.2f} between rows)"
+            fault = (
+                f"the counts stay above or below it for long spells (a correlation of {persistence:.2f} between rows)"
+            )
         else:
             continue
         noise = "`noise: negative_binomial`, " * (rows.noise.iloc[0] == "poisson")
@@ -66,12 +67,3 @@ def misfits(predicted: pd.DataFrame) -> Iterator[str]:
             f"The model cannot follow the data of `{name}`: {fault}. Its intervals are then too narrow. Try {noise}"
             "wider priors, uncertain first cases, or a measure where the trend changes."
         )
-
-
-def early_variants(question: Question, last_day: float) -> Iterator[str]:
-    for name, measures in question.variants.items():
-        if measures and (first := min(measure.from_day for measure in measures)) < last_day:
-            yield (
-                f"The variant {name!r} may act from day {first:g}, and the data are fitted up to day {last_day:g}. So "
-                f"it shows what would have happened, not what is still possible. For that, give `from_day: {last_day:g}`."
-            )

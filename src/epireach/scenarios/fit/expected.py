@@ -33,7 +33,9 @@ class Expected:
         position = {cell: number for number, cell in enumerate(watched)}
         terms = [*map(_terms, rows.day, rows.since)]
         lengths = np.array([*map(len, terms)])
-        days, kinds, self._weights = (np.array(column) for column in zip(*(t for own in terms for t in own), strict=True))
+        days, kinds, self._weights = (
+            np.array(column) for column in zip(*(t for own in terms for t in own), strict=True)
+        )
         cells = np.repeat([position[cell] for cell in cells_of(rows)], lengths)
         self._starts, self._days, self._last_day = np.cumsum(lengths) - lengths, days, int(days.max())
         self._positions = (2 * days + kinds) * len(watched) + cells

@@ -11,7 +11,7 @@ from epireach.config.scenarios import BASELINE, MAX_WATCHED_DAYS
 from epireach.errors import SettingError, about
 from epireach.files.case_tables import EVERY
 from epireach.fitting.scores import LEVELS
-from epireach.scenarios.course import Cell
+from epireach.scenarios.course import Cell, Course
 from epireach.scenarios.ensemble import outcomes
 from epireach.scenarios.fit.expected import Expected, cells_of
 from epireach.scenarios.fit.observations import check_quantity
@@ -42,7 +42,9 @@ def check_hub(plan: Plan, hub: Hub) -> None:
         with about("hub", "targets", target):
             check_quantity(plan, quantity)
     if hub.total in plan.network.ids:
-        raise SettingError(("hub", "total"), f"{hub.total!r} is a place already. Remove this key, or give another name.")
+        raise SettingError(
+            ("hub", "total"), f"{hub.total!r} is a place already. Remove this key, or give another name."
+        )
     weeks = _weeks(plan, hub)
     if weeks.day.min() < 0:
         raise SettingError(key, f"{hub.reference_date} is before `start_date`, {question.start_date}. Change one.")
@@ -58,10 +60,13 @@ def hub_table(plan: Plan, hub: Hub, seed: int) -> pd.DataFrame:
     weeks, runs = _weeks(plan, hub), range(plan.question.runs)
     cells: list[Cell] = list(dict.fromkeys(cells_of(weeks)))
     expected, at_once = Expected(weeks, cells), _WATCHED_AT_ONCE // (int(plan.question.days + 1) * len(cells)) + 1
+    shared = Course(plan, BASELINE, cells)
     counts = [
         expected.of(outcome)
         for first in runs[::at_once]
-        for _, _, outcome in outcomes(plan, BASELINE, runs[first : first + at_once], seed, cells, weeks.day.max())
+        for _, _, outcome in outcomes(
+            plan, BASELINE, runs[first : first + at_once], seed, shared, cells, weeks.day.max()
+        )
     ]
     method = "linear" if plan.question.is_deterministic else "inverted_cdf"
     quantiles = np.quantile(np.concatenate(counts), LEVELS, axis=0, method=method)  # type: ignore[call-overload]

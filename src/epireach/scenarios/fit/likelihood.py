@@ -1,7 +1,7 @@
 """The chance of the data under the baseline: exact in real numbers, and by a particle filter on the stochastic engine.
 
 A particle's past is fixed by the random key that it had in each stretch between two days with data. So the filter hands
-back a run that agrees with the data as those keys alone, and `Posterior.lead` plays it again.
+back a run that agrees with the data as those keys alone, and `draws.started_run` plays it again.
 """
 
 import math
@@ -87,7 +87,11 @@ class Likelihood(Priors):
         steps = self.stretches[-1].until_day / (plan.question.step_days or plan.clock.step_days)
         links = len(plan.network.origin) * len(plan.disease.compartments) + len(plan.network.commuting.origin)
         cells = len(plan.network) * len(plan.disease.compartments)
-        return steps * ((5 * cells + links) * _REAL_CELL_SECONDS if self.is_exact else (3 * cells + links / 20) * _WHOLE_CELL_SECONDS)
+        return steps * (
+            (5 * cells + links) * _REAL_CELL_SECONDS
+            if self.is_exact
+            else (3 * cells + links / 20) * _WHOLE_CELL_SECONDS
+        )
 
     def _most_particles(self) -> int:
         one = Course(self.plan, BASELINE, self.watched).start(np.zeros(1, np.uint64))

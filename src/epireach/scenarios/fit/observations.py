@@ -1,8 +1,8 @@
 """The rows of data that a scenario is fitted to, checked against its question.
 
-Each row has its `series` (the key's path), `quantity`, `kind`, `noise`, `place` and `group` (positions, or EVERY), `day`,
-`since`, `count`, `written`, `held_out` and `source`. `since` is NaN for a number now. Otherwise `count` is the entries
-after that day and up to `day`, and −1 stands for the very start.
+Each row has its `series` (the key's path), `quantity`, `kind`, `noise`, `place` and `group` (positions, or EVERY),
+`day`, `since`, `count`, `written`, `held_out` and `source`. `since` is NaN for a number now. Otherwise `count` is the
+entries after that day and up to `day`, and −1 stands for the very start.
 """
 
 from collections.abc import Mapping
@@ -166,7 +166,9 @@ def _series(plan: Plan, key: Key, series: Series, given: Given) -> Observations:
         raise InputError(f"{given.name} has no count that is not blank. Fill them in.")
     if rows["count"][~rows.held_out].isna().all():
         first = rows.day[rows["count"].notna()].min()
-        raise SettingError((*key, "until_day"), f"leaves nothing to fit: the first count is on day {first:g}. Raise it.")
+        raise SettingError(
+            (*key, "until_day"), f"leaves nothing to fit: the first count is on day {first:g}. Raise it."
+        )
     name = read.table.name
     rows["source"] = [PurePath(name).name + read.table.where(i).removeprefix(name) for i in rows.index]
     own = {"series": key_path(key), "quantity": series.quantity, "kind": series.kind, "noise": series.noise}

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.config.uncertain import Key
-from epireach.engines.metapopulation.outcome import Outcome
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 

@@ -14,8 +14,8 @@ from epireach.config.uncertain import key_path
 from epireach.errors import InputError
 from epireach.fitting.chains import Chain
 from epireach.fitting.sampling import Draws, converge, first_chain
-from epireach.fitting.target import NoLikelihoodError, TooNoisyError
-from epireach.fitting.tuning import CHAINS, Tuning, tune
+from epireach.fitting.target import CHAINS, NoLikelihoodError, TooNoisyError
+from epireach.fitting.tuning import Tuning, tune
 from epireach.sampling.streams import generator
 from epireach.scenarios.fit import cautions
 from epireach.scenarios.fit.likelihood import Likelihood, fitted_rows
@@ -61,12 +61,13 @@ class Fit:
                 f"{source}: no draw of the prior can produce the data. In {error.tried:,} draws, the model had nobody "
                 f"for this count of {count:,.15g} on day {day:g}, or for an earlier one. Check the first cases, their "
                 "place and day, the links, the `quantity` and the priors."
-                + f" Or the particle filter has lost its way. {other}." * (not self.likelihood.is_exact)
+                + f" Or the particle filter has lost its way. {other}."
+                * (not self.likelihood.is_exact)
             ) from None
         except TooNoisyError:
             raise InputError(
-                f"fit: the data defeat the particle filter: too few of its {self.likelihood.most_particles:,} runs come "
-                f"near all the counts. {other}. Or fit fewer series, with `noise: negative_binomial`."
+                f"fit: the data defeat the particle filter: too few of its {self.likelihood.most_particles:,} runs "
+                f"come near all the counts. {other}. Or fit fewer series, with `noise: negative_binomial`."
             ) from None
 
     def tune(self) -> Tuning:

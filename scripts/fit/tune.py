@@ -1,0 +1,34 @@
+"""Read the data that a scenario is fitted to, and tune its chains."""
+
+import logging
+
+from epireach.config.fit import FitKeys, Sampler
+from epireach.config.uncertain import key_path
+from epireach.scenarios.fit.observations import read_observations
+from epireach.scenarios.fit.steps import Fit
+from epireach.scenarios.sources import Sources
+from epireach.workflow.fit_files import tuning_table
+from epireach.workflow.job import Job, run
+from epireach.workflow.job_question import job_plan
+from epireach.workflow.recipes import USER_FILE
+
+log = logging.getLogger(__name__)
+
+
+def main(job: Job) -> None:
+    plan, fit = job_plan(job, realisations=0), job.settings["series"]
+
+    def with_file(series: dict[str, dict[str, object]], *key: str | int) -> dict[str, object]:
+        return {**series, "data": series["data"] | {"file": job.path(USER_FILE + key_path(key))}}
+
+    listed = [with_file(own, "fit", n) for n, own in enumerate(fit)] if isinstance(fit, list) else with_file(fit, "fit")
+    sources = Sources(plan.network, plan.question.start_date, plan.question.days)
+    rows, warnings = read_observations(plan, FitKeys.model_validate({"fit": listed}).series, sources)
+    for message in warnings:
+        log.warning("Warning: %s", message)
+    job.write("cases", rows, warnings=warnings, doubts=[])
+    job.write("tuning", tuning_table(Fit(plan, rows, Sampler(**job.settings["sampler"]), job.settings["seed"]).tune()))
+
+
+if __name__ == "__main__":
+    run(main)

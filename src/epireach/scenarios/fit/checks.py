@@ -1,0 +1,16 @@
+"""All that can be found wrong with the keys `fit` and `hub` before any work starts."""
+
+from epireach.config.fit import FitKeys, Sampler
+from epireach.errors import SettingError
+from epireach.scenarios.fit.hub import check_hub
+from epireach.scenarios.fit.observations import Observations, read_observations
+from epireach.scenarios.plan import Plan
+from epireach.scenarios.sources import Sources
+
+
+def checked_data(plan: Plan, keys: FitKeys, sources: Sources) -> Observations | None:
+    if keys.hub:
+        check_hub(plan, keys.hub)
+    if not keys.fit and keys.sampler != Sampler():
+        raise SettingError(("sampler",), "is for `fit`, and there is none. Add that, or remove this.")
+    return read_observations(plan, keys.series, sources) if keys.fit else None

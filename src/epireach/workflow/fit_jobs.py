@@ -1,0 +1,49 @@
+"""How a scenario's fit is divided into jobs, and what each is told."""
+
+from pathlib import Path
+from typing import Any
+
+from epireach.config.scenarios import Scenario
+from epireach.config.uncertain import key_path
+from epireach.workflow.recipes import USER_FILE
+from epireach.workflow.table_jobs import without_paths
+
+TABLES = ("posterior", "diagnostics", "fit")
+
+
+class FitJobs:
+    def __init__(self, scenario: Scenario, folder: str, engine_keys: set[str]) -> None:
+        self._scenario, self._folder, self._engine_keys = scenario, folder, engine_keys
+
+    def _paths(self, *names: str) -> dict[str, str]:
+        return {name.rpartition("/")[2]: f"{self._folder}/{name}.parquet" for name in names if self._scenario.fit}
+
+    @property
+    def draws(self) -> list[str]:
+        """For each job that follows from the posterior."""
+        return [*self._paths("fit/draws").values()]
+
+    @property
+    def tables(self) -> dict[str, str]:
+        """For the report."""
+        return self._paths(*TABLES, "fit/cases")
+
+    @property
+    def targets(self) -> list[str]:
+        return [*self.tables.values(), *[f"{self._folder}/hub.csv"] * bool(self._scenario.hub)]
+
+    @property
+    def files(self) -> dict[str, Path]:
+        return {USER_FILE + key_path(key): series.data.file for key, series in self._scenario.series.items()}
+
+    @property
+    def series(self) -> Any:
+        return without_paths(self._scenario).model_dump(include={"fit"})["fit"]
+
+    @property
+    def question(self) -> dict[str, Any]:
+        """With no variant and no realisations, so that changing them keeps the fit."""
+        scenario = self._scenario
+        watches_record = scenario.outcomes and not scenario.is_deterministic
+        unused = {"take_off_cases"} if watches_record else {"take_off_cases", "record"}
+        return without_paths(scenario).model_dump(include=self._engine_keys - unused)
