@@ -75,15 +75,17 @@ def _noise(target: Target, point: NDArray[np.float64], particles: int, rng: np.r
 def _enough_particles(
     target: Target, point: NDArray[np.float64], power: float, particles: int, rng: np.random.Generator
 ) -> tuple[int, int]:
-    """With the evaluations that it took to find out."""
-    runs, spent = 24 if power == 1 else 8, 0
+    """For twice this power, so that noise does not hold the power back. With the evaluations that it took."""
+    runs, spent, ahead = 32 if power == 1 else 10, 0, min(2 * power, 1)
     while True:
-        variance, spent = power**2 * _noise(target, point, particles, rng, runs), spent + runs
+        variance, spent = ahead**2 * _noise(target, point, particles, rng, runs), spent + runs
         if particles >= target.most_particles and variance > _HOPELESS_VARIANCE:
             raise TooNoisyError
-        if particles >= target.most_particles or variance <= _BEST_VARIANCE * (1.3 if power == 1 else 2):
-            return particles, spent
-        particles = min(math.ceil(particles * min(variance / _BEST_VARIANCE, 3)), target.most_particles)
+        better = math.ceil(particles * np.clip(variance / _BEST_VARIANCE, 0.5, 3))
+        better = min(max(better, _FIRST_PARTICLES), target.most_particles)
+        if particles >= target.most_particles or variance <= 2 * _BEST_VARIANCE:
+            return better if power == 1 else particles, spent
+        particles = better
 
 
 def _truncated(proposal: Mixture, inside: float) -> Callable[[Points], NDArray[np.float64]]:
@@ -117,7 +119,7 @@ def tune(target: Target, rng: np.random.Generator, progress: Callable[[str], Non
             efficiency.append(effective_size(np.exp(ratios - ratios.max())) / count)
         # A slow search asks for more points, which let the mixture bend along a ridge.
         before, power = power, pool.highest_power(least + 0.02 * len(pool.points))
-        if particles and power > max(before, 0.01) and (power > 1.2 * before or power == 1):
+        if particles and power > 0.01 and (power < 1 or before < 1):
             particles, runs = _enough_particles(target, pool.central_point(power), power, particles, rng)
             spent += runs
         weights = pool.weights(power)
