@@ -8,6 +8,8 @@ from epireach.files.outlines import own_shapes
 from epireach.files.parquet import read_result, read_rows
 from epireach.files.spreadsheet import csv_text
 from epireach.report.answers import DailyTables
+from epireach.report.brief import answer_lines
+from epireach.report.description import with_description
 from epireach.report.fit import FitTables
 from epireach.report.scenario import Ensemble, places_table, scenario_page
 from epireach.scenarios.cautions import flow_doubts, setup_warnings
@@ -68,7 +70,8 @@ def main(job: Job) -> None:
     page = scenario_page(
         settings["name"], settings["network"], settings["seed"], plan, places, ensemble, warnings, doubts, shapes, fit
     )
-    write_text(job.outputs["report"], page)
+    tables = (ensemble.summary, ensemble.variants, ensemble.curves) if ensemble else (job.read("forecast"),)
+    write_text(job.outputs["report"], with_description(page, answer_lines(plan, *tables)))
 
 
 if __name__ == "__main__":

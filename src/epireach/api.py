@@ -19,6 +19,8 @@ from epireach.errors import InputError
 from epireach.files.network_tables import read_keyed_network
 from epireach.locations import usable_cores
 from epireach.networks.network import Network
+from epireach.report.brief import answer_lines
+from epireach.report.notebook import ShownInNotebooks
 from epireach.scenarios.cautions import flow_doubts, setup_warnings
 from epireach.scenarios.draws import parameter_table
 from epireach.scenarios.ensemble import HeldEnsemble
@@ -37,9 +39,10 @@ _MAX_ROWS_IN_MEMORY = 50_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class ScenarioResult:
+class ScenarioResult(ShownInNotebooks):
     """The tables of the same names in docs/results.md, and the report's warnings."""
 
+    summary: str = ""  # the baseline's answer in three lines
     arrivals: pd.DataFrame
     final_sizes: pd.DataFrame
     places: pd.DataFrame
@@ -127,10 +130,12 @@ def simulate(network: Network, *, seed: int = 1, **scenario: Any) -> ScenarioRes
     question = plan.question
     ensemble = HeldEnsemble(plan, seed, bool(question.outcomes or question.groups or question.record or plan.uncertain))
     summaries = summarise(plan, ensemble)
+    places = pd.concat(summaries.places, ignore_index=True)
     return ScenarioResult(
+        summary="\n".join(answer_lines(plan, places, summaries.variants, summaries.curves)),
         arrivals=ensemble.arrivals(),
         final_sizes=pd.concat(map(ensemble.final_sizes, variants), ignore_index=True),
-        places=pd.concat(summaries.places, ignore_index=True),
+        places=places,
         variants=summaries.variants,
         curves=summaries.curves,
         warnings=[*notes, *cautions, *summaries.warnings],
