@@ -7,7 +7,16 @@ from importlib import import_module
 from benchmarks.markdown import print_markdown
 from benchmarks.timing import Row
 
-MODULES = ["continuous", "metapopulation", "commuters", "groups", "fitting", "contact_network", "containment", "scaling"]
+MODULES = [
+    "continuous",
+    "metapopulation",
+    "commuters",
+    "groups",
+    "contact_network",
+    "containment",
+    "scaling",
+    "fitting",
+]
 
 
 def _duration(seconds: float) -> str:
