@@ -1,4 +1,4 @@
-"""`make accuracy`: the errors of continuous time, the forecast and the origin search. Name tables for just those."""
+"""`make accuracy`: the errors of continuous time, forecasts, the origin search and fits. Name tables for just those."""
 
 import sys
 import time
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from benchmarks.fit_accuracy import back_test_rows, calibration_rows
 from benchmarks.markdown import print_markdown
 from benchmarks.radiation import radiation_rows
 from benchmarks.real_data import real_commuters
@@ -165,6 +166,8 @@ TABLES = {
     "commuters": commuter_rows,
     "radiation": radiation_rows,
     "continuous": continuous_rows,
+    "calibration": calibration_rows,
+    "back_test": back_test_rows,
     "forecast": lambda: forecast_rows(load_network("world-air"), load_network("synthetic")),
     "origins": lambda: origin_rows(load_network("world-air")),
 }

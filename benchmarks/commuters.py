@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -65,7 +66,7 @@ def _country_rows(name: str, network: Network, with_peers: bool) -> Iterator[Row
     yield Row(
         f"{work}, steps of a day", stepped, "NumPy with BLAS", min(plain), 5, "The same model and approximations."
     )
-    question = {
+    question: dict[str, Any] = {
         "model": {"preset": "SEIR", "r0": 1.8, "latent_days": 2, "infectious_days": 3},
         "initial_cases": {network.ids[0]: 1},
     }

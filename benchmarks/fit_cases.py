@@ -17,7 +17,7 @@ from epireach.scenarios.sources import Sources
 
 SCHOOL_CASES = WORKFLOW / "config/examples/boarding-school/cases.csv"
 SCHOOL_PRIORS, BOYS = {"r0": (1, 8), "infectious_days": (1, 7)}, 763
-ITALY_START = "2020-02-10"
+ITALY_MEASURES = "2020-03-10", "2020-03-23"  # the national lockdown, and the closing of most workplaces
 
 
 def one_place(people: int) -> Network:
@@ -40,23 +40,22 @@ def school(engine: str, noise: str) -> dict[str, Any]:
     }
 
 
-def italy(until: str, network: Network) -> dict[str, Any]:
-    """Each province's daily reports. The first row with cases holds all the earlier ones too.
+def italy_totals() -> pd.DataFrame:
+    """A column for each province. The table begins with a row of zeros, and its next holds all earlier cases."""
+    return pd.read_csv(real_folder("italy-2020") / "cumulative_cases.csv").iloc[1:]
 
-    The first cases are in Lodi. Padua and Pesaro had early outbreaks of their own. The national lockdown of 10 March
-    is in the model once it has begun, even if the data cannot show its effect yet.
-    """
-    totals = pd.read_csv(real_folder("italy-2020") / "cumulative_cases.csv", keep_default_na=False).iloc[1:]
-    lockdown = [{"transmission": {"between": [0.05, 1]}, "from_date": "2020-03-10"}] * (until >= "2020-03-10")
-    others = [place for place in network.ids if place != "LO"]
+
+def italy(totals: pd.DataFrame, origin: str, until: str) -> dict[str, Any]:
+    """A measure is in the model once it has begun, even if the data cannot show its effect yet."""
     return {
-        "start_date": ITALY_START,
+        "start_date": "2020-02-10",
         "days": 90,
         "engine": "reaction_diffusion",
         "model": {"preset": "SEIR", "r0": {"between": [1.2, 6]}, "latent_days": 3, "infectious_days": 4},
-        "initial_cases": {"LO": {"mean": 300, "sd": 600}},
-        "immune": None if others else 0,
+        "initial_cases": {origin: {"mean": 300, "sd": 600}},
         "outcomes": {"reported": {"share": {"between": [0.005, 0.5]}, "delay_days": {"between": [5, 15]}}},
-        "measures": lockdown,
+        "measures": [
+            {"transmission": {"between": [0.05, 1]}, "from_date": date} for date in ITALY_MEASURES if date <= until
+        ],
         "fit": {"data": totals, "quantity": "reported", "kind": "cumulative", "until_date": until},
     }

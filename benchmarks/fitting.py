@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks import fit_peers
-from benchmarks.fit_cases import BOYS, italy, new_fit, one_place, school
+from benchmarks.fit_cases import BOYS, italy, italy_totals, new_fit, one_place, school
 from benchmarks.real_data import real_commuters
 from benchmarks.timing import Row
 from epireach.fitting.sampling import diagnose
@@ -62,6 +62,6 @@ def rows() -> Iterator[Row]:
     yield Row("The same, to an equally narrow posterior", seconds, "epydemix's ABC", theirs, 20, note)
 
     if network := real_commuters("italy-2020"):
-        seconds, fitted = _timed(network, italy("2020-03-31"), seeds=1)
+        seconds, fitted = _timed(network, italy(italy_totals(), "LO", "2020-03-31"), seeds=1)
         note = f"{_note(fitted)} The target is for two cores, and this is one."
         yield Row("Fit of Italy's 107 provinces with commuters, real numbers", seconds, "The target", 300, 1, note)

@@ -13,7 +13,7 @@ R0, LATENT_DAYS, INFECTIOUS_DAYS, DAYS = 1.8, 2, 3, 365
 FIRST_CASES = 10_000  # so many that chance hardly moves the curve
 
 
-def _features(days: ArrayLike, infectious: ArrayLike, recovered: float) -> NDArray[np.float64]:
+def _features(days: Any, infectious: Any, recovered: float) -> NDArray[np.float64]:
     """The final size, the peak and the curve's mean day."""
     return np.array([recovered, np.max(infectious), np.average(days, weights=infectious)])
 
@@ -29,7 +29,7 @@ class Disease:
     @cached_property
     def _exact(self) -> NDArray[np.float64]:
         def slope(_: float, state: NDArray[np.float64]) -> NDArray[np.float64]:
-            susceptible, exposed, infectious, _ = state.reshape(4, -1)
+            susceptible, exposed, infectious, _removed = state.reshape(4, -1)
             new = self.transmission * susceptible * (self.contacts @ (infectious / self.people))
             onsets, recoveries = exposed / LATENT_DAYS, infectious / INFECTIOUS_DAYS
             return np.concatenate([-new, new - onsets, onsets - recoveries, recoveries])

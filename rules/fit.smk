@@ -46,7 +46,7 @@ script_rule(
 
 script_rule(
     "scenario_hub",
-    input=Files(lambda w: jobs_of(w).plan_files),
+    input=Files(lambda w: jobs_of(w).plan_files, unpack(lambda w: jobs_of(w).fit.tables)),
     output=Files("results/scenarios/{scenario}/hub.csv"),
     params=stage(
         "fit/hub",

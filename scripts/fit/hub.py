@@ -10,7 +10,8 @@ from epireach.workflow.job_question import job_plan
 
 def main(job: Job) -> None:
     plan = job_plan(job, realisations=job.settings["realisations"])
-    write_text(job.outputs["hub"], csv_text(hub_table(plan, Hub(**job.settings["hub"]), job.settings["seed"])))
+    fit = job.read("fit") if plan.posterior else None
+    write_text(job.outputs["hub"], csv_text(hub_table(plan, Hub(**job.settings["hub"]), job.settings["seed"], fit)))
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from epireach.files.outlines import own_shapes
 from epireach.files.parquet import read_result, read_rows
 from epireach.files.spreadsheet import csv_text
 from epireach.report.answers import DailyTables
-from epireach.report.brief import answer_lines
+from epireach.report.brief import answer_lines, fit_lines
 from epireach.report.description import with_description
 from epireach.report.fit import FitTables
 from epireach.report.scenario import Ensemble, places_table, scenario_page
@@ -58,11 +58,8 @@ def main(job: Job) -> None:
     reading = reading_notes(job)
     warnings += [warning for warning in reading["warnings"] if warning not in reading["doubts"]]
     fit = FitTables(*map(job.read, FitTables._fields)) if plan.posterior else None
-    doubts = [
-        *(job.parameters("fit")["warnings"] if fit else ()),
-        *reading["doubts"],
-        *flow_doubts(plan, settings["is_one_way"]),
-    ]
+    fit_doubts = job.parameters("fit")["warnings"] if fit else []
+    doubts = [*fit_doubts, *reading["doubts"], *flow_doubts(plan, settings["is_one_way"])]
     places = places_table(plan, job.read("forecast"), ensemble)
     write_text(job.outputs["table"], csv_text(places, for_file=True))
     own_table = job.inputs.get(f"{USER_FILE}places")
@@ -71,7 +68,8 @@ def main(job: Job) -> None:
         settings["name"], settings["network"], settings["seed"], plan, places, ensemble, warnings, doubts, shapes, fit
     )
     tables = (ensemble.summary, ensemble.variants, ensemble.curves) if ensemble else (job.read("forecast"),)
-    write_text(job.outputs["report"], with_description(page, answer_lines(plan, *tables)))
+    lines = [*(fit_lines(fit_doubts, fit.posterior, fit.fit) if fit else ()), *answer_lines(plan, *tables)]
+    write_text(job.outputs["report"], with_description(page, lines))
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from epireach.config.fit import Hub
 from epireach.config.loading import validate
 from epireach.config.networks import NETWORKS
 from epireach.config.own_network import split_network
@@ -19,14 +20,14 @@ from epireach.errors import InputError
 from epireach.files.network_tables import read_keyed_network
 from epireach.locations import usable_cores
 from epireach.networks.network import Network
-from epireach.report.brief import answer_lines
+from epireach.report.brief import answer_lines, fit_lines
 from epireach.report.notebook import ShownInNotebooks
 from epireach.scenarios.cautions import flow_doubts, setup_warnings
 from epireach.scenarios.draws import parameter_table
 from epireach.scenarios.ensemble import HeldEnsemble
 from epireach.scenarios.fit.checks import checked_data
 from epireach.scenarios.fit.hub import hub_table
-from epireach.scenarios.fit.steps import Fit
+from epireach.scenarios.fit.steps import Fit, Fitted
 from epireach.scenarios.forecast import variant_forecast
 from epireach.scenarios.networks import named_network
 from epireach.scenarios.plan import Plan
@@ -42,7 +43,7 @@ _MAX_ROWS_IN_MEMORY = 50_000_000
 class ScenarioResult(ShownInNotebooks):
     """The tables of the same names in docs/results.md, and the report's warnings."""
 
-    summary: str = ""  # the baseline's answer in three lines
+    summary: str = ""  # the baseline's answer in three lines, after a fit's own
     arrivals: pd.DataFrame
     final_sizes: pd.DataFrame
     places: pd.DataFrame
@@ -98,10 +99,10 @@ def _check_memory(plan: Plan) -> None:
 
 def _plan(
     network: Network, scenario: dict[str, Any], seed: int, simulates: bool
-) -> tuple[Plan, list[str], dict[str, pd.DataFrame]]:
-    """With the warnings about the fit and the scenario's tables, and the fit's own. `mirror` may be among its keys."""
+) -> tuple[Plan, list[str], Fitted | None, Hub | None]:
+    """With the warnings about the fit and the scenario's tables. `mirror` may be among its keys."""
     mirror = validate(CommonConfig, {"mirror": scenario.pop("mirror", None)}).mirror
-    asked, tables = validate(FittedQuestion, scenario), {}
+    asked, fitted = validate(FittedQuestion, scenario), None
     question, notes = read_tables(asked, network, mirror, scenario, "python")
     plan = Plan(question, network)
     data = checked_data(plan, asked, Sources(network, asked.start_date, asked.days, raw=scenario, dialect="python"))
@@ -114,16 +115,13 @@ def _plan(
         for message in fitted.warnings:
             warnings.warn(message, stacklevel=3)
         plan, notes = plan.given(fitted.draws), fitted.warnings + notes
-        tables = {"posterior": fitted.posterior, "diagnostics": fitted.diagnostics, "fit": fitted.fit}
-    if asked.hub:
-        tables["hub"] = hub_table(plan, asked.hub, seed)
-    return plan, [*map(str, notes)], tables
+    return plan, [*map(str, notes)], fitted, asked.hub
 
 
 def simulate(network: Network, *, seed: int = 1, **scenario: Any) -> ScenarioResult:
     """The ensemble that the workflow gives for the same scenario and seed."""
     seed = validate(CommonConfig, {"seed": seed}).seed
-    plan, notes, fit_tables = _plan(network, scenario, seed, simulates=True)
+    plan, notes, fitted, hub = _plan(network, scenario, seed, simulates=True)
     runs, variants = plan.question.runs, plan.question.measures
     cautions = [*flow_doubts(plan), *setup_warnings(plan)]
     # Most who give none of these keys want no quantities, so the same runs are made again if they do.
@@ -131,8 +129,14 @@ def simulate(network: Network, *, seed: int = 1, **scenario: Any) -> ScenarioRes
     ensemble = HeldEnsemble(plan, seed, bool(question.outcomes or question.groups or question.record or plan.uncertain))
     summaries = summarise(plan, ensemble)
     places = pd.concat(summaries.places, ignore_index=True)
+    lines, tables = answer_lines(plan, places, summaries.variants, summaries.curves), {}
+    if fitted:
+        tables = {"posterior": fitted.posterior, "diagnostics": fitted.diagnostics, "fit": fitted.fit}
+        lines = [*fit_lines(fitted.warnings, fitted.posterior, fitted.fit), *lines]
+    if hub:
+        tables["hub"] = hub_table(plan, hub, seed, tables.get("fit"))
     return ScenarioResult(
-        summary="\n".join(answer_lines(plan, places, summaries.variants, summaries.curves)),
+        summary="\n".join(lines),
         arrivals=ensemble.arrivals(),
         final_sizes=pd.concat(map(ensemble.final_sizes, variants), ignore_index=True),
         places=places,
@@ -141,7 +145,7 @@ def simulate(network: Network, *, seed: int = 1, **scenario: Any) -> ScenarioRes
         warnings=[*notes, *cautions, *summaries.warnings],
         parameters=parameter_table(plan, seed, range(runs)),
         _watched=ensemble if ensemble.watched else partial(HeldEnsemble, plan, seed, True),
-        **fit_tables,
+        **tables,
     )
 
 

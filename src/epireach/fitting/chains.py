@@ -78,4 +78,4 @@ def run_chain(
     start, warm_up = tuning.starts[number], warm_up_steps(steps)
     state = target.evaluate(start, tuning.particles, rng)
     chain = _walk(target, tuning, start, state, warm_up + steps, rng, lambda done: progress(max(done - warm_up, 0)))
-    return Chain(*(column[warm_up:] for column in chain))
+    return Chain._make(column[warm_up:] for column in chain)

@@ -31,7 +31,7 @@ class Mixture:
 
     @cached_property
     def _inverses(self) -> NDArray[np.float64]:
-        return np.linalg.inv(self.roots)
+        return np.asarray(np.linalg.inv(self.roots), float)
 
     @cached_property
     def _log_heights(self) -> NDArray[np.float64]:

@@ -96,6 +96,7 @@ def tune(target: Target, rng: np.random.Generator, progress: Callable[[str], Non
     size, pool, particles = len(target.low), _Pool(target), min(_FIRST_PARTICLES, target.most_particles)
     least = 20 + 2.0 * (size + 1) * (size + 2)  # the effective points to which a mixture is fitted
     spent, power, efficiency, proposal = 0, 0.0, list[float](), None
+    log_density: Callable[[Points], NDArray[np.float64]]
     while True:
         count = int(max(2 * least, 0.06 * spent))
         if proposal is None:

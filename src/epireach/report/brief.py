@@ -64,3 +64,17 @@ def answer_lines(
         f"Arrival:  {_arrival(plan, baseline(places))}",
         f"Size:     {_size(plan, effects, None if curves is None else baseline(curves))}",
     ]
+
+
+def fit_lines(warnings: list[str], posterior: pd.DataFrame, fit: pd.DataFrame) -> list[str]:
+    """They stand before the answer, and what is doubtful about the fit before them."""
+    lines = [f"Warning:  {warning}" for warning in warnings]
+    for name, draws in posterior.groupby("parameter", sort=False).value:
+        low, middle, high = draws.quantile([0.025, 0.5, 0.975])
+        lines.append(f"Fitted:   {name} is {number(middle)} (95% interval {interval(low, high)}).")
+    for name, rows in fit[fit.wis.notna() & fit.baseline_wis.notna()].groupby("series", sort=False):
+        lines.append(
+            f"Score:    {number(rows.wis.mean())} on {len(rows):,} held-out row(s) of {name}, against "
+            f"{number(rows.baseline_wis.mean())} for repeating the last count. Lower is better."
+        )
+    return lines

@@ -4,16 +4,21 @@ import datetime
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from epireach.config.dates import as_date
 from epireach.config.fit import Hub
+from epireach.config.groups import ALL
 from epireach.config.scenarios import BASELINE, MAX_WATCHED_DAYS
 from epireach.errors import SettingError, about
 from epireach.files.case_tables import EVERY
+from epireach.fitting.noise import draw_counts
 from epireach.fitting.scores import LEVELS
+from epireach.sampling.streams import generator
 from epireach.scenarios.course import Cell, Course
 from epireach.scenarios.ensemble import outcomes
 from epireach.scenarios.fit.expected import Expected, cells_of
+from epireach.scenarios.fit.likelihood import dispersion_key
 from epireach.scenarios.fit.observations import check_quantity
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.recording import recorded_places
@@ -55,21 +60,44 @@ def check_hub(plan: Plan, hub: Hub) -> None:
         raise SettingError(("hub",), message)
 
 
-def hub_table(plan: Plan, hub: Hub, seed: int) -> pd.DataFrame:
-    """Over all the realisations, whether they take off or not. They are the same ones as in the other tables."""
+def _as_reported(
+    plan: Plan, weeks: pd.DataFrame, counts: NDArray[np.float64], fit: pd.DataFrame, seed: int
+) -> NDArray[np.float64]:
+    """A hub scores against reported counts, so what is fitted gets the noise of its series. [realisation, week]."""
+    assert plan.posterior
+    draws, rng = plan.posterior.draws_of(range(len(counts))), generator(seed, "fit/hub")
+    fit, noisy = fit[(fit.kind != "now") & (fit.group == ALL)], counts.copy()
+    whole = 0 if len(plan.network) == 1 else EVERY
+    fit = fit.assign(place=np.where(fit.place.isna(), whole, plan.network.ids.get_indexer(pd.Index(fit.place))))
+    is_fitted = np.zeros(len(weeks), bool)
+    for (name, quantity, place), rows in fit.groupby(["series", "quantity", "place"], sort=False):
+        own = ((weeks.quantity == quantity) & (weeks.place == place)).to_numpy() & ~is_fitted
+        dispersion = plan.posterior.values.get(dispersion_key(str(name)))
+        if dispersion is not None:  # the noise of a week's rows partly cancels
+            dispersion = dispersion[draws, None] * 7 / max(rows.days.median(), 1)
+        noisy[:, own], is_fitted = draw_counts(rng, counts[:, own], dispersion), is_fitted | own
+    for same_week in weeks.groupby(["target", "horizon"]).indices.values():
+        if weeks.place[total := same_week[0]] == EVERY and not is_fitted[total]:
+            noisy[:, total] = np.maximum(counts[:, total] + (noisy[:, same_week] - counts[:, same_week]).sum(axis=1), 0)
+    return noisy
+
+
+def hub_table(plan: Plan, hub: Hub, seed: int, fit: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Over all the realisations, whether they take off or not."""
     weeks, runs = _weeks(plan, hub), range(plan.question.runs)
     cells: list[Cell] = list(dict.fromkeys(cells_of(weeks)))
     expected, at_once = Expected(weeks, cells), _WATCHED_AT_ONCE // (int(plan.question.days + 1) * len(cells)) + 1
     shared = Course(plan, BASELINE, cells)
-    counts = [
+    parts = [
         expected.of(outcome)
         for first in runs[::at_once]
         for _, _, outcome in outcomes(
             plan, BASELINE, runs[first : first + at_once], seed, shared, cells, weeks.day.max()
         )
     ]
-    method = "linear" if plan.question.is_deterministic else "inverted_cdf"
-    quantiles = np.quantile(np.concatenate(counts), LEVELS, axis=0, method=method)  # type: ignore[call-overload]
+    counts = np.concatenate(parts)
+    counts = counts if fit is None else _as_reported(plan, weeks, counts, fit, seed)
+    quantiles = np.quantile(counts, LEVELS, axis=0, method="inverted_cdf").round(6)
     reference = as_date(hub.reference_date)
     table = pd.DataFrame(
         {

@@ -1,0 +1,107 @@
+"""hub.csv, against the task `wk inc flu hosp` in hub-config/tasks.json of cdcepi/FluSight-forecast-hub, at 15ed051b."""
+
+import json
+
+import hubdata
+import numpy as np
+import pandas as pd
+import pytest
+
+from epireach import InputError, load_network, simulate
+from epireach.files.spreadsheet import csv_text
+
+TARGET = "wk inc flu hosp"
+LEVELS = [0.01, 0.025, *(round(0.05 * step, 2) for step in range(1, 20)), 0.975, 0.99]
+SATURDAYS = [f"{date:%Y-%m-%d}" for date in pd.date_range("2024-11-16", "2025-05-31", freq="7D")]
+TASK_IDS = {
+    "reference_date": SATURDAYS,
+    "target": [TARGET],
+    "horizon": [-1, 0, 1, 2, 3],
+    "location": ["US", "01", "02", "04"],
+    "target_end_date": SATURDAYS,
+}
+STATES = load_network(pd.DataFrame({"id": ["01", "02"], "population": [5_000_000, 700_000]}))
+SCENARIO = {
+    "start_date": "2024-11-01",
+    "model": {"preset": "SIR", "r0": 1.3, "infectious_days": 3},
+    "initial_cases": {"01": 2000, "02": 500},
+    "outcomes": {"hospital": {"share": 0.02, "delay_days": 5}},
+    "days": 90,
+    "engine": "reaction_diffusion",
+    "hub": {"reference_date": "2024-12-07", "targets": {TARGET: "hospital"}, "total": "US"},
+}
+
+
+def weekly(result, place):
+    """From the daily series: the sum from each Sunday to its Saturday."""
+    series = result.series.query("quantity == 'hospital' and kind == 'new'")
+    series = series[series.place.isna() if place == "US" else series.place == place]
+    return series.set_index(pd.to_datetime(series.date))["mean"].resample("W-SAT").sum()
+
+
+def test_the_hubs_own_reader_takes_it(tmp_path):
+    task = {
+        "task_ids": {name: {"required": None, "optional": values} for name, values in TASK_IDS.items()},
+        "output_type": {
+            "quantile": {"output_type_id": {"required": LEVELS}, "value": {"type": "double", "minimum": 0}}
+        },
+    }
+    result = simulate(STATES, **SCENARIO | {"engine": "stochastic", "realisations": 30})
+    files = {
+        "hub-config/tasks.json": json.dumps({"rounds": [{"model_tasks": [task]}]}),
+        "hub-config/admin.json": json.dumps({"file_format": ["csv"]}),
+        "hub-config/model-metadata-schema.json": "{}",
+        "model-output/our-model/2024-12-07-our-model.csv": csv_text(result.hub),
+    }
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    table = hubdata.connect_hub(tmp_path).to_table().to_pandas()
+    assert list(result.hub)[5:] == ["output_type", "output_type_id", "value"] and len(table) == len(result.hub)
+    for name, allowed in TASK_IDS.items():
+        assert set(table[name].astype(str)) <= set(map(str, allowed))
+    ahead = pd.to_datetime(table.target_end_date) - pd.to_datetime(table.reference_date)
+    assert (ahead.dt.days == 7 * table.horizon).all() and table.value.min() >= 0
+    forecasts = table.groupby(["location", "horizon"])
+    assert len(forecasts) == 12
+    for _, rows in forecasts:
+        assert rows.output_type_id.astype(float).tolist() == LEVELS and rows.value.is_monotonic_increasing
+
+
+def test_a_week_runs_from_sunday_to_saturday():
+    result = simulate(STATES, **SCENARIO)
+    for place, rows in result.hub.groupby("location"):
+        assert rows.value.tolist() == pytest.approx(weekly(result, place)[rows.target_end_date].tolist(), rel=1e-5)
+
+
+def test_a_fitted_target_has_the_noise_of_its_counts():
+    truth, rng = simulate(STATES, **SCENARIO), np.random.default_rng(1)
+    weeks = {place: weekly(truth, place)[:"2025-01-25"] for place in STATES.ids}
+    data = pd.DataFrame(weeks).map(lambda mean: rng.poisson(rng.gamma(10, mean / 10))).reset_index()
+    fitted = {
+        "model": SCENARIO["model"] | {"r0": {"between": [1.1, 1.6]}},
+        "fit": {"data": data, "quantity": "hospital", "kind": "new"},
+        "sampler": {"effective_draws": 100},
+        "realisations": 500,
+    }
+    result = simulate(STATES, **SCENARIO | fitted)
+    hub = result.hub.set_index(["location", "target_end_date", "output_type_id"]).value
+    row = result.fit[(result.fit.place == "01") & (result.fit.date.astype(str) == "2024-12-14")].iloc[0]
+    assert hub["01", "2024-12-14"][[0.05, 0.5, 0.95]].tolist() == pytest.approx([row.p05, row.p50, row.p95], rel=0.15)
+    widths = hub[:, "2024-12-14", 0.95] - hub[:, "2024-12-14", 0.05]
+    assert widths["US"] > 0.9 * widths["01"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"reference_date": "2024-12-04"}, "is a Wednesday. Give the Saturday that ends its week, 2024-12-07"),
+        ({"reference_date": "2025-01-25"}, "after `days`"),
+        ({"reference_date": "2024-10-26"}, "before `start_date`"),
+        ({"targets": {TARGET: "hospitals"}}, "no quantity 'hospitals'.*hospital"),
+        ({"total": "01"}, "is a place already"),
+    ],
+)
+def test_bad_input(changes, message):
+    with pytest.raises(InputError, match=message):
+        simulate(STATES, **SCENARIO | {"hub": SCENARIO["hub"] | changes})
