@@ -18,6 +18,7 @@ from epireach.workflow.leftovers import find_leftovers, keep_edits, leftover_war
 from epireach.workflow.recipes import results_folder
 from epireach.workflow.staleness import judge_by_recipes
 from epireach.workflow.table_jobs import TableJob
+from epireach.workflow.warm.launch import start_warm_process
 from epireach.workflow.wiring import order_of
 
 # The folders under results/ that each target makes in full.
@@ -173,8 +174,9 @@ class Hooks:
             check_room({Path(file).parent for job in jobs for file in (*job.output, *job.log)})
             claim_folder()
             self._check_jobs(jobs)
+        if is_local := self.workflow.local_exec:
+            start_warm_process()
         if self.display:
-            is_local = self.workflow.local_exec
             slots = self.workflow.cores if is_local else min(self.workflow.nodes, len(jobs))
             self.display.start([job.rule.name for job in jobs], slots, is_local)
 

@@ -2,7 +2,6 @@
 
 import json
 import os
-import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from epireach.files.datasets import dataset
+from epireach.workflow.warm.launch import PYTHON
 
 RUN = "{params.command:q} --log {log:q} <<< {params.order.text:q}"
 
@@ -101,7 +101,7 @@ class Stages:
         def command(wildcards: Any, output: Any) -> list[str]:
             mirror = ["--mirror", str(self.mirror)] if self.mirror and downloads else []
             named = [f"{name}={path}" for name, (path,) in _named_files(output).items()]
-            return [sys.executable, str(file(wildcards)), "--output", *named, *mirror]
+            return [*PYTHON, str(file(wildcards)), "--output", *named, *mirror]
 
         def order(wildcards: Any, input: Any, output: Any) -> Order:
             values = {key: value(wildcards) if callable(value) else value for key, value in settings.items()}
