@@ -75,13 +75,19 @@ def _supervise(connection: socket.socket, arguments: list[str]) -> None:
         connection.close()
         _run_script(arguments)
 
+    has_ended = threading.Event()
+
     def stop_with_client() -> None:
         with suppress(OSError):
             connection.recv(1)
-        os.kill(job, signal.SIGKILL)
+        if not has_ended.is_set():
+            with suppress(ProcessLookupError):
+                os.kill(job, signal.SIGKILL)
 
     threading.Thread(target=stop_with_client, daemon=True).start()
-    connection.sendall(b"%d" % os.waitstatus_to_exitcode(os.waitpid(job, 0)[1]))
+    status = os.waitpid(job, 0)[1]
+    has_ended.set()
+    connection.sendall(b"%d" % os.waitstatus_to_exitcode(status))
 
 
 def _take_job(connection: socket.socket, listener: socket.socket, imports: _Imports) -> None:
