@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from epireach.forecasting.backward import BackwardEquation, Target
 from epireach.forecasting.blocks import BLOCK
-from epireach.forecasting.curves import each_step, summarise
+from epireach.forecasting.curves import each_step, summarise, summarise_until
 from epireach.forecasting.mean_field import expected_imports
 from epireach.forecasting.methods import BACKWARD, OUT_OF_RANGE, SAMPLED, VALUES
 from epireach.forecasting.saturation import MAX_STRAIN, strain, with_saturation
@@ -21,38 +21,52 @@ _SETTLING_E_FOLDS = 200
 _SPARE_WORK = 50  # every horizon is solved only if that takes so small a part of the limit
 _SAMPLE = 4 * BLOCK  # the targets that are solved where not all can be
 _MAX_CELLS = 40_000_000  # steps × places
+_MAX_STAGES, _MAX_STATE = 512, 2_000_000  # infected compartments, and those × places
+_IMPORT_WORK = 300  # of one import at one horizon, in links
+_UNIMPORTANT = 0.02  # of a place's chance, beside its own imports
 
 
 def expected_steps(setting: Setting) -> float:
     """For reckoning the work. A fast disease in continuous time has many steps, but its chances settle early."""
     settling = _SETTLING_E_FOLDS / max(abs(setting.growth_rate) * setting.step_days, 1e-9)
-    return setting.steps if setting.model_step_days else min(setting.steps, setting.spells[-1].start + settling)
+    settled = max(setting.steady_from, setting.outside.last) + settling
+    return setting.steps if setting.model_step_days else min(setting.steps, settled)
 
 
 def _plan(setting: Setting, max_work: float) -> tuple[int, int]:
     """The stride between solved horizons, and how many targets can be afforded."""
-    network, changes = setting.network, setting.spells[-1].start
-    rate, step_work = abs(setting.growth_rate) * setting.step_days, setting.link_count + 8 * len(network)
-    steps = expected_steps(setting)
+    network, changes, stages = setting.network, min(setting.steady_from, setting.steps), len(setting.model.infected)
+    rate, steps = abs(setting.growth_rate) * setting.step_days, expected_steps(setting)
+    step_work = (setting.link_count + 8 * len(network)) * stages + (setting.model.group_count**2 - 1) * len(network)
     for stride in (1, max(1, round(1 / max(rate, 0.1)))):
-        affordable = max_work / (
-            step_work * len(setting.model.infected) * (steps + (steps - changes / 2) * changes / stride)
-        )
-        if affordable >= _SPARE_WORK * len(network):
+        of_imports = _IMPORT_WORK * len(setting.outside.time) * steps / (stride if changes else 1)
+        affordable = max_work / (step_work * (steps + (steps - changes / 2) * changes / stride) + of_imports)
+        if affordable >= _SPARE_WORK * len(network) and (setting.is_plain or not changes):
             break
-    return stride, max(BLOCK, int(affordable))
+    return stride, max(BLOCK * setting.is_plain, int(affordable))
+
+
+def _span(setting: Setting) -> int:
+    """The steps to solve for; 0 if there is no forecast. The correction for saturation needs whole distributions, so
+    they go beyond the last day: less far where each takes a long pass.
+    """
+    model, places = setting.model, len(setting.network)
+    is_large = len(model.infected) > _MAX_STAGES or len(model.infected) * places > _MAX_STATE
+    if (model.expansion and is_large) or any(map(model.exit_rate, model.compartments[: model.group_count])):
+        return 0
+    is_slow = not setting.is_plain and setting.steady_from > setting.steps / 2
+    span = min(setting.steps + setting.steps // 4 if is_slow else 3 * setting.steps, _MAX_CELLS // places)
+    return span if span > max(setting.spells[-1].start, setting.outside.last - 1) else 0
 
 
 def _branching_curves(
     setting: Setting, first_cases: NDArray[np.int64], targets: Sequence[Target], span: int, stride: int, threads: int
 ) -> list[NDArray[np.float32]]:
     """For each target, its chance of being reached by each step, up to `span` or until that has settled."""
-    equation, origins = BackwardEquation(setting), np.flatnonzero(first_cases)
+    equation = BackwardEquation(setting)
 
     def solve(first: int) -> list[NDArray[np.float32]]:
-        horizons, chances = equation.solve(targets[first : first + BLOCK], origins, span, stride)
-        hazards = -np.log1p(-np.minimum(chances.astype(float), 1 - 1e-15)) * first_cases[origins, None]
-        return list(each_step(setting, horizons, hazards.sum(axis=1)).T)
+        return list(each_step(setting, *equation.hazards(targets[first : first + BLOCK], first_cases, span, stride)).T)
 
     with ThreadPoolExecutor(threads) as pool:
         return [curve for block in pool.map(solve, range(0, len(targets), BLOCK)) for curve in block]
@@ -84,6 +98,15 @@ def _sampled_curves(
         return np.interp(own, unlimited[:, solved[nearest[place]]], model)
 
     return solved, curve
+
+
+def _with_own_imports(setting: Setting, place: int, reached: NDArray[np.float64]) -> tuple[list[float], float]:
+    """The VALUES of a place that has imports from outside, and its chance of being reached before any comes."""
+    escape, certain_at = setting.outside.escape(place, len(reached)), setting.outside.certain_at(place)
+    sooner = (np.diff(reached) * escape[:-1])[np.arange(len(reached) - 1) < certain_at].sum()
+    either = 1 - (1 - reached) * escape
+    values = summarise(setting, either) if certain_at == np.inf else summarise_until(setting, either, certain_at)
+    return values, float(sooner)
 
 
 def _table(
@@ -122,10 +145,9 @@ def forecast_arrivals(
     model.check_step(setting.model_step_days)
     places = np.arange(len(network)) if places is None else places
     values, method = np.full((len(places), len(VALUES)), np.nan), np.full(len(places), OUT_OF_RANGE, object)
-    # The correction for saturation needs whole distributions, so look beyond the last day.
-    span = min(3 * setting.steps, _MAX_CELLS // len(network))
-    if span > setting.spells[-1].start and not model.exit_rate(model.susceptible):
-        stride, affordable = _plan(setting, max_work)
+    span = _span(setting)
+    stride, affordable = _plan(setting, max_work) if span else (0, 0)
+    if affordable >= min(BLOCK, len(places)) and span:
 
         def solve(targets: NDArray[np.int64]) -> list[NDArray[np.float32]]:
             return _branching_curves(setting, first_cases, list(targets[:, None]), span, stride, threads)
@@ -144,11 +166,21 @@ def forecast_arrivals(
             solved, curve = _sampled_curves(
                 np.where(first_cases > 0, 0, imports.unlimited), min(affordable, _SAMPLE), solve
             )
-        in_range = strain(setting, imports, np.flatnonzero(first_cases))[places] <= MAX_STRAIN
+        in_range = strain(setting, imports)[places] <= MAX_STRAIN
         if span < setting.steps:  # too many to keep, which does no harm where nothing happens in the rest
             in_range &= imports.are_over[places] & [curve(place)[-1] == curve(place)[-2] for place in places]
-        method[in_range] = np.where(np.isin(places[in_range], solved), BACKWARD, SAMPLED)
-        for row, place in zip(np.flatnonzero(in_range), places[in_range], strict=True):
+        has_imports = np.isin(places, setting.outside.place)
+        for row in np.flatnonzero(in_range | has_imports):
+            place = places[row]
             expected = (side[:, place].astype(float) for side in (imports.unlimited, imports.limited))
-            values[row] = summarise(setting, with_saturation(curve(place), *expected)[: setting.steps + 1])
+            reached = with_saturation(curve(place), *expected)[: setting.steps + 1]
+            if not has_imports[row]:
+                values[row] = summarise(setting, reached)
+                continue
+            own, _ = _with_own_imports(setting, place, reached)
+            # Unchecked growth gives the most that the network can add.
+            _, sooner = _with_own_imports(setting, place, curve(place)[: setting.steps + 1])
+            in_range[row] |= sooner <= _UNIMPORTANT * own[0] and span >= setting.steps
+            values[row] = own if in_range[row] else np.nan
+        method[in_range] = np.where(np.isin(places[in_range], solved), BACKWARD, SAMPLED)
     return _table(network, first_cases, places, values, method)

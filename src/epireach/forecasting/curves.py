@@ -41,6 +41,16 @@ def _steps_in_continuous_time(reached: NDArray[np.float64]) -> NDArray[np.float6
     return steps
 
 
+def summarise_until(setting: Setting, reached: NDArray[np.float64], certain_at: float) -> list[float]:
+    """The VALUES of a place that is reached at that step, if not before."""
+    if setting.model_step_days:
+        return summarise(setting, np.where(np.arange(len(reached)) < certain_at, reached, 1.0))
+    steps = np.append(np.arange(math.ceil(certain_at)), certain_at)
+    before = np.interp(steps, np.arange(len(reached)), reached)
+    found = [np.trapezoid(1 - before, steps), *np.interp(_LEVELS, before, steps)]
+    return [1.0, *np.array(found) * setting.step_days]
+
+
 def summarise(setting: Setting, reached: NDArray[np.float64]) -> list[float]:
     """The VALUES of one curve."""
     if reached[-1] <= 0:

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import diags_array
 
-from epireach.forecasting.setting import Setting, Spell
+from epireach.forecasting.setting import Setting
+from epireach.forecasting.spells import Spell, compartment_rates
 
 Counts = NDArray[np.float64]
 
@@ -23,58 +25,62 @@ class Dynamics:
 
     def __init__(self, setting: Setting) -> None:
         model = setting.model
-        self._setting, self._new = setting, model.index(model.infected_into)
-        self.infected = [model.index(name) for name in model.infected]
-        self._mobile = [model.index(name) for name in model.compartments if name not in model.immobile]
-        self._changes = np.zeros((len(model.compartments),) * 2)  # [to, from]
-        for source, target, rate in model.transitions:
-            ends = [model.index(source), model.index(target)]
-            self._changes[ends, ends[0]] += np.array([-1, 1]) * rate * setting.step_days
+        self._setting, self._groups, self.infected = setting, model.group_count, np.flatnonzero(model.is_infected)
+        self._mobile, self._changes = np.flatnonzero(model.is_mobile), compartment_rates(model) * setting.step_days
+        self._entering = setting.entering(model.infected_into)
+        self._weights = setting.stage_weights * np.eye(self._groups)[:, model.group_of[self.infected]]  # [group, stage]
 
     def begin(self, spell: Spell) -> None:
         """Of a new phase."""
-        self._links, self._contact = self._setting.moves(spell).T.tocsr(), spell.contact
+        self._spell, self._links = spell, self._setting.moves(spell).T.tocsr()
         self._staying = self._links.diagonal()
         self._links.setdiag(0)
-        self._of_cases, self._of_susceptibles = self._setting.whereabouts(spell)
-        self._each = spell.contact / np.maximum(self._of_susceptibles.T @ self._setting.network.population, 1.0)
-        self._own = (
-            self._of_susceptibles.multiply(self._of_cases) @ self._each,
-            self._of_susceptibles.diagonal() * self._each,
-        )
+        self._shares, self._present = self._setting.whereabouts(spell)
+        self._at_home, self._visitors = self._shares.diagonal(), self._shares.T.tocsr()
+        self._both_away = (self._shares - diags_array(self._at_home)).power(2)
+        self.set_season(1.0)
+        self.commuter_rates = self._commuter_rates()
 
-    def commuter_rates(self) -> Counts:
+    def set_season(self, factor: Counts | float) -> None:
+        self._contact = self._spell.contact * factor
+        self._each = self._contact / self._present
+        self._each_away = self._both_away @ self._each
+
+    def _commuter_rates(self) -> Counts:
         """The infections by one infectious person along each link of commuters, then against it.
 
         Meetings in a third place are left out: this serves only to tell which places feed which.
         """
-        links, people = self._setting.network.commuting, self._setting.network.population
+        network, links = self._setting.network, self._setting.network.commuting
         if not len(links.origin):
             return np.empty(0)
-        home, work, away = links.origin, links.destination, self._of_cases[links.origin, links.destination]
-        meeting = away * (self._each * self._of_cases.diagonal())[work]
+        home, work, away = links.origin, links.destination, self._shares[links.origin, links.destination]
+        commuting = network.may_commute / np.maximum(network.population, 1)
+        meeting = away * commuting[home] * (self._each * self._at_home)[work]
+        people = network.population * self._setting.openness
         return np.concatenate([meeting * people[work], meeting * people[home]])
 
     def _moved(self, row: Counts) -> Counts:
         return self._staying * row + self._links @ row
 
     def _infections(self, cases: Counts, damping: Counts) -> tuple[Counts, Counts | float]:
-        """Of each place's residents if all were susceptible, and those of them that come from elsewhere."""
-        setting = self._setting
+        """[group, place]: of the residents if all were susceptible and in it, and those that come from elsewhere."""
+        setting, spell = self._setting, self._spell
         if not setting.has_commuters:
-            return self._contact * damping * (setting.stage_weights @ cases), 0.0
-        moving, staying = (
-            damping * ((setting.stage_weights * (setting.stage_travels == side)) @ cases) for side in (True, False)
-        )
-        force = self._of_susceptibles @ (self._each * (self._of_cases.T @ moving + staying))
-        outside = np.maximum(force - self._own[0] * moving - self._own[1] * staying, 0)
-        return setting.network.population * force, setting.network.population * outside
+            return self._contact * damping * setting.mixed(spell, self._weights @ cases), 0.0
+        commutes, goes_out = setting.commutes[self.infected], setting.commutes[: self._groups, None]
+        moving, staying = (damping * ((self._weights * (commutes == side)) @ cases) for side in (True, False))
+        there = self._each * setting.mixed(spell, (self._visitors @ moving.T).T + staying)
+        own = self._each * setting.mixed(spell, self._at_home * moving + staying)
+        force = np.where(goes_out, (self._shares @ there.T).T, there)
+        own = np.where(goes_out, self._at_home * own + self._each_away * setting.mixed(spell, moving), own)
+        return setting.network.population * force, setting.network.population * np.maximum(force - own, 0)
 
-    def _step(self, counts: Counts, cases: Counts, outside: Counts | float, length: float) -> Step:
+    def _step(self, counts: Counts, cases: Counts, outside: Counts, length: float) -> Step:
         travelling = length * cases[self._setting.stage_travels].sum(axis=0)
         return Step(
             counts,
-            self._links @ travelling + length * outside,
+            self._links @ travelling + length * outside.sum(axis=0),
             travelling,
             length * self._setting.stage_weights @ cases,
         )
@@ -84,11 +90,12 @@ class Dynamics:
             np.maximum(counts.sum(axis=0), 1.0),
             self._infections(counts[self.infected], damping),
         )
-        force, outside = infections / people, outside * counts[0] / people
-        new = counts[0] * (force / (1 + force) if self._setting.steady_growth else -np.expm1(-force))
-        counts[0] -= new
+        susceptible = counts[: self._groups]
+        force, outside = infections / people, outside * susceptible / people
+        new = susceptible * (force / (1 + force) if self._setting.steady_growth else -np.expm1(-force))
+        susceptible -= new
         counts += self._changes @ counts
-        counts[self._new] += new
+        counts[self.infected] += self._entering @ new
         step = self._step(counts, counts[self.infected], outside, length)
         for compartment in self._mobile:
             counts[compartment] = self._moved(counts[compartment])
@@ -96,9 +103,7 @@ class Dynamics:
 
     def _branched(self, cases: Counts, damping: Counts, susceptible: Counts) -> tuple[Counts, Counts]:
         setting, (infections, outside) = self._setting, self._infections(cases, damping)
-        following = setting.stage_changes.T @ cases
-        following[setting.stage(setting.model.infected_into)] += infections * susceptible
-        return following, outside * susceptible
+        return setting.stage_changes.T @ cases + self._entering @ (infections * susceptible), outside * susceptible
 
     def unlimited(self, cases: Counts, damping: Counts, susceptible: Counts, length: float) -> Step:
         """Of the infected compartments alone, with a share of susceptibles that never runs short."""
@@ -117,11 +122,11 @@ class ContinuousDynamics(Dynamics):
         for part in (3, 2, 1):
             mean, slope = following, self._changes @ following
             share, (infections, outside) = (
-                mean[0] / np.maximum(mean.sum(axis=0), 1.0),
+                mean[: self._groups] / np.maximum(mean.sum(axis=0), 1.0),
                 self._infections(mean[self.infected], damping),
             )
-            slope[0] -= share * infections
-            slope[self._new] += share * infections
+            slope[: self._groups] -= share * infections
+            slope[self.infected] += self._entering @ (share * infections)
             for compartment in self._mobile:
                 slope[compartment] += self._moved(mean[compartment])
             following = np.maximum(counts + length / part * slope, 0)

@@ -1,7 +1,6 @@
 """Expected imports of infected people, with and without the loss of susceptibles."""
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 
 from epireach.forecasting.expected_counts import ContinuousDynamics, Dynamics
 from epireach.forecasting.setting import Setting
+from epireach.forecasting.spells import pieces
 from epireach.theory.outbreak import reproduction_number
 
 # In lasting lineages. Under imports that grow exponentially to a total of e^L, the geometric mean of a place's
@@ -30,12 +30,7 @@ class Imports(NamedTuple):
     early: NDArray[np.float64]
     late: NDArray[np.float64]
     are_over: NDArray[np.bool_]  # for each place: further steps would change nothing that matters
-
-
-def _pieces(start: float, length: float) -> Iterator[tuple[int, float]]:
-    """Each step that the span touches, and how much of it."""
-    for step in range(math.floor(start), math.ceil(round(start + length, 9))):
-        yield step, min(step + 1, start + length) - max(step, start)
+    sources: NDArray[np.int64]  # the places in which the outbreak begins
 
 
 def expected_imports(
@@ -50,12 +45,17 @@ def expected_imports(
     model, network = setting.model, setting.network
     dynamics = (Dynamics if setting.model_step_days else ContinuousDynamics)(setting)
     infected = dynamics.infected
-    r0 = reproduction_number(model)
-    saturated_at = max(0.5 - 0.5 / max(r0, 1.0), 0.05)
-    enough = np.where(first_cases > 0, 0, _CUTOFF / max(setting.take_off, 1e-9))
+    r0, groups, outside = reproduction_number(model), model.group_count, setting.outside
+    saturated_at = np.maximum(0.5 - 0.5 / np.maximum(setting.local_r, 1.0), 0.05)
+    cutoff, is_source = _CUTOFF / np.maximum(setting.take_off, 1e-9), first_cases > 0
+    # Where no place expects a whole case, the outbreaks that matter are those in which a stream has brought one.
+    is_sparse = (first_cases + outside.by(steps, len(network))).max() < 1
+    imported, entering = np.zeros(len(network)), setting.entering(model.first_cases_in)
+    # The loss of a susceptible matters by the contacts that they have, and by those that their group infects.
+    worth = (model.mixing @ model.layout.shares) * (model.layout.shares @ model.mixing)
 
-    counts = np.zeros((len(model.compartments), len(network)))
-    counts[0], counts[model.index(model.first_cases_in)] = network.population - first_cases, first_cases
+    counts, first = setting.healthy_counts(), first_cases * setting.group_shares
+    counts[:groups], counts[infected] = np.maximum(counts[:groups] - first, 0), entering @ first
     branching = counts[infected]
     unlimited, limited = np.zeros((2, steps + 1, len(network)), np.float32)
     origin, destination, commuting = network.origin, network.destination, network.commuting
@@ -64,29 +64,42 @@ def expected_imports(
         destination = np.concatenate([destination, commuting.destination, commuting.origin])
     early, late = np.zeros((2, len(origin)))
     awaited = places[first_cases[places] == 0]
-    is_saturated, phase, susceptible = np.zeros(len(network), bool), None, np.ones(len(network))
+    is_saturated, phase, unvaccinated = np.zeros(len(network), bool), None, np.ones((1, 1))
     done, is_over = 0, False
     for spell, length in setting.spells_until(steps):
         if spell.phase is not phase:
             phase = spell.phase
             dynamics.begin(spell)
-        vaccinated, susceptible = (
-            counts[0] * (1 - spell.susceptible / np.maximum(susceptible, 1e-300)),
-            spell.susceptible,
-        )
-        counts[0] -= vaccinated
-        counts[-1] += vaccinated
-        # Where R is above 1, the factor that would make it 1.
-        stalled = 1 / np.maximum(min(r0, 1e300) * spell.phase.transmission * susceptible, 1)
+        vaccinated = counts[:groups] * (1 - spell.unvaccinated / np.maximum(unvaccinated, 1e-300))
+        counts[:groups] -= vaccinated
+        counts[-groups:] += vaccinated
+        unvaccinated, susceptible = spell.unvaccinated, spell.susceptible
+        local_r, least = min(r0, 1e300) * setting.relative_r(spell), (1 - saturated_at) * (worth @ susceptible)
+        stalled = 1 / np.maximum(local_r, 1)  # where R is above 1, the factor that would make it 1
         exposure = np.zeros((2, 2, len(network)))  # the Step's two times, each early and late
-        for step, part in _pieces(spell.start, length):
+        for start, stop in pieces(spell.start, spell.start + length):
+            step, part = math.floor(start), stop - start
             if limited[done, awaited].min(initial=np.inf) > _CERTAIN:
                 break
+            if setting.has_seasons:
+                time = start if setting.model_step_days else (start + stop) / 2
+                dynamics.set_season(season := 1 + setting.conditions.amplitude * setting.season(time))
+                stalled = 1 / np.maximum(local_r * season, 1)
+            if len(outside.time):
+                new, imported = (total := outside.by(start, len(network))) - imported, total
+                is_source |= imported > (0 if is_sparse else 0.5)
+                taken = counts[:groups] * np.clip(new / np.maximum(counts[:groups].sum(axis=0), 1e-300), 0, 1)
+                counts[:groups] -= taken
+                counts[infected] += entering @ taken
+                branching += entering @ (
+                    susceptible * (np.maximum(new, 0) / np.maximum(susceptible.sum(axis=0), 1e-300))
+                )
+            enough = np.where(is_source, 0, cutoff)
             cases, lineages = counts[infected].sum(axis=0), branching.sum(axis=0)
-            is_over = cases.sum() < _NOBODY
+            is_over = cases.sum() < _NOBODY and start >= outside.last
             if is_over and spell is setting.spells[-1] and not _NOBODY < lineages.max() < _CEILING / steps:
                 break
-            is_saturated |= counts[0] < (1 - saturated_at) * susceptible * np.maximum(counts.sum(axis=0), 1.0)
+            is_saturated |= worth @ counts[:groups] < least * np.maximum(counts.sum(axis=0), 1.0)
             counts, imports, *times = dynamics.limited(
                 counts, np.where((cases < enough) & ~is_saturated, stalled, 1), part
             )
@@ -100,6 +113,7 @@ def expected_imports(
             np.minimum(branching, _CEILING / steps, out=branching)
         for total, (travelling, infectious) in zip((early, late), exposure.swapaxes(0, 1), strict=True):
             total[: len(network.origin)] += setting.link_probability(spell) * travelling[network.origin]
-            total[len(network.origin) :] += dynamics.commuter_rates() * infectious[origin[len(network.origin) :]]
+            total[len(network.origin) :] += dynamics.commuter_rates * infectious[origin[len(network.origin) :]]
     unlimited[done:], limited[done:] = unlimited[done], limited[done]
-    return Imports(unlimited, limited, origin, destination, early, late, is_over | (limited[-1] > _CERTAIN))
+    are_over = is_over | (limited[-1] > _CERTAIN)
+    return Imports(unlimited, limited, origin, destination, early, late, are_over, np.flatnonzero(is_source))

@@ -65,16 +65,19 @@ def _too_small_near_threshold(setting: Setting) -> NDArray[np.bool_]:
     """Near R0 = 1, chance alone makes clusters of about 1/(R0 − 1)² cases, which expected counts do not show."""
     r0 = reproduction_number(setting.model)
     generations = setting.steps * setting.step_days * setting.model.transmission_rate / max(r0, 1e-9)
-    return setting.network.population < 10 * min(max(abs(r0 - 1), 1e-9) ** -2, generations**2)
+    cluster = np.minimum(np.clip(np.abs(setting.local_r - 1), 1e-9, 1e9) ** -2, generations**2)
+    return setting.network.population * np.minimum(setting.openness, 1) < 10 * cluster * (setting.openness > 0)
 
 
-def strain(setting: Setting, imports: Imports, origins: NDArray[np.int64]) -> NDArray[np.float64]:
+def strain(setting: Setting, imports: Imports) -> NDArray[np.float64]:
     """For each place, roughly the e-folding times by which saturation delays the places that feed it.
 
     A link that seeds n outbreaks before its origin is saturated loses about 1/n, and losses add up along the best
     chain. `with_saturation` mends the last link only.
     """
     network, is_used = setting.network, imports.early + imports.late > 0
+    if not len(imports.sources):
+        return np.zeros(len(network))
     start, end = imports.origin[is_used], imports.destination[is_used]
     early, late = imports.early[is_used], imports.late[is_used]
     if setting.has_commuters:  # links between the same two places count as one
@@ -82,10 +85,12 @@ def strain(setting: Setting, imports: Imports, origins: NDArray[np.int64]) -> ND
         start, end = start[first], end[first]
         early, late = np.bincount(pair, early).astype(float), np.bincount(pair, late).astype(float)
     is_small = _too_small_near_threshold(setting)
-    loss = np.where(late > 0, 1 / np.maximum(setting.take_off * early, 1e-3), 0) + is_small[start]
+    # A place that its immunity or its groups keep below the threshold passes on cases in proportion to those it gets.
+    is_late = (late > 0) & ((setting.local_r > 1)[end] | (not setting.is_divided))
+    loss = np.where(is_late, 1 / np.maximum(setting.take_off[end] * early, 1e-3), 0) + is_small[start]
     # A sparse matrix would take a loss of 0 for no link.
     graph = csr_array((loss + 1e-12, (start, end)), shape=(len(network),) * 2)
-    upstream = np.minimum(csgraph.dijkstra(graph, indices=origins, min_only=True) + is_small, 1e3)
+    upstream = np.minimum(csgraph.dijkstra(graph, indices=imports.sources, min_only=True) + is_small, 1e3)
     weight = early + late
     total = np.bincount(end, weight, len(network))
     return np.bincount(end, weight * upstream[start], len(network)) / np.where(total > 0, total, 1)

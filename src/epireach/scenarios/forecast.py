@@ -14,7 +14,9 @@ from epireach.scenarios.plan import Plan
 
 
 def forecast_setting(question: Question, network: Network) -> Setting:
-    """With no measure."""
+    """Of the model alone, for the questions that have no origin."""
+    assert not (question.groups or question.immune or question.imports or question.seasonality or question.uncertain)
+    assert not any(question.measures.values())
     model = question.model.as_model()
     if question.step_days:
         return Setting(model, network, question.steps, question.step_days)
@@ -24,16 +26,15 @@ def forecast_setting(question: Question, network: Network) -> Setting:
 def variant_setting(plan: Plan, variant: str) -> Setting:
     question, start = plan.question, (plan.model(variant), plan.network)
     if question.step_days:
-        return Setting(*start, question.steps, question.step_days, list(plan.phases(variant)))
-    return continuous_setting(*start, question.days, list(plan.periods(variant)))
+        return Setting(*start, question.steps, question.step_days, list(plan.phases(variant)), False, plan.conditions)
+    return continuous_setting(*start, question.days, list(plan.periods(variant)), plan.conditions)
 
 
 def _is_covered(plan: Plan, variant: str) -> bool:
     """Triggers and uncertain numbers make each realisation a different process. Outcomes do not act on arrival."""
     question = plan.question
     is_uncertain = any(key[0] != "outcomes" and (key[0] != "variants" or key[1] == variant) for key in plan.uncertain)
-    has_conditions = plan.disease.expansion or question.immune is not None or question.imports or question.seasonality
-    return not (is_uncertain or has_conditions or any(measure.when for measure in question.measures[variant]))
+    return not (is_uncertain or any(measure.when for measure in question.measures[variant]))
 
 
 def variant_forecast(plan: Plan, variant: str, threads: int, places: NDArray[np.int64] | None = None) -> pd.DataFrame:
