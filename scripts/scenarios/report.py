@@ -10,6 +10,7 @@ from epireach.files.spreadsheet import csv_text
 from epireach.report.answers import DailyTables
 from epireach.report.brief import answer_lines
 from epireach.report.description import with_description
+from epireach.report.fit import FitTables
 from epireach.report.scenario import Ensemble, places_table, scenario_page
 from epireach.scenarios.cautions import flow_doubts, setup_warnings
 from epireach.scenarios.influence import MOST_RUNS
@@ -17,7 +18,7 @@ from epireach.scenarios.plan import Plan
 from epireach.scenarios.single_runs import single_runs
 from epireach.scenarios.take_off import take_off_cases
 from epireach.workflow.job import Job, run
-from epireach.workflow.job_question import job_question, reading_notes
+from epireach.workflow.job_question import job_plan, reading_notes
 from epireach.workflow.recipes import USER_FILE
 
 log = logging.getLogger(__name__)
@@ -47,7 +48,7 @@ def read_ensemble(job: Job, plan: Plan) -> Ensemble:
 
 def main(job: Job) -> None:
     settings = job.settings
-    plan = Plan(job_question(job), job.network())
+    plan = job_plan(job)
     warnings, ensemble = list(setup_warnings(plan)), None
     for message in warnings:
         log.warning("Warning: %s", message)
@@ -56,13 +57,18 @@ def main(job: Job) -> None:
         warnings = job.parameters("variants")["warnings"] + warnings
     reading = reading_notes(job)
     warnings += [warning for warning in reading["warnings"] if warning not in reading["doubts"]]
-    doubts = [*reading["doubts"], *flow_doubts(plan, settings["is_one_way"])]
+    fit = FitTables(*map(job.read, FitTables._fields)) if plan.posterior else None
+    doubts = [
+        *(job.parameters("fit")["warnings"] if fit else ()),
+        *reading["doubts"],
+        *flow_doubts(plan, settings["is_one_way"]),
+    ]
     places = places_table(plan, job.read("forecast"), ensemble)
     write_text(job.outputs["table"], csv_text(places, for_file=True))
     own_table = job.inputs.get(f"{USER_FILE}places")
     shapes = own_shapes(own_table[0], settings["reading"]) if own_table else []
     page = scenario_page(
-        settings["name"], settings["network"], settings["seed"], plan, places, ensemble, warnings, doubts, shapes
+        settings["name"], settings["network"], settings["seed"], plan, places, ensemble, warnings, doubts, shapes, fit
     )
     tables = (ensemble.summary, ensemble.variants, ensemble.curves) if ensemble else (job.read("forecast"),)
     write_text(job.outputs["report"], with_description(page, answer_lines(plan, *tables)))
