@@ -66,7 +66,7 @@ def _branching_curves(
     equation = BackwardEquation(setting)
 
     def solve(first: int) -> list[NDArray[np.float32]]:
-        return list(each_step(setting, *equation.hazards(targets[first : first + BLOCK], first_cases, span, stride)).T)
+        return list(each_step(*equation.hazards(targets[first : first + BLOCK], first_cases, span, stride)).T)
 
     with ThreadPoolExecutor(threads) as pool:
         return [curve for block in pool.map(solve, range(0, len(targets), BLOCK)) for curve in block]

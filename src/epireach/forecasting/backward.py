@@ -15,6 +15,7 @@ from epireach.engines.metapopulation.inputs import each_place, entrance
 from epireach.engines.metapopulation.lanes import aligned_zeros
 from epireach.forecasting.backward_kernels import Contacts, Meetings, Moves, Stages, Watched, flow_back, step_back
 from epireach.forecasting.blocks import BLOCK
+from epireach.forecasting.curves import on_steps
 from epireach.forecasting.setting import ContinuousSetting, Setting
 from epireach.forecasting.spells import Spell
 
@@ -207,8 +208,11 @@ class BackwardEquation:
             if not len(imported):
                 return ages, hazards
             horizons = np.arange(min(math.ceil(ages[-1] + outside.last), steps) + 1.0)
-            hazards = np.column_stack([np.interp(horizons, ages, own) for own in hazards.T])
-            return horizons, hazards + of_imports(horizons, ages, chances[:, len(origins) :])
+            hazards, later = on_steps(ages, hazards), on_steps(ages, chances[:, len(origins) :].astype(float))
+            hazards = hazards[np.minimum(np.arange(len(horizons)), len(hazards) - 1)]
+            return horizons, hazards + of_imports(
+                horizons, np.arange(len(later), dtype=float), later.astype(np.float32)
+            )
 
         cells, reach = self._start(targets)
         watches = [self._watched(spell, origins[:0], imported) for spell in setting.spells]

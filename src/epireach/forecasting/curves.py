@@ -12,15 +12,20 @@ _LEVELS = np.array([0.05, 0.5, 0.95])
 _NEARLY_CERTAIN = 1 - 1e-15
 
 
-def each_step(setting: Setting, horizons: NDArray[np.float64], hazards: NDArray[np.float64]) -> NDArray[np.float32]:
-    """[step, target], from −ln(the chance of escape) at some horizons."""
+def on_steps(horizons: NDArray[np.float64], values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """`values` at some horizons, as [step, …]."""
     steps = np.arange(math.ceil(horizons[-1]) + 1)
-    if not np.array_equal(horizons, steps):
-        from scipy.interpolate import PchipInterpolator  # slow to import, and not always needed
+    if np.array_equal(horizons, steps):
+        return values
+    from scipy.interpolate import PchipInterpolator  # slow to import, and not always needed
 
-        with np.errstate(over="ignore"):  # it divides by slopes that are next to 0
-            hazards = PchipInterpolator(horizons, hazards)(np.minimum(steps, horizons[-1]))
-    return np.maximum.accumulate(-np.expm1(-hazards), axis=0).astype(np.float32)
+    with np.errstate(over="ignore"):  # it divides by slopes that are next to 0
+        return PchipInterpolator(horizons, values)(np.minimum(steps, horizons[-1]))
+
+
+def each_step(horizons: NDArray[np.float64], hazards: NDArray[np.float64]) -> NDArray[np.float32]:
+    """[step, target], from −ln(the chance of escape) at some horizons."""
+    return np.maximum.accumulate(-np.expm1(-on_steps(horizons, hazards)), axis=0).astype(np.float32)
 
 
 @kernel

@@ -74,7 +74,7 @@ class Dynamics:
         own = self._each * setting.mixed(spell, self._at_home * moving + staying)
         force = np.where(goes_out, (self._shares @ there.T).T, there)
         own = np.where(goes_out, self._at_home * own + self._each_away * setting.mixed(spell, moving), own)
-        return setting.network.population * force, setting.network.population * np.maximum(force - own, 0)
+        return force * setting.network.population, np.maximum(force - own, 0.0) * setting.network.population
 
     def _step(self, counts: Counts, cases: Counts, outside: Counts, length: float) -> Step:
         travelling = length * cases[self._setting.stage_travels].sum(axis=0)

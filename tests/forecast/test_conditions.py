@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+import epireach
+from epireach.forecasting.methods import VALUES
+from epireach.networks.generators import line
+from tests.reference.forecast_checks import CASES, GROUPS, SEIR, cities, errors, scenario_of, simulated_days
+
+RUNS = 1500
+FLOWS, COMMUTERS = cities(10), cities(10, has_commuters=True)
+WAYS = [(FLOWS, None), (COMMUTERS, 0.5), (COMMUTERS, None), (FLOWS, 0.5)]
+IN_EITHER_TIME = pytest.mark.parametrize("step_days", [None, 0.5])
+
+
+def values(network=FLOWS, **case):
+    return epireach.forecast(network, **scenario_of(case))[VALUES].to_numpy()
+
+
+@pytest.mark.parametrize(("name", "way"), [(name, number % len(WAYS)) for number, name in enumerate(CASES)])
+def test_agrees_with_an_ensemble(name, way):
+    network, step_days = WAYS[way]
+    scenario = scenario_of(CASES[name]) | {"step_days": step_days}
+    forecast, days = epireach.forecast(network, **scenario), simulated_days(network, scenario, RUNS)
+    found, chance = errors(forecast, days), days.count().median() / RUNS
+    assert found.answered >= found.places - 1
+    # The places share one sampling error, that of the take-off. Four of those come on top of what is allowed.
+    assert found.chance < 0.01 + 4 * np.sqrt(chance * (1 - chance) / RUNS)
+    assert found.days / found.spread < 0.05 + 4 / np.sqrt(chance * RUNS)
+    assert 0.85 < found.coverage < 0.97
+
+
+@IN_EITHER_TIME
+@pytest.mark.parametrize("network", [FLOWS, COMMUTERS])
+@pytest.mark.parametrize(
+    "same",
+    [
+        {"groups": {"shares": {"a": 0.3, "b": 0.7}}},
+        {"model": SEIR | {"superspreaders": {"share": 0.2, "cause": 0.2 + 1e-9}}},
+        {"seasonality": {"amplitude": 1e-6, "peak_day": 0}},
+        {"initial_cases": {}, "imports": [{"place": "C0", "day": 0, "cases": 3}]},
+    ],
+)
+def test_another_way_to_write_the_plain_scenario_gives_its_forecast(network, step_days, same):
+    ours, plain = (values(network, step_days=step_days, **case) for case in (same, {}))
+    assert ours[:, 0] == pytest.approx(plain[:, 0], abs=1e-3)
+    # A quantile in steps may tip over to the next.
+    assert ours[:, 1:] == pytest.approx(plain[:, 1:], abs=step_days or 0.25)
+
+
+@IN_EITHER_TIME
+def test_the_immune_count_as_if_they_were_not_there(step_days):
+    people = np.array([400_000, 30_000, 100_000, 50_000])
+    scenario = {"initial_cases": {"0": 3}, "step_days": step_days}
+    ours = values(line(2 * people, 200), model=SEIR | {"r0": 3.6}, immune=0.5, **scenario)
+    assert ours == pytest.approx(values(line(people, 100), **scenario), abs=0.05)
+
+
+@IN_EITHER_TIME
+def test_a_later_import_delays_all_by_as_much(step_days):
+    late = values(step_days=step_days, days=280, initial_cases={}, imports=[{"place": "C0", "day": 30, "cases": 3}])
+    assert late - [0, 30, 30, 30, 30] == pytest.approx(values(step_days=step_days), abs=0.05)
+
+
+def test_seasons_agree_with_an_adaptive_solver():
+    """With SIR, the chance r that a case in the first of two cities leads to one in the other by the horizon."""
+
+    def slope(day, r):
+        beta = 0.3 * (1 + 0.5 * np.cos(2 * np.pi * (day - 40) / 365))
+        return -(beta * r * (1 - r) - 0.25 * r + 1e-4 * (1 - r))
+
+    grid = np.linspace(0, 120, 121)
+    reached = np.array([solve_ivp(slope, (day, 0), [0.0], rtol=1e-8, atol=1e-12).y[0, -1] for day in grid])
+    model, season = {"preset": "SIR", "r0": 1.2, "infectious_days": 4}, {"amplitude": 0.5, "peak_day": 40}
+    ours = values(line([10**10] * 2, 10**6), model=model, seasonality=season, initial_cases={"0": 1}, days=120)[1]
+    given = reached / reached[-1]
+    assert ours[0] == pytest.approx(reached[-1], abs=0.002)
+    assert ours[1:] == pytest.approx(
+        [np.trapezoid(1 - given, grid), *np.interp([0.05, 0.5, 0.95], given, grid)], abs=0.2
+    )
+
+
+def test_both_engines_have_the_same_forecast():
+    case = {"groups": GROUPS, "immune": 0.1, "imports": [{"place": "C3", "per_day": 0.1}]}
+    assert values(engine="reaction_diffusion", **case) == pytest.approx(values(**case), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        {"model": SEIR | {"r0": {"between": [1.5, 2]}}},
+        {"measures": [{"transmission": 0.5, "when": {"above": 100}}]},
+    ],
+)
+def test_gives_no_number_that_ignores_a_key(case):
+    assert np.isnan(values(**case)[1:]).all()
