@@ -12,15 +12,20 @@ _LEVELS = np.array([0.05, 0.5, 0.95])
 _NEARLY_CERTAIN = 1 - 1e-15
 
 
-def each_step(setting: Setting, horizons: NDArray[np.float64], hazards: NDArray[np.float64]) -> NDArray[np.float32]:
-    """[step, target], from −ln(the chance of escape) at some horizons."""
+def on_steps(horizons: NDArray[np.float64], values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """`values` at some horizons, as [step, …]."""
     steps = np.arange(math.ceil(horizons[-1]) + 1)
-    if not np.array_equal(horizons, steps):
-        from scipy.interpolate import PchipInterpolator  # slow to import, and not always needed
+    if np.array_equal(horizons, steps):
+        return values
+    from scipy.interpolate import PchipInterpolator  # slow to import, and not always needed
 
-        with np.errstate(over="ignore"):  # it divides by slopes that are next to 0
-            hazards = PchipInterpolator(horizons, hazards)(np.minimum(steps, horizons[-1]))
-    return np.maximum.accumulate(-np.expm1(-hazards), axis=0).astype(np.float32)
+    with np.errstate(over="ignore"):  # it divides by slopes that are next to 0
+        return PchipInterpolator(horizons, values)(np.minimum(steps, horizons[-1]))
+
+
+def each_step(horizons: NDArray[np.float64], hazards: NDArray[np.float64]) -> NDArray[np.float32]:
+    """[step, target], from −ln(the chance of escape) at some horizons."""
+    return np.maximum.accumulate(-np.expm1(-on_steps(horizons, hazards)), axis=0).astype(np.float32)
 
 
 @kernel
@@ -39,6 +44,16 @@ def _steps_in_continuous_time(reached: NDArray[np.float64]) -> NDArray[np.float6
             level += 1
         hazard += rise
     return steps
+
+
+def summarise_until(setting: Setting, reached: NDArray[np.float64], certain_at: float) -> list[float]:
+    """The VALUES of a place that is reached at that step, if not before."""
+    if setting.model_step_days:
+        return summarise(setting, np.where(np.arange(len(reached)) < certain_at, reached, 1.0))
+    steps = np.append(np.arange(math.ceil(certain_at)), certain_at)
+    before = np.interp(steps, np.arange(len(reached)), reached)
+    found = [np.trapezoid(1 - before, steps), *np.interp(_LEVELS, before, steps)]
+    return [1.0, *np.array(found) * setting.step_days]
 
 
 def summarise(setting: Setting, reached: NDArray[np.float64]) -> list[float]:
