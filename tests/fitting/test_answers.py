@@ -38,8 +38,8 @@ def test_eyam_by_the_particle_filter():
     for parameter, raggetts in {"model.r0": 1.6, "model.infectious_days": 9}.items():
         low, high = draws_of(result, parameter).quantile([0.05, 0.95])
         assert low < raggetts < high < 1.6 * low
-    # Its realisations have lived through the outbreak, which left 178 dead, so none dies out early.
-    assert 150 < result.final_sizes.infected.min() <= result.final_sizes.infected.max() < 215
+    # Its realisations have lived through the outbreak, whose 178 dead were counted with Poisson's noise.
+    assert (result.final_sizes.infected - 178).abs().max() < 4 * 178**0.5
 
 
 def test_a_measures_effect_and_a_reported_share_come_back_from_two_places():

@@ -85,7 +85,7 @@ def test_a_fitted_target_has_the_noise_of_its_counts():
         "realisations": 500,
     }
     result = simulate(STATES, **SCENARIO | fitted)
-    hub = result.hub.set_index(["location", "target_end_date", "output_type_id"]).value
+    hub = result.hub.set_index(["location", "target_end_date", "output_type_id"]).sort_index().value
     row = result.fit[(result.fit.place == "01") & (result.fit.date.astype(str) == "2024-12-14")].iloc[0]
     assert hub["01", "2024-12-14"][[0.05, 0.5, 0.95]].tolist() == pytest.approx([row.p05, row.p50, row.p95], rel=0.15)
     widths = hub[:, "2024-12-14", 0.95] - hub[:, "2024-12-14", 0.05]
