@@ -1,5 +1,6 @@
 """`epireach run`: become Snakemake, on the packaged workflow."""
 
+import gc
 import os
 import sys
 from argparse import Namespace
@@ -13,9 +14,11 @@ from epireach.workflow.display import DISPLAY_VARIABLE
 from epireach.workflow.folder import check_room
 from epireach.workflow.startup import CONFIG_VARIABLE
 
+_AS_THE_DEFAULT_PROFILE = ["--rerun-incomplete", "--scheduler", "greedy"]
+
 
 def main(arguments: Namespace) -> None:
-    folder, config, environment = arguments.directory.absolute(), arguments.config, dict(os.environ)
+    folder, config, environment = arguments.directory.absolute(), arguments.config, os.environ
     if config is None and (folder / "config.yaml").is_file():
         config = folder / "config.yaml"
     if config is not None:
@@ -25,11 +28,17 @@ def main(arguments: Namespace) -> None:
     if not is_writable(platformdirs.user_cache_path("snakemake")):  # a read-only home
         cache = str(folder / ".snakemake" / "cache")
         environment |= {"XDG_CACHE_HOME": cache, "MPLCONFIGDIR": cache}
-    command = [sys.executable, "-m", "snakemake"]
+    command = ["snakemake"]
     if not arguments.verbose:
         environment[DISPLAY_VARIABLE] = "1"
         command += ["--quiet", "rules", "host"]
     if not any(Path(own).exists() for own in ("default", "profiles/default")):
-        command += ["--workflow-profile", "none", "--rerun-incomplete"]  # as profiles/default, but unannounced
+        command += ["--workflow-profile", "none", *_AS_THE_DEFAULT_PROFILE]  # which Snakemake would announce
     command += ["--snakefile", str(WORKFLOW / "Snakefile"), "--cores", arguments.cores, "--directory", str(folder)]
-    os.execve(sys.executable, [*command, *arguments.for_snakemake], environment)
+    sys.argv = [*command, *arguments.for_snakemake]
+    gc.disable()
+    from snakemake.cli import main as snakemake  # in this process, which has imported the config already
+
+    gc.freeze()
+    gc.enable()
+    snakemake()

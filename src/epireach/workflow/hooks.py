@@ -33,6 +33,16 @@ def _existing_results(jobs: Any) -> list[str]:
     return sorted(file for job in jobs for file in job.output if "/chunks/" not in file and Path(file).exists())
 
 
+def _drop_rate_limit(scheduler: Any) -> None:
+    """Under any limit, each finished job adds one more review of all waiting jobs to every later second.
+
+    So it goes where it is as loose as Snakemake's default, which local jobs never reach.
+    """
+    limiter = getattr(scheduler, "job_rate_limiter", None)
+    if limiter and limiter.max_jobs >= 100 * limiter.timespan:
+        scheduler.job_rate_limiter = None
+
+
 class Hooks:
     def __init__(self, workflow: Any, loaded: LoadedConfig) -> None:
         self.workflow, self.loaded, self.started = workflow, loaded, time.time()
@@ -176,6 +186,7 @@ class Hooks:
             self._check_jobs(jobs)
         if is_local := self.workflow.local_exec:
             start_warm_process()
+            _drop_rate_limit(self.workflow.scheduler)
         if self.display:
             slots = self.workflow.cores if is_local else min(self.workflow.nodes, len(jobs))
             self.display.start([job.rule.name for job in jobs], slots, is_local)

@@ -18,6 +18,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
+from epireach.source_digest import source_files
 from epireach.workflow.warm.client import TAKEN, is_same_user
 
 
@@ -27,6 +28,7 @@ class _Imports:
 
     def _load(self, script: str) -> None:
         runpy.run_path(script)
+        source_files(Path(script))  # for the stamps
         if "numba" in sys.modules:  # its first kernel would do this
             from numba.core.registry import cpu_target
 
