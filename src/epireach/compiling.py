@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.caching import IndexDataCacheFile
 
 from epireach.locations import user_cache
 from epireach.source_digest import source_digest
@@ -27,15 +27,16 @@ class _SeparateFiles:
 
     Numba numbers the data files of one index without a lock. Two nodes that compile at once both write number 1,
     and the index can be left pointing at the other's machine code.
+
+    The folder is named after the source, so its path and date do not count: a new clone need not compile.
     """
 
-    def __init__(self, cache: FunctionCache) -> None:
-        self._folder, self._name = cache.cache_path, cache._impl.filename_base
-        self._stamp = cache._impl.locator.get_source_stamp()
+    def __init__(self, folder: str, name: str) -> None:
+        self._folder, self._name = folder, name
 
     def _files(self, key: tuple[Any, ...]) -> IndexDataCacheFile:
         digest = hashlib.sha256(repr((numba.__version__, key)).encode()).hexdigest()[:16]
-        return IndexDataCacheFile(self._folder, f"{self._name}.{digest}", self._stamp)
+        return IndexDataCacheFile(self._folder, f"{self._name}.{digest}", None)
 
     def load(self, key: tuple[Any, ...]) -> Any:
         if (compiled := self._files(key).load(key)) is None:
@@ -43,6 +44,7 @@ class _SeparateFiles:
         return compiled
 
     def save(self, key: tuple[Any, ...], data: Any) -> None:
+        Path(self._folder).mkdir(parents=True, exist_ok=True)
         self._files(key).save(key, data)
 
 
@@ -54,13 +56,13 @@ def kernel(function: Function, allocates: bool = True) -> Function:
     """
     config: Any = numba.config
     previous = config.CACHE_DIR
-    config.CACHE_DIR = str(user_cache() / "kernels" / source_digest(Path(inspect.getfile(function))))
+    config.CACHE_DIR = folder = str(user_cache() / "kernels" / source_digest(Path(inspect.getfile(function))))
     try:
         compiled = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=allocates)(function)
     finally:
         config.CACHE_DIR = previous
     if not config.DISABLE_JIT:
-        compiled._cache._cache_file = _SeparateFiles(compiled._cache)
+        compiled._cache._cache_file = _SeparateFiles(folder, compiled._cache._impl.filename_base)
     return compiled
 
 

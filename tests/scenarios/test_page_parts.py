@@ -37,7 +37,7 @@ def test_like_warnings_become_one_and_keep_their_numbers():
     counts = {"baseline": 5, "a, b": 5, "c": 70}
     warnings = [f"In {name}, {count} of 100 runs ended." for name, count in counts.items()]
     assert merged([*warnings, "Other."], [*counts]) == [
-        "In baseline, 5 of 100 runs ended. The same holds in a, b and c (with 70 for 5).",
+        "In baseline, 5 of 100 runs ended. The same holds in a, b and c (with 70 in place of 5).",
         "Other.",
     ]
 

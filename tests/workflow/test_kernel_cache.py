@@ -33,3 +33,11 @@ def test_processes_that_compile_at_once_share_no_file_of_machine_code(tmp_path):
     call("int32", "racing")
     assert len([*tmp_path.rglob("*.nbc")]) == 3
     assert "hits: 1" in call("float64")
+
+
+def test_a_copy_of_the_source_needs_no_compiling_and_an_edited_one_does(tmp_path):
+    for folder, text, hits in [("a", PROGRAM, 0), ("b", PROGRAM, 1), ("c", PROGRAM.replace("[0]", "[1]"), 0)]:
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "program.py").write_text(text)
+        printed = run(sys.executable, tmp_path / folder / "program.py", "int32", env={"EPIREACH_CACHE": str(tmp_path)})
+        assert f"hits: {hits}" in printed

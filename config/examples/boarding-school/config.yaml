@@ -6,7 +6,7 @@ scenarios:
     start_date: 1978-01-21
     model: {preset: SIR, r0: {between: [1, 8]}, infectious_days: {between: [1, 7]}}
     initial_cases: {school: 1}
-    days: 30
+    days: 100
     engine: reaction_diffusion  # remove this line to fit the outbreak's own chance too
     fit: {data: cases.csv, quantity: I, kind: now, until_day: 7}  # the second week is held out and scored
     variants:

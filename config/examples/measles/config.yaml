@@ -7,7 +7,7 @@ scenarios:
   measles:
     network: {places: places.csv, commuters: commuters.csv}
     start_date: 2027-01-01
-    days: 540
+    days: 730
     model:
       preset: SEIR
       r0: {between: [12, 16]}  # with nobody immune

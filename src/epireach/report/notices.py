@@ -25,7 +25,7 @@ def merged(warnings: Iterable[str], variants: Sequence[str]) -> list[str]:
     for (text, _, numbers), *others in kinds.values():
         names = []
         for _, variant, own in others:
-            changes = [f"{new} for {old}" for old, new in zip(numbers, own, strict=True) if new != old]
+            changes = [f"{new} in place of {old}" for old, new in zip(numbers, own, strict=True) if new != old]
             names.append(f"{variant} (with {', '.join(changes)})" if changes else variant)
         texts.append(f"{text} The same holds in {listed(names)}." if names else text)
     return texts

@@ -86,12 +86,13 @@ def setup_warnings(plan: Plan) -> Iterator[str]:
 
 def run_warnings(plan: Plan, variant: str, final_sizes: pd.DataFrame, curves: pd.DataFrame) -> Iterator[str]:
     question, last = plan.question, curves.iloc[-1]
-    cut_off = int((final_sizes.stopped_by == "days").sum())
-    # A real-numbered solution never quite ends.
-    is_over = question.is_deterministic and last.infected_now < min(1, curves.infected_now.iloc[-2])
-    if cut_off and not is_over:
+    is_cut_off = (final_sizes.stopped_by == "days").to_numpy()
+    if question.is_deterministic:  # it never quite ends. Only the first realisations have curves
+        before, now = curves.infected_now.to_numpy().reshape(curves.realisation.nunique(), -1)[:, -2:].T
+        is_cut_off = is_cut_off[: len(now)] & (now >= np.minimum(before, 1))
+    if cut_off := int(is_cut_off.sum()):
         yield (
-            f"In {variant}, {cut_off:,} of {len(final_sizes):,} runs were cut off by `days` on day {question.days:g}, "
+            f"In {variant}, {cut_off:,} of {len(is_cut_off):,} runs were cut off by `days` on day {question.days:g}, "
             "with people still infected. Their sizes are lower bounds, and more places may be reached later."
         )
     r0 = reproduction_number(plan.disease)
