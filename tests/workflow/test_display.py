@@ -67,6 +67,7 @@ def test_a_failure_is_shown_with_what_the_job_said(toy):
 def test_an_interrupt_is_no_fault(toy):
     edit(toy / "Snakefile", "sleep 0.3", "sleep 30")
     options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background job ignores it
     with subprocess.Popen(COMMAND, cwd=toy, env=os.environ | ASKED, **options) as process:
         next(line for line in process.stderr if line.startswith("odd"))
         os.killpg(process.pid, signal.SIGINT)

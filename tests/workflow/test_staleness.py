@@ -109,7 +109,7 @@ def test_tables_that_are_no_longer_made_are_named_and_kept(copied):
     for told in (printed.partition("left over")[2], (copied / "results/LEFT_OVER.txt").read_text()):
         assert "scenarios/flu/arrivals.parquet" in told and "forecast" not in told and "mine" not in told
     assert result_bytes(copied) == before
-    for name in ("arrivals", "final_sizes", "variants", "curves", "sizes", "places"):
+    for name in ("arrivals", "final_sizes", "variants", "curves", "sizes", "places", "totals", "series", "parameters"):
         (copied / FLU / f"{name}.parquet").unlink()
     assert "left over" not in epireach("run", cwd=copied)
     assert not (copied / "results/LEFT_OVER.txt").exists()

@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
+from epireach.config.dates import TWINS
 from epireach.workflow.config import Config
 
 
@@ -32,6 +33,12 @@ class _AsWritten(GenerateJsonSchema):
         if inner.get("type") == "object":
             return {key: value for key, value in inner.items() if key != "type"}
         return {"anyOf": [inner, {"not": {"type": "object"}}]}
+
+    def model_fields_schema(self, schema: Any) -> JsonSchemaValue:
+        """A date may stand for its day."""
+        section = super().model_fields_schema(schema)
+        days = {day for date, day in TWINS.items() if date in section["properties"]}
+        return section | {"required": [key for key in section.get("required", ()) if key not in days]}
 
     def tagged_union_schema(self, schema: Any) -> JsonSchemaValue:
         """Now that the choices overlap."""

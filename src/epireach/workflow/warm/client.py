@@ -34,7 +34,8 @@ def _is_taken(connection: socket.socket, address: str) -> bool:
 
 def main() -> None:
     if address := os.environ.get(ADDRESS_VARIABLE):
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+            signal.signal(signal.SIGINT, signal.SIG_DFL)  # with no traceback
         with socket.socket(socket.AF_UNIX) as connection:
             if _is_taken(connection, address):
                 signal.signal(signal.SIGINT, signal.SIG_IGN)  # the job hears Ctrl-C itself, and tidies up

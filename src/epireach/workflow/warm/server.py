@@ -21,6 +21,8 @@ from typing import NoReturn
 from epireach.source_digest import source_files
 from epireach.workflow.warm.client import TAKEN, is_same_user
 
+_ON_INTERRUPT = signal.getsignal(signal.SIGINT)
+
 
 class _Imports:
     def __init__(self) -> None:
@@ -52,7 +54,7 @@ class _Imports:
 def _run_script(arguments: list[str]) -> NoReturn:
     status = 1
     try:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(signal.SIGINT, _ON_INTERRUPT)
         gc.enable()
         sys.argv, sys.stdin = arguments, open(0, closefd=False)  # noqa: SIM115
         runpy.run_path(arguments[0], run_name="__main__")
