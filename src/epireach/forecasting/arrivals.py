@@ -12,7 +12,7 @@ from epireach.forecasting.blocks import BLOCK
 from epireach.forecasting.curves import each_step, summarise, summarise_until
 from epireach.forecasting.mean_field import expected_imports
 from epireach.forecasting.methods import BACKWARD, OUT_OF_RANGE, SAMPLED, VALUES
-from epireach.forecasting.saturation import MAX_STRAIN, strain, with_saturation
+from epireach.forecasting.saturation import MAX_STRAIN, has_distorted_waves, strain, with_saturation
 from epireach.forecasting.setting import Setting
 from epireach.networks.network import Network
 
@@ -166,21 +166,24 @@ def forecast_arrivals(
             solved, curve = _sampled_curves(
                 np.where(first_cases > 0, 0, imports.unlimited), min(affordable, _SAMPLE), solve
             )
-        in_range = strain(setting, imports)[places] <= MAX_STRAIN
+        in_range = strain(setting, imports, first_cases)[places] <= MAX_STRAIN
         if span < setting.steps:  # too many to keep, which does no harm where nothing happens in the rest
             in_range &= imports.are_over[places] & [curve(place)[-1] == curve(place)[-2] for place in places]
-        has_imports = np.isin(places, setting.outside.place)
+        has_imports, kept = np.isin(places, setting.outside.place), np.ones(len(places))
         for row in np.flatnonzero(in_range | has_imports):
             place = places[row]
             expected = (side[:, place].astype(float) for side in (imports.unlimited, imports.limited))
-            reached = with_saturation(curve(place), *expected)[: setting.steps + 1]
+            unchecked = curve(place)
+            reached = with_saturation(unchecked, *expected)[: setting.steps + 1]
             if not has_imports[row]:
                 values[row] = summarise(setting, reached)
+                kept[row] = reached[-1] / unchecked[len(reached) - 1] if reached[-1] else 1
                 continue
-            own, _ = _with_own_imports(setting, place, reached)
+            values[row], _ = _with_own_imports(setting, place, reached)
             # Unchecked growth gives the most that the network can add.
-            _, sooner = _with_own_imports(setting, place, curve(place)[: setting.steps + 1])
-            in_range[row] |= sooner <= _UNIMPORTANT * own[0] and span >= setting.steps
-            values[row] = own if in_range[row] else np.nan
+            _, sooner = _with_own_imports(setting, place, unchecked[: setting.steps + 1])
+            in_range[row] |= sooner <= _UNIMPORTANT * values[row, 0] and span >= setting.steps
+        in_range &= ~has_distorted_waves(setting, first_cases, kept)
+        values[~in_range] = np.nan
         method[in_range] = np.where(np.isin(places[in_range], solved), BACKWARD, SAMPLED)
     return _table(network, first_cases, places, values, method)

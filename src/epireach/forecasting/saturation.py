@@ -14,6 +14,10 @@ from epireach.theory.outbreak import reproduction_number
 _GUMBEL = [-np.log(-np.log((i + 0.5) / 16)) for i in range(16)]
 _DELAYS = (np.array(_GUMBEL) - fmean(_GUMBEL)) / pstdev(_GUMBEL)
 MAX_STRAIN = 0.25  # in e-folding times
+_SOURCES = 32  # the most whose chains are followed one by one
+_SURE = 4  # lasting lineages that are expected of a source, from which it hardly ever fails
+_DEAD_END = 5  # the strain of a source whose outbreak does not come: a twentieth of all lineages may be such
+_FAR_APART, _MUCH_LOST = 5, 0.2  # e-folding times between cases from outside; the share of a chance
 
 
 @kernel
@@ -69,7 +73,24 @@ def _too_small_near_threshold(setting: Setting) -> NDArray[np.bool_]:
     return setting.network.population * np.minimum(setting.openness, 1) < 10 * cluster * (setting.openness > 0)
 
 
-def strain(setting: Setting, imports: Imports) -> NDArray[np.float64]:
+def _doubtful_sources(setting: Setting, first_cases: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Where any of several places may be the one that takes off: a sample of them, and how often each is drawn."""
+    lineages = (first_cases + setting.outside.by(setting.steps, len(first_cases))) * setting.take_off
+    sources = np.flatnonzero(lineages)
+    if setting.is_plain or len(sources) < 2 or lineages[sources].min() > _SURE:
+        return sources[:0], sources[:0]
+    drawn = np.searchsorted(lineages.cumsum(), (np.arange(_SOURCES) + 0.5) / _SOURCES * lineages.sum())
+    return np.unique(drawn, return_counts=True)
+
+
+def has_distorted_waves(setting: Setting, first_cases: NDArray[np.int64], kept: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """`with_saturation` takes the outbreak for one wave. `kept` is the share of each chance that it leaves."""
+    times = [*setting.outside.time[setting.outside.cases > 0], *[0.0] * bool(first_cases.any())]
+    gap = np.diff(np.sort(times)).max(initial=0) * setting.step_days
+    return (kept < 1 - _MUCH_LOST) & (gap * setting.growth_rate > _FAR_APART)
+
+
+def strain(setting: Setting, imports: Imports, first_cases: NDArray[np.int64]) -> NDArray[np.float64]:
     """For each place, roughly the e-folding times by which saturation delays the places that feed it.
 
     A link that seeds n outbreaks before its origin is saturated loses about 1/n, and losses add up along the best
@@ -90,7 +111,20 @@ def strain(setting: Setting, imports: Imports) -> NDArray[np.float64]:
     loss = np.where(is_late, 1 / np.maximum(setting.take_off[end] * early, 1e-3), 0) + is_small[start]
     # A sparse matrix would take a loss of 0 for no link.
     graph = csr_array((loss + 1e-12, (start, end)), shape=(len(network),) * 2)
-    upstream = np.minimum(csgraph.dijkstra(graph, indices=imports.sources, min_only=True) + is_small, 1e3)
     weight = early + late
-    total = np.bincount(end, weight, len(network))
-    return np.bincount(end, weight * upstream[start], len(network)) / np.where(total > 0, total, 1)
+
+    def over_feeders(upstream: NDArray[np.float64]) -> NDArray[np.float64]:
+        own = weight * np.isfinite(upstream[start])
+        total = np.bincount(end, own, len(network))
+        each = np.minimum(upstream + is_small, 1e3)[start]
+        return np.bincount(end, own * each, len(network)) / np.where(total > 0, total, 1)
+
+    together = over_feeders(np.minimum(csgraph.dijkstra(graph, indices=imports.sources, min_only=True), 1e3))
+    # The forward pass lets every source take off. That is right only if each would lead to the same outbreak.
+    alone, everyone = np.zeros(len(network)), -np.expm1(-np.bincount(end, weight, len(network)))
+    for source, count in zip(*_doubtful_sources(setting, first_cases), strict=True):
+        upstream = csgraph.dijkstra(graph, indices=source)
+        own = -np.expm1(-np.bincount(end, weight * np.isfinite(upstream[start]), len(network)))
+        is_short = (own > 0) & (own < (1 - _MUCH_LOST) * everyone)
+        alone += count / _SOURCES * np.where(is_short, _DEAD_END, np.minimum(over_feeders(upstream), _DEAD_END))
+    return np.maximum(together, alone)

@@ -77,10 +77,15 @@ class Setting:
         """The step that the theory is to take; 0 is continuous time."""
         return self.step_days
 
-    @property
+    @cached_property
     def is_divided(self) -> bool:
-        """Whether people differ at the start, by their group or their immunity."""
-        return self.model.group_count > 1 or bool(np.any(self.conditions.immune))
+        """Whether people differ by their group or their immunity, or places by their vaccination."""
+        is_patchy = any(np.ptp(shares) for shares in self._vaccinations)
+        return self.model.group_count > 1 or bool(np.any(self.conditions.immune)) or is_patchy
+
+    @property
+    def _vaccinations(self) -> list[NDArray[np.float64] | float]:
+        return [phase.vaccination for phase in self.phases]
 
     @cached_property
     def has_seasons(self) -> bool:
@@ -172,7 +177,7 @@ class Setting:
             contact = each_place(self.network, self.model.transmission_rate * self.step_days * phase.transmission)
             for start in range(phase.start, phase.stop if np.any(phase.vaccination) else phase.start + 1):
                 left = left * (1 - phase.vaccination)
-                yield Spell(start, phase, susceptible * left if self.is_divided else left, contact, left)
+                yield Spell(start, phase, susceptible * left, contact, left)
 
     @cached_property
     def spells(self) -> list[Spell]:
@@ -275,6 +280,10 @@ class ContinuousSetting(Setting):
     def model_step_days(self) -> float:
         return 0.0
 
+    @property
+    def _vaccinations(self) -> list[NDArray[np.float64] | float]:
+        return [shares for period in self.periods for shares in (period.vaccination, period.vaccination_rate)]
+
     def _planned_spells(self, susceptible: NDArray[np.float64]) -> Iterator[Spell]:
         """In a campaign, each step is a spell, with its mean share of susceptibles."""
         left = np.ones(susceptible.shape)
@@ -290,7 +299,7 @@ class ContinuousSetting(Setting):
             for first, last in pieces(start, stop) if np.any(rate) else [(start, stop)]:
                 hazard = np.maximum(rate * (last - first), 1e-300)
                 mean = left * (-np.expm1(-hazard) / hazard)
-                yield Spell(first, phase, susceptible * mean if self.is_divided else mean, contact, mean)
+                yield Spell(first, phase, susceptible * mean, contact, mean)
                 left = left * np.exp(-hazard)
 
     def moves(self, spell: Spell) -> csr_array:

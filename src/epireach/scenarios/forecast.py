@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.config.scenarios import Question
+from epireach.config.uncertain import key_path
 from epireach.forecasting.arrivals import forecast_arrivals, no_forecast
 from epireach.forecasting.methods import VALUES
 from epireach.forecasting.setting import Setting, continuous_setting
@@ -30,17 +31,24 @@ def variant_setting(plan: Plan, variant: str) -> Setting:
     return continuous_setting(*start, question.days, list(plan.periods(variant)), plan.conditions)
 
 
-def _is_covered(plan: Plan, variant: str) -> bool:
+def uncovered_keys(plan: Plan, variant: str) -> list[str]:
     """Triggers and uncertain numbers make each realisation a different process. Outcomes do not act on arrival."""
-    question = plan.question
-    is_uncertain = any(key[0] != "outcomes" and (key[0] != "variants" or key[1] == variant) for key in plan.uncertain)
-    return not (is_uncertain or any(measure.when for measure in question.measures[variant]))
+    triggers = [(*key, "when") for key, measure in plan.question.keyed_measures() if measure.when]
+    keys = (key for key in [*plan.uncertain, *triggers] if key[0] != "outcomes")
+    return [key_path(key) for key in keys if key[0] != "variants" or key[1] == variant]
+
+
+def uncovered_note(plan: Plan) -> str:
+    """Names the keys that leave a variant with no forecast, if there are any."""
+    keys = dict.fromkeys(key for variant in plan.question.measures for key in uncovered_keys(plan, variant))
+    named = ", ".join(f"`{key}`" for key in keys)
+    return f"There is no forecast under a trigger or an uncertain number, here {named}." if keys else ""
 
 
 def variant_forecast(plan: Plan, variant: str, threads: int, places: NDArray[np.int64] | None = None) -> pd.DataFrame:
-    if _is_covered(plan, variant):
-        table = forecast_arrivals(variant_setting(plan, variant), plan.first_cases, places, threads=threads)
-    else:
+    if uncovered_keys(plan, variant):
         table = no_forecast(plan.network, plan.first_cases, places)
+    else:
+        table = forecast_arrivals(variant_setting(plan, variant), plan.first_cases, places, threads=threads)
     table.insert(0, "variant", variant)
     return with_dates(plan.question, table, *VALUES[1:])
