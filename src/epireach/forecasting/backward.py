@@ -4,16 +4,27 @@ It is exact for the integer engine as long as susceptibles do not run short. One
 """
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, diags_array
 
 from epireach.engines.metapopulation.inputs import each_place, entrance
 from epireach.engines.metapopulation.lanes import aligned_zeros
-from epireach.forecasting.backward_kernels import Contacts, Meetings, Moves, Stages, Watched, flow_back, step_back
+from epireach.forecasting.backward_kernels import (
+    HISTORY,
+    Contacts,
+    Leaps,
+    Meetings,
+    Moves,
+    Stages,
+    Watched,
+    flow_back,
+    step_back,
+)
 from epireach.forecasting.blocks import BLOCK
 from epireach.forecasting.curves import on_steps
 from epireach.forecasting.setting import ContinuousSetting, Setting
@@ -26,6 +37,7 @@ Trace = tuple[NDArray[np.float64], NDArray[np.float32]]  # ages in steps, and [a
 _SETTLED_IN_A_STEP, _SETTLED_IN_AN_E_FOLD = 1e-4, 1e-3
 _SHORT_LEAPS = 8  # of a quarter of the length, while the equation is still far from smooth
 _STILL_TO_COME = 1e-4  # of a chance that is taken to be final while things still change
+_SLOW_TRAVEL = 0.1  # the most that travel's leading eigenvalue times a leap may be, if travel is to be extrapolated
 
 
 def _sparse(rows: csr_array, blocks: NDArray[np.int64]) -> Moves:
@@ -36,20 +48,76 @@ def _joined(traces: Sequence[Trace]) -> Trace:
     return np.concatenate([ages for ages, _ in traces]), np.concatenate([chances for _, chances in traces])
 
 
+def _leading_rate(links: csr_array) -> float:
+    """An upper bound on the leading eigenvalue (Collatz and Wielandt)."""
+    vector, shift = np.ones(links.shape[0]), max(links.sum(axis=1).max() / 4, 1e-9)
+    for _ in range(30):
+        vector += links @ vector / shift
+    return float((links @ vector / vector).max())
+
+
+def _rows(count: int, blocks: int) -> NDArray[np.float32]:
+    return aligned_zeros(count * blocks * BLOCK, np.float32).reshape(count, -1)
+
+
+class _PhaseArrays(NamedTuple):
+    moves: Moves
+    meetings: Meetings
+    contacts: Contacts  # with everybody susceptible
+    leaving: NDArray[np.float32]
+    has_slow_travel: bool
+
+
+class _Stretch(NamedTuple):
+    """For each step or leap of a part of a pass."""
+
+    lengths: NDArray[np.float64]
+    seasons: NDArray[np.float32]
+    ages: NDArray[np.float64]  # at its end
+
+
+class _Pass:
+    """The chances of a block of targets on their way back in time, from a horizon of 0, and the room to work in."""
+
+    def __init__(self, cells: NDArray[np.int64], blocks: int, meetings: int) -> None:
+        self.cells, self.reach, self.spares, self.met = cells, _rows(1, blocks)[0], _rows(3, blocks), _rows(2, meetings)
+        self.history = _rows(HISTORY, blocks).ravel()
+        self.reach[cells] = 1
+        self._last, self._alike = (0, 0.0), 0
+
+    def restart(self, reach: NDArray[np.float32] | float) -> None:
+        self.reach[:], self._last = reach, (0, 0.0)
+
+    def are_smooth(self, spell: Spell, lengths: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """For each of the next leaps, whether enough before it were of its spell and its length."""
+        alike = []
+        for length in lengths.round(9).tolist():
+            self._last, self._alike = (id(spell), length), self._alike + 1 if self._last == (id(spell), length) else 1
+            alike.append(self._alike)
+        return np.array(alike) >= HISTORY
+
+
 class BackwardEquation:
     """The equation of one setting. Threads may share it."""
 
     _CHECK_EVERY = 10
 
     def __init__(self, setting: Setting) -> None:
-        model, count = setting.model, len(setting.model.infected)
+        model, count, places = setting.model, len(setting.model.infected), len(setting.network)
         self.setting = setting
         new = entrance(model, model.infected_into)
+        changes = np.pad(setting.stage_changes, [(0, 0), (0, 1)])
+        following = np.argsort(changes == 0, axis=1, kind="stable")[
+            :, : max(np.count_nonzero(changes, axis=1).max(), 2)
+        ]
         self._stages = Stages(
-            _sparse(csr_array(setting.stage_changes), np.arange(count)),
+            following % count * places,
+            np.take_along_axis(changes, following, 1).astype(np.float32),
+            np.count_nonzero(changes, axis=1),
             setting.stage_weights.astype(np.float32),
             setting.stage_travels,
-            setting.commutes[model.is_infected],
+            np.flatnonzero(setting.stage_travels),
+            setting.commutes[model.is_infected] & setting.has_commuters,
             model.group_of[model.is_infected],
             np.ascontiguousarray((model.is_infected.cumsum() - 1)[new.row.T]),
             np.ascontiguousarray(new.share.T, np.float32),
@@ -58,31 +126,41 @@ class BackwardEquation:
         self._entering = setting.entering(model.first_cases_in)
         # In the order of their degrees, the processor foresees the length of each place's loop.
         self._order = np.argsort(np.bincount(setting.network.origin, minlength=len(setting.network)), kind="stable")
-        self._block = np.argsort(self._order) * count  # each place's first
-        self._phases: dict[int, tuple[Moves, Meetings, Contacts]] = {}  # by id
+        self._block = np.argsort(self._order)  # of each place, within a stage
+        self._phases: dict[int, _PhaseArrays] = {}  # by id
+        self._contacts: dict[int, Contacts] = {}  # by a spell's id
+        self._stretches: dict[tuple[float, float, float], _Stretch] = {}  # each block of targets goes the same way
         for spell in setting.spells:
             if id(spell.phase) not in self._phases:
                 self._phases[id(spell.phase)] = self._of_phase(spell)
+            own = self._phases[id(spell.phase)].contacts
+            susceptible = np.ascontiguousarray(own.susceptible * spell.susceptible[:, self._order], np.float32)
+            self._contacts[id(spell)] = own._replace(susceptible=susceptible)
+        # Where growth is in the end the same everywhere, a chance that has settled cannot rise again.
+        last = setting.spells[-1]
+        self._is_uniform = last.phase.mixing is None and not np.ptp(last.contact * last.susceptible, axis=1).any()
 
-    def _of_phase(self, spell: Spell) -> tuple[Moves, Meetings, Contacts]:
-        """With everybody susceptible."""
+    def _of_phase(self, spell: Spell) -> _PhaseArrays:
         setting, order, groups = self.setting, self._order, self.setting.model.group_count
         (shares, present), mixing = setting.whereabouts(spell), setting.mixing(spell)
-        workplaces, residents = (_sparse(matrix[order], np.argsort(order)) for matrix in (shares, shares.T.tocsr()))
+        workplaces, residents = (_sparse(matrix[order], self._block) for matrix in (shares, shares.T.tocsr()))
         commute = setting.commutes[:groups], setting.network.residents.commute
         meetings = Meetings(workplaces, residents, *(own[: groups * setting.has_commuters].copy() for own in commute))
         people = setting.network.population if setting.has_commuters else np.ones(len(order))
         numbers = (
             (spell.contact / present if setting.has_commuters else spell.contact)[order],
             each_place(setting.network, setting.conditions.amplitude)[order],
-            people[order, None],
+            people[None, order],
             mixing.T[None] if mixing.ndim == 2 else mixing.T[order],
         )
         contacts = Contacts(*(np.ascontiguousarray(own, np.float32) for own in numbers))
-        return _sparse(setting.moves(spell)[order], self._block), meetings, contacts
-
-    def _blank(self) -> NDArray[np.float32]:
-        return aligned_zeros(len(self._stages.weights) * len(self.setting.network) * BLOCK, np.float32)
+        moves, is_slow = setting.moves(spell), False
+        leaving = -moves.diagonal()
+        if isinstance(setting, ContinuousSetting):
+            moves = moves + diags_array(leaving)
+            is_slow = not setting.has_commuters and _leading_rate(moves) * setting.leap <= _SLOW_TRAVEL
+        links = _sparse(moves[order], self._block)
+        return _PhaseArrays(links, meetings, contacts, leaving[order].astype(np.float32), is_slow)
 
     def _leaps(self, longest: float, horizon: float, steps: float) -> NDArray[np.float64]:
         short = min(max(_SHORT_LEAPS * longest / 4 - horizon, 0), steps)
@@ -97,67 +175,63 @@ class BackwardEquation:
         return Watched(self._block[np.concatenate([first, imported])], shares)
 
     def _seen(self, state: NDArray[np.float32], watched: Watched) -> NDArray[np.float32]:
-        blocks = state.reshape(-1, BLOCK)[watched.first[:, None] + np.arange(len(self._entering))]
-        return np.einsum("cs,cst->ct", watched.shares, blocks)
+        blocks = state.reshape(len(self._entering), -1, BLOCK)[:, watched.place]
+        return np.einsum("cs,sct->ct", watched.shares, blocks)
 
-    def _start(self, targets: Sequence[Target]) -> tuple[NDArray[np.int64], NDArray[np.float32]]:
-        """The cells of the targets, and the chances at a horizon of 0."""
-        firsts = np.concatenate([self._block[places] * BLOCK + lane for lane, places in enumerate(targets)])
-        cells, reach = (firsts[:, None] + BLOCK * np.arange(len(self._entering))).ravel(), self._blank()
-        reach[cells] = 1
-        return cells, reach
+    def _start(self, targets: Sequence[Target]) -> _Pass:
+        count, places = len(self._entering), len(self._block)
+        firsts = np.concatenate([self._block[target] * BLOCK + lane for lane, target in enumerate(targets)])
+        cells = (firsts[:, None] + BLOCK * places * np.arange(count)).ravel()
+        return _Pass(cells, count * places, self.setting.model.group_count * places)
 
-    def _advance(
-        self,
-        spell: Spell,
-        cells: NDArray[np.int64],
-        reach: NDArray[np.float32],
-        horizon: float,
-        steps: float,
-        watched: Watched,
-    ) -> Trace:
-        """Lengthen the `horizon` of `reach` by the first `steps` of a spell, from the last of them back."""
-        setting, (moves, meetings, contacts) = self.setting, self._phases[id(spell.phase)]
-        susceptible = np.ascontiguousarray(contacts.susceptible * spell.susceptible.T[self._order], np.float32)
-        is_continuous = isinstance(setting, ContinuousSetting)
-        lengths = (
-            self._leaps(setting.leap, horizon, steps) if isinstance(setting, ContinuousSetting) else np.ones(int(steps))
-        )
-        passed, record = lengths.cumsum(), np.empty((lengths.size, watched.first.size, BLOCK), np.float32)
-        seasons = setting.season(spell.start + steps - passed + is_continuous * lengths / 2).astype(np.float32)
-        equation = self._stages, moves, meetings, contacts._replace(susceptible=susceptible), seasons, cells, reach
-        if is_continuous:
-            flow_back(*equation, self._blank(), self._blank(), lengths, watched, record.ravel())
+    def _stretch(self, spell: Spell, horizon: float, steps: float) -> _Stretch:
+        setting = self.setting
+        if isinstance(setting, ContinuousSetting):
+            lengths = self._leaps(setting.leap, horizon, steps)
+            times = spell.start + steps - lengths.cumsum() + lengths / 2
         else:
-            step_back(*equation, self._blank(), watched, record.ravel())
-        return np.round(horizon + passed, 9), record
+            lengths = np.ones(int(steps))
+            times = spell.start + steps - lengths.cumsum()
+        return _Stretch(lengths, setting.season(times).astype(np.float32), np.round(horizon + lengths.cumsum(), 9))
+
+    def _advance(self, spell: Spell, way: _Pass, horizon: float, steps: float, watched: Watched) -> Trace:
+        """Lengthen the pass's `horizon` by the first `steps` of a spell, from the last of them back."""
+        if (key := (spell.start, horizon, steps)) not in self._stretches:
+            self._stretches[key] = self._stretch(spell, horizon, steps)
+        own, (lengths, seasons, ages) = self._phases[id(spell.phase)], self._stretches[key]
+        record = np.empty((lengths.size, watched.place.size, BLOCK), np.float32)
+        equation = self._stages, own.moves, own.meetings, self._contacts[id(spell)], seasons
+        state = way.cells, way.reach, way.spares, way.met
+        if self.setting.model_step_days:
+            step_back(*equation, *state, watched, record.ravel())
+        else:
+            is_smooth = way.are_smooth(spell, lengths) if own.has_slow_travel else np.zeros(lengths.size, bool)
+            leaps = Leaps(lengths, is_smooth, way.history if own.has_slow_travel else way.history[:0], own.leaving)
+            flow_back(*equation, *state, leaps, watched, record.ravel())
+        return ages, record
 
     def _steady(
-        self,
-        cells: NDArray[np.int64],
-        reach: NDArray[np.float32],
-        watched: Watched,
-        targets: int,
-        steps: int,
-        leap: int,
+        self, way: _Pass, watched: Watched, targets: int, horizons: Iterable[float]
     ) -> Iterator[tuple[float, Trace, bool]]:
-        """Take `reach` through the last spell. After each leap: the horizon, the way there, and if it has settled."""
-        last = self.setting.spells[-1]
-        # Where growth is the same everywhere, a chance that has settled cannot rise again.
-        is_uniform = not last.start and last.phase.mixing is None
-        is_uniform &= not np.ptp(last.contact * last.susceptible, axis=1).any()
+        """Take a pass through the last spell. At each horizon: that, the way there, and whether it has settled."""
+        last, reach = self.setting.spells[-1], way.reach
+        seen = self._seen(reach, watched)
+        for done, horizon in pairwise(chain([last.start], horizons)):
+            is_enough = self._is_uniform and not last.start and seen[:, :targets].all()
+            before, length = seen if is_enough else reach.copy(), round(horizon - done, 9)
+            trace = self._advance(last, way, round(done - last.start, 9), length, watched)
+            seen = trace[1][-1]
+            yield horizon, trace, self._has_settled(before, seen if is_enough else reach, length)
+
+    def _has_settled(self, before: NDArray[np.floating], after: NDArray[np.floating], steps: float) -> bool:
         settled = min(_SETTLED_IN_A_STEP, _SETTLED_IN_AN_E_FOLD * self.setting.slowest_rate)
-        for done in np.arange(last.start, steps, leap):
-            before, length = reach.copy(), min(leap, steps - done)
-            trace, after = self._advance(last, cells, reach, done - last.start, length, watched), reach
-            if is_uniform and (seen := self._seen(before, watched))[:, :targets].all():
-                before, after = seen, self._seen(reach, watched)
-            yield round(done + length, 9), trace, bool((after * np.float32(1 - settled * length) <= before).all())
+        return bool((after * np.float32(1 - settled * steps) <= before).all())
 
     def _unchanging(self, targets: Sequence[Target], watched: Watched, steps: int) -> Trace:
-        cells, reach = self._start(targets)
-        traces = [(np.zeros(1), self._seen(reach, watched)[None])]
-        for _, trace, has_settled in self._steady(cells, reach, watched, len(targets), steps, self._CHECK_EVERY):
+        way = self._start(targets)
+        traces = [(np.zeros(1), self._seen(way.reach, watched)[None])]
+        horizons = chain(range(self._CHECK_EVERY, steps, self._CHECK_EVERY), [steps])
+        for _, trace, has_settled in self._steady(way, watched, len(targets), horizons):
             traces.append(trace)
             if has_settled:
                 break
@@ -172,13 +246,17 @@ class BackwardEquation:
         assert not self.setting.steady_from
         return self._unchanging(targets, self._watched(self.setting.spells[0], watched, watched[:0]), steps)
 
-    def _changing_horizons(self, steps: int, stride: int) -> list[float]:
-        """Every `stride`th step before things stay as they are, each change of measures, and a few imports."""
-        spells, until = self.setting.spells, min(self.setting.steady_from, steps)
-        changes = {spell.start for before, spell in pairwise(spells) if spell.phase is not before.phase}
-        imports = {time for time in self.setting.outside.time.tolist() if time < until}
-        imports = imports if len(imports) * stride <= until else {min(imports, default=0)}
-        return sorted({*range(stride, math.ceil(until), stride), *changes, *imports, until} - {0})
+    def _horizons(self, steps: int, stride: int) -> list[float]:
+        """Every `stride`th step, each change of measures, and a few imports. Curves bend most just after those."""
+        setting, until = self.setting, min(self.setting.steady_from, steps)
+        changes = {spell.start for before, spell in pairwise(setting.spells) if spell.phase is not before.phase}
+        imports = set(setting.outside.time.tolist())
+        changes |= imports if len(imports) * stride <= setting.steps else {min(imports, default=0)}
+        found = {*range(stride, math.ceil(until), stride), *changes, *np.arange(until, steps, stride).tolist(), steps}
+        if not setting.is_plain:
+            found |= {start + math.ceil(stride * part) for start in {0, *changes} for part in (1 / 8, 3 / 8)}
+            found |= {setting.steps}
+        return sorted({round(horizon, 9) for horizon in found if 0 < horizon <= steps})
 
     def hazards(
         self, targets: Sequence[Target], first_cases: NDArray[np.int64], steps: int, stride: int
@@ -190,7 +268,6 @@ class BackwardEquation:
         setting, outside, origins = self.setting, self.setting.outside, np.flatnonzero(first_cases)
         imported, case = np.unique(outside.place, return_inverse=True)
         events, first = outside._replace(place=case), self._watched(setting.spells[0], origins, origins[:0])
-        is_elsewhere = ~np.array([np.isin(imported, places) for places in targets]).T
 
         def of_first(chances: NDArray[np.float32]) -> NDArray[np.float64]:
             each = -np.log1p(-np.minimum(chances[..., : len(targets)].astype(float), 1 - 1e-15))
@@ -199,6 +276,7 @@ class BackwardEquation:
         def of_imports(
             horizons: NDArray[np.float64], ages: NDArray[np.float64], chances: NDArray[np.float32]
         ) -> NDArray[np.float64]:
+            is_elsewhere = np.array([(imported[:, None] != places).all(axis=1) for places in targets]).T
             own = chances[..., : len(targets)] * is_elsewhere
             return events.hazards(horizons, ages, own, bool(setting.model_step_days))
 
@@ -214,17 +292,17 @@ class BackwardEquation:
                 horizons, np.arange(len(later), dtype=float), later.astype(np.float32)
             )
 
-        cells, reach = self._start(targets)
+        way, back = self._start(targets), self._start(targets)
+        reach, state = way.reach, back.reach
         watches = [self._watched(spell, origins[:0], imported) for spell in setting.spells]
         steady = [(np.zeros(1), self._seen(reach, watches[-1])[None])]
 
         def back_to_start(horizon: float, until: float, end: NDArray[np.float32] | float) -> NDArray[np.float64]:
             """From the chances `end` at step `until`."""
-            state = self._blank()
-            state[:] = end
+            back.restart(end)
             traces = [*steady] if until < horizon else [(np.zeros(1), self._seen(state, watches[0])[None])]
             for (spell, length), watched in reversed([*zip(setting.spells_until(until), watches, strict=False)]):
-                traces.append(self._advance(spell, cells, state, horizon - spell.start - length, length, watched))
+                traces.append(self._advance(spell, back, horizon - spell.start - length, length, watched))
             hazard = of_first(self._seen(state, first))
             return hazard + of_imports(np.array([horizon]), *_joined(traces))[0] if len(imported) else hazard
 
@@ -237,14 +315,14 @@ class BackwardEquation:
             return bool((most - reached <= _STILL_TO_COME * reached).all())
 
         horizons_done, found = [0.0], [of_first(self._seen(reach, first))]
-        for horizon in self._changing_horizons(steps, stride):
+        start, stop, planned = setting.steady_from, math.inf, self._horizons(steps, stride)
+        for horizon in (horizon for horizon in planned if horizon <= start):
             horizons_done.append(horizon)
             found.append(back_to_start(horizon, horizon, reach))
             if is_final():
                 return np.array(horizons_done), np.array(found)
-        start, stop = min(setting.steady_from, steps), math.inf
-        leaps = self._steady(cells, reach, watches[-1], len(targets), steps, stride) if start < steps else ()
-        for horizon, trace, has_settled in leaps:
+        later = (horizon for horizon in planned if horizon > start)
+        for horizon, trace, has_settled in self._steady(way, watches[-1], len(targets), later):
             steady += [trace] * bool(len(imported))
             horizons_done.append(horizon)
             found.append(back_to_start(horizon, start, reach))

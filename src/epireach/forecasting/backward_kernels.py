@@ -11,6 +11,7 @@ In continuous time, with the rates Q of travel and of changing stage,
 
 Among commuters, β r[new, i] is summed over where the case is, and over the homes of the susceptibles who are there.
 With groups and superspreaders it is summed over the kinds of new case, each by its share of the case's infections.
+Chances are kept as a block of targets for each [stage, place].
 """
 
 from typing import NamedTuple
@@ -18,24 +19,35 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.compiling import inline, inner, kernel
+from epireach.compiling import inline, inner, lean_kernel
 from epireach.forecasting.blocks import BLOCK, Block, filled, lesser, load, square_root, store, where_below
 
 _NEGLIGIBLE = 1e-25  # products of smaller chances are subnormal numbers, which are very slow
+_TILE = 32  # places whose numbers are worked on together, so that they stay in the first cache
+HISTORY = 4  # the rate of travel, and its first three backward differences
+# Of those, for each part of a leap: what it would be at that part's chances.
+_EXTRAPOLATION = np.array([[1, 1 / 2, 5 / 12, 3 / 8], [1, 1 / 3, 1 / 4, 0], [1, 1 / 4, 0, 0], [1, 0, 0, 0]], np.float32)
+
+
+_Changes = tuple[int, np.float32, int, np.float32, int]
 
 
 class Moves(NamedTuple):
     """A sparse matrix."""
 
     starts: NDArray[np.uint64]
-    block: NDArray[np.uint32]  # the first of the destination
+    block: NDArray[np.uint32]  # the column
     probability: NDArray[np.float32]
 
 
 class Stages(NamedTuple):
-    changes: Moves
+    # [stage, change], padded with rates of 0 to at least two: the first block of the stage that it leads to.
+    change_block: NDArray[np.int64]
+    change_rate: NDArray[np.float32]
+    change_count: NDArray[np.int64]
     weights: NDArray[np.float32]
     travels: NDArray[np.bool_]
+    travelling: NDArray[np.int64]  # those that do
     commutes: NDArray[np.bool_]
     group: NDArray[np.int64]
     new: NDArray[np.int64]  # [group, kind of spreader]: the stage of a new case
@@ -46,12 +58,12 @@ class Stages(NamedTuple):
 class Contacts(NamedTuple):
     rate: NDArray[np.float32]  # in each place: β, or among commuters β/N*
     amplitude: NDArray[np.float32]
-    susceptible: NDArray[np.float32]  # [place, group]: shares of its people, or among commuters people
+    susceptible: NDArray[np.float32]  # [group, place]: shares of its people, or among commuters people
     mixing: NDArray[np.float32]  # [place or all, group of the case, group of the susceptible]
 
 
 class Meetings(NamedTuple):
-    """Among commuters. `block` is here a place's position. With no commuters, both `commute` are empty."""
+    """With no commuters, both `commute` are empty."""
 
     workplaces: Moves  # of each home
     residents: Moves  # of each place: the homes of those who spend time there
@@ -62,8 +74,17 @@ class Meetings(NamedTuple):
 class Watched(NamedTuple):
     """Cases whose chances are recorded."""
 
-    first: NDArray[np.int64]  # the first block of each one's place
+    place: NDArray[np.int64]
     shares: NDArray[np.float32]  # [case, stage]
+
+
+class Leaps(NamedTuple):
+    """Of continuous time, in which `moves` has no diagonal."""
+
+    lengths: NDArray[np.float64]
+    is_smooth: NDArray[np.bool_]  # if the history is full of leaps of its length
+    history: NDArray[np.float32]  # [stage, place, HISTORY]; empty if none is kept
+    leaving: NDArray[np.float32]  # each place's rate
 
 
 @inline
@@ -78,114 +99,96 @@ def _row_times(shares: Moves, row: int, values: NDArray[np.float32]) -> Block:
 
 
 @inline
-def _new_case(stages: Stages, group: int, values: NDArray[np.float32], first: int) -> Block:
-    chance = stages.new_share[group, 0] * load(values, first + stages.new[group, 0])
-    if stages.new.shape[1] > 1:
-        chance = chance + stages.new_share[group, 1] * load(values, first + stages.new[group, 1])
-    return chance
-
-
-@inline
 def _rate(contacts: Contacts, place: int, season: np.float32) -> np.float32:
-    return contacts.rate[place] * (np.float32(1) + contacts.amplitude[place] * season)
+    return contacts.rate[np.uint64(place)] * (np.float32(1) + contacts.amplitude[np.uint64(place)] * season)
 
 
 @inline
-def _mixed(contacts: Contacts, place: int, group: int, met: NDArray[np.float32]) -> Block:
-    """The groups' blocks of `met`, each by its contacts with a case of this group."""
-    row, total = min(place, len(contacts.mixing) - 1), filled(0)
-    for other in range(contacts.mixing.shape[2]):
-        total = total + contacts.mixing[row, group, other] * load(met, other)
-    return total
+def _bounded(chance: Block) -> Block:
+    return where_below(chance, filled(_NEGLIGIBLE), filled(0), lesser(chance, filled(1)))
 
 
 @inline
-def _infect_in_place(
-    stages: Stages,
-    contacts: Contacts,
-    place: int,
-    season: np.float32,
-    values: NDArray[np.float32],
-    first: int,
-    met: NDArray[np.float32],
-) -> None:
-    """With no commuters. The second half of `met` takes each group's rate of infections that succeed."""
-    groups, rate = len(stages.new), _rate(contacts, place, season)
-    if groups == 1:
-        new = _new_case(stages, 0, values, first)
-        if stages.steady_growth:  # one person becomes 1 + βτ people: 1 − r = (1 − v)^(1 + βτ)
-            new = _minus_log(new)
-        store(met, 1, rate * contacts.susceptible[place, 0] * new)
-        return
-    for group in range(groups):
-        store(met, group, rate * contacts.susceptible[place, group] * _new_case(stages, group, values, first))
-    for group in range(groups):
-        store(met, groups + group, _mixed(contacts, place, group, met))
-
-
-@inner
 def _meet(
+    stages: Stages,
     meetings: Meetings,
     contacts: Contacts,
     season: np.float32,
-    by_home: NDArray[np.float32],
-    by_place: NDArray[np.float32],
+    values: NDArray[np.float32],
+    first: int,
+    stop: int,
     met: NDArray[np.float32],
 ) -> None:
-    """From a new case's chance `by_home`, the rate of infections that succeed: of a case who is in a place, and in
-    `by_home` of a resident who commutes. Both have a row for each group.
+    """From the chances `values`, the rate of infections that succeed, as [group, place]: in `met[0]` of a case who is
+    in the place, and in `met[1]` of a resident who commutes. Among commuters it takes all places at once.
     """
-    places, groups = contacts.susceptible.shape
+    (groups, places), by_place, by_home = contacts.susceptible.shape, met[0], met[1]
+    is_simple = groups == 1 and not meetings.cases_commute.size
     for group in range(groups):
-        homes, there = by_home[group], by_place[group]
-        for home in range(places):
-            store(homes, home, contacts.susceptible[home, group] * load(homes, home))
-        for place in range(places):
-            is_away = meetings.susceptibles_commute[group]
-            store(there, place, _row_times(meetings.residents, place, homes) if is_away else load(homes, place))
-    for place in range(places):
-        for group in range(groups):
-            store(met, group, load(by_place, group * places + place))
-        for group in range(groups):
-            rate = _rate(contacts, place, season) * _mixed(contacts, place, group, met)
-            store(by_place, group * places + place, where_below(rate, filled(_NEGLIGIBLE), filled(0), rate))
-    for group in range(groups):
-        homes, there = by_home[group], by_place[group]
+        row, susceptible = group * places, contacts.susceptible[group]
+        usual, other = stages.new[group, 0] * places, stages.new[group, -1] * places
+        share = stages.new_share[group, -1] if usual != other else np.float32(0)
+        for place in range(first, stop):
+            new = load(values, usual + place)
+            if share:
+                new = (1 - share) * new + share * load(values, other + place)
+            if is_simple:
+                if stages.steady_growth:  # one person becomes 1 + βτ people: 1 − r = (1 − v)^(1 + βτ)
+                    new = _minus_log(new)
+                store(by_place, place, _rate(contacts, place, season) * susceptible[np.uint64(place)] * new)
+            else:
+                store(by_home, row + place, susceptible[np.uint64(place)] * new)
+        if meetings.cases_commute.size and meetings.susceptibles_commute[group]:
+            for place in range(places):
+                store(by_place, place, _row_times(meetings.residents, place, by_home[row * BLOCK :]))
+            for place in range(places):
+                store(by_home, row + place, load(by_place, place))
+    for group in range(0 if is_simple else groups):
+        for place in range(first, stop):
+            mixing, total = contacts.mixing[min(place, len(contacts.mixing) - 1), group], filled(0)
+            for other in range(groups):
+                total = total + mixing[other] * load(by_home, other * places + place)
+            total = _rate(contacts, place, season) * total
+            store(by_place, group * places + place, where_below(total, filled(_NEGLIGIBLE), filled(0), total))
+    for group in range(meetings.cases_commute.size):
+        there = by_place[group * places * BLOCK :]
         for home in range(places if meetings.cases_commute[group] else 0):
-            store(homes, home, _row_times(meetings.workplaces, home, there))
+            store(by_home, group * places + home, _row_times(meetings.workplaces, home, there))
 
 
 @inline
-def _infection(
-    stages: Stages,
-    stage: int,
-    place: int,
-    by_home: NDArray[np.float32],
-    by_place: NDArray[np.float32],
-    met: NDArray[np.float32],
+def _met_row(stages: Stages, stage: int, places: int) -> int:
+    """The first block of `met` for the stage's cases."""
+    return (int(stages.commutes[stage]) * len(stages.new) + stages.group[stage]) * places
+
+
+@inline
+def _changes(stages: Stages, stage: int) -> _Changes:
+    blocks, rates = stages.change_block, stages.change_rate
+    return blocks[stage, 0], rates[stage, 0], blocks[stage, 1], rates[stage, 1], stages.change_count[stage]
+
+
+@inline
+def _after_changes(
+    stages: Stages, stage: int, changes: _Changes, values: NDArray[np.float32], place: int, total: Block
 ) -> Block:
-    """The rate of infections that succeed, of one case."""
-    if not len(by_home):
-        return stages.weights[stage] * load(met, len(stages.new) + stages.group[stage])
-    block = stages.group[stage] * (by_home.shape[1] // BLOCK) + place
-    return stages.weights[stage] * (load(by_home, block) if stages.commutes[stage] else load(by_place, block))
-
-
-@inline
-def _after_changes(stages: Stages, stage: int, values: NDArray[np.float32], first: int, total: Block) -> Block:
-    changes = stages.changes
-    for link in range(changes.starts[stage], changes.starts[stage + 1]):
-        total = total + changes.probability[link] * load(values, first + changes.block[link])
+    """Most stages have two changes at most, which then stay in registers."""
+    block, rate, next_block, next_rate, count = changes
+    total = total + rate * load(values, block + place) + next_rate * load(values, next_block + place)
+    for more in range(2, count):
+        total = total + stages.change_rate[stage, more] * load(values, stages.change_block[stage, more] + place)
     return total
 
 
 @inner
 def _record(watched: Watched, values: NDArray[np.float32], step: int, record: NDArray[np.float32]) -> None:
-    for case in range(watched.first.size):
+    cases, count = watched.shares.shape
+    places = values.size // BLOCK // count
+    for case in range(cases):
         total = filled(0)
-        for stage in range(watched.shares.shape[1]):
-            total = total + watched.shares[case, stage] * load(values, watched.first[case] + stage)
-        store(record, step * watched.first.size + case, total)
+        for stage in range(count):
+            total = total + watched.shares[case, stage] * load(values, stage * places + watched.place[case])
+        store(record, step * cases + case, total)
 
 
 @inline
@@ -206,31 +209,33 @@ def _minus_log(v: Block) -> Block:
     return 16 * v * (1 + v * (1 / 2 + v * (1 / 3 + v * (1 / 4))))
 
 
-@inline
-def _after_travel(
-    stages: Stages, moves: Moves, now: NDArray[np.float32], place: int, moved: NDArray[np.float32], stays: bool
+@inner
+def _travel(
+    stages: Stages, moves: Moves, now: NDArray[np.float32], first: int, stop: int, moved: NDArray[np.float32]
 ) -> None:
-    """For each stage, the place's row of `moves` times `now`. One that does not travel keeps its own, if it `stays`."""
-    count = stages.weights.size
-    links = range(moves.starts[place], moves.starts[place + 1])
-    for stage in range(0, count - 1, 2):  # two stages share one pass over the links
-        total, second = filled(0), filled(0)
-        for link in links:
-            total = total + moves.probability[link] * load(now, moves.block[link] + stage)
-            second = second + moves.probability[link] * load(now, moves.block[link] + stage + 1)
-        store(moved, stage, total)
-        store(moved, stage + 1, second)
-    if count % 2:
-        total = filled(0)
-        for link in links:
-            total = total + moves.probability[link] * load(now, moves.block[link] + count - 1)
-        store(moved, count - 1, total)
-    for stage in range(count):
-        if not stages.travels[stage]:
-            store(moved, stage, load(now, place * count + stage) if stays else filled(0))
+    """`moves` times `now`, for the stages that travel."""
+    travelling, places = stages.travelling, moves.starts.size - 1
+    for pair in range(travelling.size // 2):  # two stages share one pass over the links
+        row, next_row = travelling[2 * pair] * places, travelling[2 * pair + 1] * places
+        values, next_values = now[row * BLOCK :], now[next_row * BLOCK :]
+        for place in range(np.uint64(first), np.uint64(stop)):
+            total, second = filled(0), filled(0)
+            for link in range(moves.starts[place], moves.starts[place + np.uint64(1)]):
+                total = total + moves.probability[link] * load(values, moves.block[link])
+                second = second + moves.probability[link] * load(next_values, moves.block[link])
+            store(moved, row + np.int64(place), total)
+            store(moved, next_row + np.int64(place), second)
+    if travelling.size % 2:
+        row = travelling[-1] * places
+        values = now[row * BLOCK :]
+        for place in range(np.uint64(first), np.uint64(stop)):
+            total = filled(0)
+            for link in range(moves.starts[place], moves.starts[place + np.uint64(1)]):
+                total = total + moves.probability[link] * load(values, moves.block[link])
+            store(moved, row + np.int64(place), total)
 
 
-@kernel
+@lean_kernel
 def step_back(
     stages: Stages,
     moves: Moves,
@@ -239,45 +244,62 @@ def step_back(
     seasons: NDArray[np.float32],
     targets: NDArray[np.int64],
     reach: NDArray[np.float32],
-    spare: NDArray[np.float32],
+    spares: NDArray[np.float32],
+    met: NDArray[np.float32],
     watched: Watched,
     record: NDArray[np.float32],
 ) -> None:
-    """Lengthen the horizon of `reach`, a block for each place and stage, by a step for each of `seasons`.
+    """Lengthen the horizon of `reach` by a step for each of `seasons`.
 
     `targets` are the cells that stay at 1. After each step, `record` takes the chances of the `watched`.
     """
-    count, (places, groups), steps = stages.weights.size, contacts.susceptible.shape, seasons.size
-    moved, met, now, then = np.empty(count * BLOCK, np.float32), np.empty(2 * groups * BLOCK, np.float32), reach, spare
-    by_home = np.empty((meetings.cases_commute.size, places * BLOCK), np.float32)
-    by_place = np.empty_like(by_home)
-    for step in range(steps):
-        if by_home.size:
-            for place in range(places):
-                _after_travel(stages, moves, now, place, moved, True)
-                for group in range(groups):
-                    store(by_home, group * places + place, _new_case(stages, group, moved, 0))
-            _meet(meetings, contacts, seasons[step], by_home, by_place, met)
-        for place in range(places):
-            _after_travel(stages, moves, now, place, moved, True)
-            if not by_home.size:
-                _infect_in_place(stages, contacts, place, seasons[step], moved, 0, met)
-            for stage in range(count):
-                own = _after_changes(stages, stage, moved, 0, filled(0))
-                if stages.weights[stage]:
-                    infection = _infection(stages, stage, place, by_home, by_place, met)
-                    own = own + (1 - own) * _one_minus_exp(infection)
-                own = where_below(own, filled(_NEGLIGIBLE), filled(0), lesser(own, filled(1)))
-                store(then, place * count + stage, own)
+    places, now, then, moved = contacts.rate.size, reach, spares[0], spares[1]
+    tile = places if meetings.cases_commute.size else _TILE
+    for step in range(seasons.size):
+        for first in range(0, places, tile):
+            stop = min(first + tile, places)
+            _travel(stages, moves, now, first, stop, moved)
+            for stage in range(stages.weights.size):
+                for place in range(first, first if stages.travels[stage] else stop):
+                    store(moved, stage * places + place, load(now, stage * places + place))
+            _meet(stages, meetings, contacts, seasons[step], moved, first, stop, met)
+            for stage in range(stages.weights.size):
+                weight, infections = stages.weights[stage], _met_row(stages, stage, places)
+                changes = _changes(stages, stage)
+                for place in range(first, stop):
+                    own = _after_changes(stages, stage, changes, moved, place, filled(0))
+                    if weight:
+                        own = own + (1 - own) * _one_minus_exp(weight * load(met, infections + place))
+                    store(then, stage * places + place, _bounded(own))
         for cell in targets:
             then[cell] = 1
         _record(watched, then, step, record)
         now, then = then, now
-    for cell in range(reach.size if steps % 2 else 0):
-        reach[cell] = spare[cell]
+    for block in range(reach.size // BLOCK if seasons.size % 2 else 0):
+        store(reach, block, load(now, block))
 
 
-@kernel
+@inline
+def _remember(moved: NDArray[np.float32], history: NDArray[np.float32], first: int, stop: int) -> None:
+    """Of these blocks."""
+    for block in range(first, stop):
+        new = load(moved, block)
+        for order in range(HISTORY):
+            old = load(history, block * HISTORY + order)
+            store(history, block * HISTORY + order, new)
+            new = new - old
+
+
+@inline
+def _extrapolate(history: NDArray[np.float32], part: int, moved: NDArray[np.float32], first: int, stop: int) -> None:
+    one, two, three = _EXTRAPOLATION[part - 1, 1], _EXTRAPOLATION[part - 1, 2], _EXTRAPOLATION[part - 1, 3]
+    for block in range(first, stop):
+        at = block * HISTORY
+        change = one * load(history, at + 1) + two * load(history, at + 2) + three * load(history, at + 3)
+        store(moved, block, load(history, at) + change)
+
+
+@lean_kernel
 def flow_back(
     stages: Stages,
     moves: Moves,
@@ -286,44 +308,51 @@ def flow_back(
     seasons: NDArray[np.float32],
     targets: NDArray[np.int64],
     reach: NDArray[np.float32],
-    spare: NDArray[np.float32],
-    other_spare: NDArray[np.float32],
-    lengths: NDArray[np.float64],
+    spares: NDArray[np.float32],
+    met: NDArray[np.float32],
+    leaps: Leaps,
     watched: Watched,
     record: NDArray[np.float32],
 ) -> None:
-    """As `step_back`, by each of `lengths` in turn, with r + h f(r + h/2 f(r + h/3 f(r + h/4 f(r)))).
+    """As `step_back`, by each leap in turn, with r + h f(r + h/2 f(r + h/3 f(r + h/4 f(r)))).
 
     That Runge-Kutta method needs little memory. It is of fourth order while chances are small and grow over many
-    e-folding times, and of second order in the few in which they level off.
+    e-folding times, and of second order in the few in which they level off. Most of its work is in the links. So in
+    a smooth leap only the first part goes over them, and the others extrapolate that, as in Adams-Bashforth's method.
     """
-    count, (places, groups) = stages.weights.size, contacts.susceptible.shape
-    moved, met = np.empty(count * BLOCK, np.float32), np.empty(2 * groups * BLOCK, np.float32)
-    by_home = np.empty((meetings.cases_commute.size, places * BLOCK), np.float32)
-    by_place = np.empty_like(by_home)
-    for step in range(lengths.size):
-        now = reach
-        for part in range(4, 0, -1):
-            then, length = reach if part == 1 else spare if part % 2 else other_spare, lengths[step] / part
-            if by_home.size:
-                for place in range(places):
-                    for group in range(groups):
-                        store(by_home, group * places + place, _new_case(stages, group, now, place * count))
-                _meet(meetings, contacts, seasons[step], by_home, by_place, met)
-            for place in range(places):
-                _after_travel(stages, moves, now, place, moved, False)
-                first = place * count
-                if not by_home.size:
-                    _infect_in_place(stages, contacts, place, seasons[step], now, first, met)
-                for stage in range(count):
-                    slope = load(moved, stage)
-                    if stages.weights[stage]:
-                        infection = _infection(stages, stage, place, by_home, by_place, met)
-                        slope = slope + infection * (1 - load(now, first + stage))
-                    slope = _after_changes(stages, stage, now, first, slope)
-                    own = load(reach, first + stage) + length * slope
-                    store(then, first + stage, where_below(own, filled(_NEGLIGIBLE), filled(0), lesser(own, filled(1))))
-            for cell in targets:
-                then[cell] = 1
-            now = then
-        _record(watched, reach, step, record)
+    places, start, spare, end, moved = contacts.rate.size, reach, spares[0], spares[1], spares[2]
+    tile = places if meetings.cases_commute.size else _TILE
+    tiles = (places + tile - 1) // tile
+    for step in range(leaps.lengths.size):
+        is_smooth = leaps.is_smooth[step]
+        for turn in range(4 * tiles):
+            # In a smooth leap no place needs another's parts, so each tile takes its four at once.
+            number, done = (turn // 4, turn % 4) if is_smooth else (turn % tiles, turn // tiles)
+            first, stop, part = number * tile, min((number + 1) * tile, places), 4 - done
+            now, then = start if part == 4 else spare if part % 2 else end, end if part % 2 else spare
+            length = np.float32(leaps.lengths[step] / part)
+            if part == 4 or not is_smooth:
+                _travel(stages, moves, now, first, stop, moved)
+            _meet(stages, meetings, contacts, seasons[step], now, first, stop, met)
+            for stage in range(stages.weights.size):
+                weight, infections, row = stages.weights[stage], _met_row(stages, stage, places), stage * places
+                changes, travels = _changes(stages, stage), stages.travels[stage]
+                if travels and part == 4 and leaps.history.size:
+                    _remember(moved, leaps.history, row + first, row + stop)
+                elif travels and is_smooth:
+                    _extrapolate(leaps.history, part, moved, row + first, row + stop)
+                for place in range(first, stop):
+                    own, slope = load(now, row + place), filled(0)
+                    if travels:
+                        slope = load(moved, row + place) - leaps.leaving[np.uint64(place)] * own
+                    if weight:
+                        slope = slope + weight * load(met, infections + place) * (1 - own)
+                    slope = _after_changes(stages, stage, changes, now, place, slope)
+                    store(then, row + place, _bounded(load(start, row + place) + length * slope))
+            if number == tiles - 1 and (part == 1 or not is_smooth):
+                for cell in targets:
+                    then[cell] = 1
+        _record(watched, end, step, record)
+        start, end = end, start
+    for block in range(reach.size // BLOCK if leaps.lengths.size % 2 else 0):
+        store(reach, block, load(start, block))

@@ -11,6 +11,8 @@ from epireach.forecasting.spells import Spell, compartment_rates
 
 Counts = NDArray[np.float64]
 
+_DENSE = 16  # compartments, up to which a dense product is faster
+
 
 class Step(NamedTuple):
     counts: Counts
@@ -20,13 +22,21 @@ class Step(NamedTuple):
     infectious: Counts  # time spent infectious, by its weight
 
 
+def _rows(are_chosen: NDArray[np.bool_]) -> slice | NDArray[np.int64]:
+    """A slice if it can be, which copies nothing."""
+    rows = np.flatnonzero(are_chosen)
+    return slice(rows[0], rows[-1] + 1) if len(rows) and np.ptp(rows) < len(rows) else rows
+
+
 class Dynamics:
     """In steps. `damping` scales the transmission of each place's cases."""
 
     def __init__(self, setting: Setting) -> None:
         model = setting.model
-        self._setting, self._groups, self.infected = setting, model.group_count, np.flatnonzero(model.is_infected)
-        self._mobile, self._changes = np.flatnonzero(model.is_mobile), compartment_rates(model) * setting.step_days
+        self._setting, self._groups, self.infected = setting, model.group_count, _rows(model.is_infected)
+        self._mobile, self._travels = _rows(model.is_mobile), _rows(setting.stage_travels)
+        changes = compartment_rates(model) * setting.step_days
+        self._changes = changes.toarray() if len(model.compartments) <= _DENSE else changes
         self._entering = setting.entering(model.infected_into)
         self._weights = setting.stage_weights * np.eye(self._groups)[:, model.group_of[self.infected]]  # [group, stage]
 
@@ -60,8 +70,8 @@ class Dynamics:
         people = network.population * self._setting.openness
         return np.concatenate([meeting * people[work], meeting * people[home]])
 
-    def _moved(self, row: Counts) -> Counts:
-        return self._staying * row + self._links @ row
+    def _moved(self, rows: Counts) -> Counts:
+        return self._staying * rows + (self._links @ rows.T).T
 
     def _infections(self, cases: Counts, damping: Counts) -> tuple[Counts, Counts | float]:
         """[group, place]: of the residents if all were susceptible and in it, and those that come from elsewhere."""
@@ -77,7 +87,7 @@ class Dynamics:
         return force * setting.network.population, np.maximum(force - own, 0.0) * setting.network.population
 
     def _step(self, counts: Counts, cases: Counts, outside: Counts, length: float) -> Step:
-        travelling = length * cases[self._setting.stage_travels].sum(axis=0)
+        travelling = length * cases[self._travels].sum(axis=0)
         return Step(
             counts,
             self._links @ travelling + length * outside.sum(axis=0),
@@ -97,8 +107,7 @@ class Dynamics:
         counts += self._changes @ counts
         counts[self.infected] += self._entering @ new
         step = self._step(counts, counts[self.infected], outside, length)
-        for compartment in self._mobile:
-            counts[compartment] = self._moved(counts[compartment])
+        counts[self._mobile] = self._moved(counts[self._mobile])
         return step
 
     def _branched(self, cases: Counts, damping: Counts, susceptible: Counts) -> tuple[Counts, Counts]:
@@ -109,8 +118,7 @@ class Dynamics:
         """Of the infected compartments alone, with a share of susceptibles that never runs short."""
         cases, outside = self._branched(cases, damping, susceptible)
         step = self._step(cases, cases, outside, length)
-        for stage in np.flatnonzero(self._setting.stage_travels):
-            cases[stage] = self._moved(cases[stage])
+        cases[self._travels] = self._moved(cases[self._travels])
         return step
 
 
@@ -127,8 +135,7 @@ class ContinuousDynamics(Dynamics):
             )
             slope[: self._groups] -= share * infections
             slope[self.infected] += self._entering @ (share * infections)
-            for compartment in self._mobile:
-                slope[compartment] += self._moved(mean[compartment])
+            slope[self._mobile] += self._moved(mean[self._mobile])
             following = np.maximum(counts + length / part * slope, 0)
         return self._step(following, mean[self.infected], share * outside, length)
 
@@ -136,7 +143,6 @@ class ContinuousDynamics(Dynamics):
         following = cases
         for part in (3, 2, 1):
             mean, (slope, outside) = following, self._branched(following, damping, susceptible)
-            for stage in np.flatnonzero(self._setting.stage_travels):
-                slope[stage] += self._moved(mean[stage])
+            slope[self._travels] += self._moved(mean[self._travels])
             following = np.maximum(cases + length / part * slope, 0)
         return self._step(following, mean, outside, length)

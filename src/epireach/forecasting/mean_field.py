@@ -56,7 +56,7 @@ def expected_imports(
 
     counts, first = setting.healthy_counts(), first_cases * setting.group_shares
     counts[:groups], counts[infected] = np.maximum(counts[:groups] - first, 0), entering @ first
-    branching = counts[infected]
+    branching = counts[infected].copy()
     unlimited, limited = np.zeros((2, steps + 1, len(network)), np.float32)
     origin, destination, commuting = network.origin, network.destination, network.commuting
     if setting.has_commuters:

@@ -83,7 +83,9 @@ def _doubtful_sources(setting: Setting, first_cases: NDArray[np.int64]) -> tuple
     return np.unique(drawn, return_counts=True)
 
 
-def has_distorted_waves(setting: Setting, first_cases: NDArray[np.int64], kept: NDArray[np.float64]) -> NDArray[np.bool_]:
+def has_distorted_waves(
+    setting: Setting, first_cases: NDArray[np.int64], kept: NDArray[np.float64]
+) -> NDArray[np.bool_]:
     """`with_saturation` takes the outbreak for one wave. `kept` is the share of each chance that it leaves."""
     times = [*setting.outside.time[setting.outside.cases > 0], *[0.0] * bool(first_cases.any())]
     gap = np.diff(np.sort(times)).max(initial=0) * setting.step_days

@@ -31,7 +31,7 @@ def merged(warnings: Iterable[str], variants: Sequence[str]) -> list[str]:
     return texts
 
 
-def forecast_notes(places: pd.DataFrame, has_ensemble: bool) -> tuple[list[str], list[str]]:
+def forecast_notes(places: pd.DataFrame, has_ensemble: bool, uncovered: str = "") -> tuple[list[str], list[str]]:
     """The warnings, and the notes for beneath the table. The forecast matters less beside an ensemble."""
     warnings, notes = list[str](), list[str]()
     people = places.drop_duplicates("place").set_index("place").population
@@ -40,6 +40,8 @@ def forecast_notes(places: pd.DataFrame, has_ensemble: bool) -> tuple[list[str],
             are_few = len(own) <= _FEW_PLACES * len(people) and people[own].sum() <= _FEW_PEOPLE * people.sum()
             is_quiet = has_ensemble or (are_few and method == OUT_OF_RANGE)
             marked = ", marked “out of range”" if method == OUT_OF_RANGE else ""
+            if uncovered and method == OUT_OF_RANGE:
+                note = f"{uncovered} Use an ensemble."
             note = note.removesuffix(" Use an ensemble.") if has_ensemble else note
             (notes if is_quiet else warnings).append(f"{len(own):,} of {len(people):,} places{marked}. {note}")
     return warnings, notes

@@ -19,6 +19,7 @@ from epireach.report.pages import render
 from epireach.report.place_data import place_data
 from epireach.report.series_data import series_charts
 from epireach.report.words import time, time_span
+from epireach.scenarios.forecast import uncovered_note
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.take_off import can_grow, take_off_cases, take_off_theory
 
@@ -53,7 +54,7 @@ def scenario_page(
     fit: FitTables | None = None,
 ) -> str:
     question, prefix = plan.question, "" if ensemble else "forecast_"
-    forecast_warnings, notes = forecast_notes(places, bool(ensemble))
+    forecast_warnings, notes = forecast_notes(places, bool(ensemble), uncovered_note(plan))
     day, chance = places[f"{prefix}mean_day"], places[f"{prefix}probability"]
     others = (places.variant == BASELINE) & (day > 0)
     first = day[others & (chance >= chance[others].max() / 2)].nsmallest(3).index

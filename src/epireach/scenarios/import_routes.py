@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from epireach.forecasting.setting import Setting
 from epireach.scenarios.plan import Plan
 from epireach.theory.outbreak import growth_rate
 
@@ -12,11 +13,21 @@ _MOST_INFECTED = 0.1  # the share of a place's susceptibles at which its growth 
 
 
 def _growth(plan: Plan) -> NDArray[np.float64]:
-    """In each place, at its share of susceptibles and with no measure."""
-    open_to = plan.susceptible.sum(axis=0) / np.maximum(plan.network.population, 1)
-    shares, which = np.unique(open_to.round(2), return_inverse=True)
+    """In each place, with its groups and its immunity, and with no measure or season."""
+    setting = Setting(plan.model(), plan.network, 1, conditions=plan.conditions._replace(amplitude=0.0))
+    shares, which = np.unique(setting.openness.round(2), return_inverse=True)
     rates = [growth_rate(plan.disease.with_transmission(share), plan.question.step_days or 0) for share in shares]
     return np.maximum(rates, _SLOWEST_GROWTH)[which]
+
+
+def _from_outside(plan: Plan, day: NDArray[np.float64], growth: float) -> NDArray[np.float64]:
+    """Each place's imports until its mean arrival day. A dated one that is later counts as one case grown back."""
+    cases = np.zeros(len(day))
+    for own_day, place, count in plan.conditions.dated_imports:
+        cases[place] += (count > 0) * np.exp(-growth * max(own_day - day[place], 0))
+    for start, stop, place, rate in plan.conditions.import_streams:
+        cases[place] += rate * max(min(stop, day[place]) - start, 0)
+    return cases
 
 
 def import_routes(
@@ -26,9 +37,11 @@ def import_routes(
 
     A link's weight is the infected people whom it carries until its end's mean arrival `day`, if its source is
     reached with its `chance` and grows exponentially from one case on its own day. No engine records the true source.
+    What a place's shares lack of 1 may be its imports from outside the network.
     """
     network, model, links = plan.network, plan.model(variant), plan.network.commuting
     growth, susceptible = _growth(plan), plan.susceptible.sum(axis=0)
+    outside = _from_outside(plan, day, growth.max())
     # Commuters carry infection to their work, and back to their home.
     source = np.concatenate([network.origin, links.origin, links.destination])
     place = np.concatenate([network.destination, links.destination, links.origin])
@@ -52,6 +65,6 @@ def import_routes(
     weight = carried * (chance * first / people)[source]
     table = pd.DataFrame({"place": place, "source": source, "share": weight})[weight > 0]
     table = table.groupby(["place", "source"], as_index=False).sum()
-    table["share"] /= table.groupby("place").share.transform("sum")
+    table["share"] /= table.groupby("place").share.transform("sum") + outside[table.place]
     table = table.sort_values(["place", "share"], ascending=[True, False], kind="stable")
     return table.groupby("place").head(most).reset_index(drop=True)
