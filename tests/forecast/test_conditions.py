@@ -3,8 +3,12 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import epireach
+from epireach.config.scenarios import BASELINE, Question
 from epireach.forecasting.methods import VALUES
 from epireach.networks.generators import line
+from epireach.scenarios.forecast import uncovered_note
+from epireach.scenarios.import_routes import import_routes
+from epireach.scenarios.plan import Plan
 from tests.reference.forecast_checks import CASES, GROUPS, SEIR, cities, errors, scenario_of, simulated_days
 
 RUNS = 1500
@@ -80,17 +84,58 @@ def test_seasons_agree_with_an_adaptive_solver():
     )
 
 
+@IN_EITHER_TIME
+def test_short_steps_between_horizons_change_little(monkeypatch, step_days):
+    case = {
+        "initial_cases": {"C0": 1000},
+        "imports": [{"place": "C3", "per_day": 5, "from_day": 3.2, "to_day": 20.7}],
+        "seasonality": {"amplitude": 0.3, "peak_day": 15},
+        "step_days": step_days,
+    }
+    usual = values(**case)
+    monkeypatch.setattr("epireach.forecasting.arrivals._plan", lambda setting, work: (1, 10**6))
+    assert usual == pytest.approx(values(**case), abs=step_days or 0.25)
+
+
+@pytest.mark.parametrize(
+    ("towns", "imports"),
+    [
+        (3, [{"place": "0", "day": 0, "cases": 1}, {"place": "2", "day": 20, "cases": 1}]),
+        (2, [{"place": "0", "day": 0, "cases": 1}, {"place": "0", "day": 200, "cases": 5}]),
+    ],
+)
+def test_imports_that_may_each_start_an_outbreak_of_its_own_leave_a_weakly_linked_town_no_number(towns, imports):
+    assert np.isnan(values(line([50_000] * towns, 0.1), initial_cases={}, imports=imports, days=400)[1]).all()
+
+
+def test_travellers_thin_out_the_vaccination_of_one_place():
+    """In the end both towns are a quarter vaccinated, and a late import meets that."""
+    network, late = line([10**7] * 2, 10**6), {"initial_cases": {}, "imports": [{"place": "0", "day": 60, "cases": 1}]}
+    ours = values(network, measures=[{"vaccinate": 0.5, "places": ["0"]}], **late)
+    assert ours[1, 0] == pytest.approx(values(network, immune=0.25, **late)[1, 0], abs=0.002)
+
+
 def test_both_engines_have_the_same_forecast():
     case = {"groups": GROUPS, "immune": 0.1, "imports": [{"place": "C3", "per_day": 0.1}]}
     assert values(engine="reaction_diffusion", **case) == pytest.approx(values(**case), abs=0.01)
 
 
 @pytest.mark.parametrize(
-    "case",
+    ("case", "key"),
     [
-        {"model": SEIR | {"r0": {"between": [1.5, 2]}}},
-        {"measures": [{"transmission": 0.5, "when": {"above": 100}}]},
+        ({"model": SEIR | {"r0": {"between": [1.5, 2]}}}, "`model.r0`"),
+        ({"measures": [{"transmission": 0.5, "when": {"above": 100}}]}, ".when`"),
     ],
 )
-def test_gives_no_number_that_ignores_a_key(case):
+def test_gives_no_number_that_ignores_a_key_and_names_it(case, key):
     assert np.isnan(values(**case)[1:]).all()
+    assert key in uncovered_note(Plan(Question.model_validate(scenario_of(case)), FLOWS))
+
+
+def test_a_place_that_is_reached_from_outside_has_no_main_route():
+    imports = [{"place": "1", "day": 2, "cases": 1}]
+    plan = Plan(
+        Question.model_validate({"model": SEIR, "initial_cases": {"0": 1}, "imports": imports}), line([10**6] * 3, 100)
+    )
+    routes = import_routes(plan, BASELINE, np.ones(3), np.array([0, 1.99, 60])).groupby("place").share.sum()
+    assert routes[1] < 0.01 and routes[2] == pytest.approx(1)

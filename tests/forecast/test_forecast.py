@@ -45,6 +45,16 @@ def test_the_kernel_in_continuous_time_agrees_with_an_adaptive_solver(name):
     assert chances[:, :, 0] == pytest.approx(plain, rel=0.01, abs=1e-7)
 
 
+@pytest.mark.parametrize("name", MODELS)
+def test_extrapolated_travel_agrees_with_going_over_the_links_in_each_part(monkeypatch, name):
+    setting = continuous_setting(MODELS[name], WORLD, 200)
+    quick = forecast_arrivals(setting, one_case(0))
+    monkeypatch.setattr("epireach.forecasting.backward._SLOW_TRAVEL", 0)
+    full = forecast_arrivals(setting, one_case(0))
+    assert [*quick.probability] == pytest.approx([*full.probability], abs=1e-4, nan_ok=True)
+    assert [*quick.mean_day] == pytest.approx([*full.mean_day], abs=0.01 / setting.growth_rate, nan_ok=True)
+
+
 @pytest.mark.parametrize(("step_days", "slowed"), [(None, 1), (0.01, 1), (0.002, 1), (None, 100), (1, 100)])
 def test_two_cities_keep_the_right_answer_however_short_the_step_or_slow_the_disease(step_days, slowed):
     model = {"preset": "SEIR", "r0": 2.7, "latent_days": 2.5 * slowed, "infectious_days": 3 * slowed}

@@ -139,6 +139,9 @@ class BackwardEquation:
         # Where growth is in the end the same everywhere, a chance that has settled cannot rise again.
         last = setting.spells[-1]
         self._is_uniform = last.phase.mixing is None and not np.ptp(last.contact * last.susceptible, axis=1).any()
+        out_of = np.bincount(setting.network.origin, setting.network.travellers * last.phase.travel, places)
+        links = setting.network.commuting
+        self._hub = int(np.argmax(out_of + np.bincount(links.origin, links.travellers * last.phase.commuting, places)))
 
     def _of_phase(self, spell: Spell) -> _PhaseArrays:
         setting, order, groups = self.setting, self._order, self.setting.model.group_count
@@ -211,13 +214,16 @@ class BackwardEquation:
         return ages, record
 
     def _steady(
-        self, way: _Pass, watched: Watched, targets: int, horizons: Iterable[float]
+        self, way: _Pass, watched: Watched, telling: int, horizons: Iterable[float]
     ) -> Iterator[tuple[float, Trace, bool]]:
-        """Take a pass through the last spell. At each horizon: that, the way there, and whether it has settled."""
+        """Take a pass through the last spell. At each horizon: that, the way there, and whether it has settled.
+
+        So many targets are `telling`: their chances from the watched show that. With none, all chances must.
+        """
         last, reach = self.setting.spells[-1], way.reach
         seen = self._seen(reach, watched)
         for done, horizon in pairwise(chain([last.start], horizons)):
-            is_enough = self._is_uniform and not last.start and seen[:, :targets].all()
+            is_enough = self._is_uniform and telling and seen.size and seen[:, :telling].all()
             before, length = seen if is_enough else reach.copy(), round(horizon - done, 9)
             trace = self._advance(last, way, round(done - last.start, 9), length, watched)
             seen = trace[1][-1]
@@ -250,7 +256,7 @@ class BackwardEquation:
         """Every `stride`th step, each change of measures, and a few imports. Curves bend most just after those."""
         setting, until = self.setting, min(self.setting.steady_from, steps)
         changes = {spell.start for before, spell in pairwise(setting.spells) if spell.phase is not before.phase}
-        imports = set(setting.outside.time.tolist())
+        imports = set((np.ceil(setting.outside.time) if setting.model_step_days else setting.outside.time).tolist())
         changes |= imports if len(imports) * stride <= setting.steps else {min(imports, default=0)}
         found = {*range(stride, math.ceil(until), stride), *changes, *np.arange(until, steps, stride).tolist(), steps}
         if not setting.is_plain:
@@ -321,11 +327,15 @@ class BackwardEquation:
             found.append(back_to_start(horizon, horizon, reach))
             if is_final():
                 return np.array(horizons_done), np.array(found)
+        # An outbreak that still grows comes to the hub, so what is left to come shows in the hub's chances.
+        asks_hub = not len(imported) and setting.grows_in_the_end
+        watched = self._watched(setting.spells[-1], np.array([self._hub]), imported) if asks_hub else watches[-1]
         later = (horizon for horizon in planned if horizon > start)
-        for horizon, trace, has_settled in self._steady(way, watches[-1], len(targets), later):
+        for horizon, trace, has_settled in self._steady(way, watched, len(targets) * asks_hub, later):
             steady += [trace] * bool(len(imported))
             horizons_done.append(horizon)
             found.append(back_to_start(horizon, start, reach))
+            has_settled &= not asks_hub or self._has_settled(found[-2], found[-1], horizon - horizons_done[-2])
             stop = min(stop, horizon + max(outside.last - start, 0)) if has_settled else stop
             if horizon >= stop or is_final():
                 break

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 from epireach.engines.metapopulation.inputs import Conditions
 
 Array = NDArray[np.float64]
-Spans = Callable[
-    [int, float, float], list[tuple[float, float]]
-]  # the parts of a span in which a place has susceptibles
+# The parts of a span in which a place has susceptibles.
+Spans = Callable[[int, float, float], list[tuple[float, float]]]
 
 _CELLS_AT_ONCE = 100_000  # horizons × events
 
