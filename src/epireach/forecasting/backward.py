@@ -330,8 +330,8 @@ class BackwardEquation:
         # An outbreak that still grows comes to the hub, so what is left to come shows in the hub's chances.
         asks_hub = not len(imported) and setting.grows_in_the_end
         watched = self._watched(setting.spells[-1], np.array([self._hub]), imported) if asks_hub else watches[-1]
-        later = (horizon for horizon in planned if horizon > start)
-        for horizon, trace, has_settled in self._steady(way, watched, len(targets) * asks_hub, later):
+        afterwards = (horizon for horizon in planned if horizon > start)
+        for horizon, trace, has_settled in self._steady(way, watched, len(targets) * asks_hub, afterwards):
             steady += [trace] * bool(len(imported))
             horizons_done.append(horizon)
             found.append(back_to_start(horizon, start, reach))

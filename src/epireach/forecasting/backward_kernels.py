@@ -24,9 +24,11 @@ from epireach.forecasting.blocks import BLOCK, Block, filled, lesser, load, squa
 
 _NEGLIGIBLE = 1e-25  # products of smaller chances are subnormal numbers, which are very slow
 _TILE = 32  # places whose numbers are worked on together, so that they stay in the first cache
-HISTORY = 4  # the rate of travel, and its first three backward differences
-# Of those, for each part of a leap: what it would be at that part's chances.
-_EXTRAPOLATION = np.array([[1, 1 / 2, 5 / 12, 3 / 8], [1, 1 / 3, 1 / 4, 0], [1, 1 / 4, 0, 0], [1, 0, 0, 0]], np.float32)
+HISTORY = 5  # the rate of travel, and its first four backward differences
+# Of the differences, for each part of a leap: what they add to the rate at that part's chances.
+_EXTRAPOLATION = np.array(
+    [[1 / 2, 5 / 12, 3 / 8, 49 / 144], [1 / 3, 1 / 4, 7 / 36, 23 / 144], [1 / 4, 1 / 8, 1 / 12, 1 / 16]], np.float32
+)
 
 
 _Changes = tuple[int, np.float32, int, np.float32, int]
@@ -292,11 +294,13 @@ def _remember(moved: NDArray[np.float32], history: NDArray[np.float32], first: i
 
 @inline
 def _extrapolate(history: NDArray[np.float32], part: int, moved: NDArray[np.float32], first: int, stop: int) -> None:
-    one, two, three = _EXTRAPOLATION[part - 1, 1], _EXTRAPOLATION[part - 1, 2], _EXTRAPOLATION[part - 1, 3]
+    own = _EXTRAPOLATION[part - 1]
+    one, two, three, four = own[0], own[1], own[2], own[3]
     for block in range(first, stop):
         at = block * HISTORY
-        change = one * load(history, at + 1) + two * load(history, at + 2) + three * load(history, at + 3)
-        store(moved, block, load(history, at) + change)
+        low = one * load(history, at + 1) + two * load(history, at + 2)
+        high = three * load(history, at + 3) + four * load(history, at + 4)
+        store(moved, block, load(history, at) + (low + high))
 
 
 @lean_kernel
