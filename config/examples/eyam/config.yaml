@@ -5,7 +5,7 @@ scenarios:
     network: {places: places.csv}
     model: {preset: SIR, r0: {between: [1, 4]}, infectious_days: {between: [3, 20]}}
     initial_cases: {Eyam: 7}
-    days: 200
+    days: 365
     fit:
       - {data: cases.csv, quantity: I, kind: now, noise: poisson}
       - {data: {file: cases.csv, columns: {count: removed}}, quantity: R, kind: cumulative, noise: poisson}
