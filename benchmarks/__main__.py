@@ -16,6 +16,7 @@ MODULES = [
     "containment",
     "scaling",
     "fitting",
+    "whole_runs",
 ]
 
 

@@ -99,6 +99,6 @@ def rows() -> Iterator[Row]:
     plain = ours(ContactEngine(from_networkx(graph), sir(PROBABILITY)))
     yield _beside(f"{WORK}, one probability", "CyNetDiff", 6, plain, _cynetdiff(alike))
     each_own = ours(ContactEngine(from_matrix(varied), sir(1)))
-    yield _beside(f"{WORK}, a probability for each arc", "CyNetDiff", 6, each_own, _cynetdiff(varied))
+    yield _beside(f"{WORK}, a probability for each arc", "CyNetDiff", 10, each_own, _cynetdiff(varied))
     yield _beside(f"{WORK}, one probability", "EoN", 50, plain, _eon(graph))
     yield _large_network()

@@ -102,10 +102,19 @@ def _world(world: Network) -> Iterator[Row]:
         lambda: len(simulate(model, world, cases, KEYS[:10], 365, large_count=LARGE_COUNT).end_step),
         lambda runs: len(monte_carlo(model, travel, world.population, cases, 365, runs)[0]),
         [4, 16],
-        40,
+        12,
         note,
     )
     yield default
+    exactly = Travel(world, None, np.random.default_rng(1))
+    yield _beside_numpy(
+        "World SEIR, 365 days, exact draws",
+        lambda: len(simulate(model, world, cases, KEYS[:2], 365).end_step),
+        lambda runs: len(monte_carlo(model, exactly, world.population, cases, 365, runs)[0]),
+        [1],
+        6,
+        "Every draw is exact in both.",
+    )
     note = f"7 words: 3 transitions, 4 counts. A place has {len(world.origin) / len(world):.0f} links to add up."
     yield _random_numbers("World SEIR", default.ours / len(world) / 365, 7, note)
 

@@ -76,12 +76,14 @@ class ContactEngine:
         elif not (len(self._named) and self._named[0] >= 0 and self._named[-1] < graph.size):
             raise InputError(f"The first cases must be node numbers from 0 to {graph.size - 1}.")
         no_pairs = np.empty((0, 2), np.int32)
+        probabilities = np.empty(0) if graph.probabilities is None else graph.probabilities
         self.graph, self.max_steps = graph, int(max_steps)
         self._course = course_of(disease)
         self._arcs = Arcs(
             graph.offsets,
             graph.targets,
-            np.empty(0) if graph.probabilities is None else graph.probabilities,
+            probabilities,
+            np.minimum(256 * probabilities, 255).astype(np.uint8),
             no_pairs if graph.windows is None else graph.windows,
             _shares(graph) if disease.rule == "share_of_neighbours" else no_pairs,
         )

@@ -29,6 +29,7 @@ class Arcs(NamedTuple):
     offsets: NDArray[np.uint32]
     targets: NDArray[np.uint32]
     probabilities: NDArray[np.float64]
+    rough: NDArray[np.uint8]  # their first 8 bits
     windows: NDArray[np.int32]
     shares: NDArray[np.int32]  # for the rule of shares: the arc's rank among its target's, and their number
 
@@ -83,8 +84,26 @@ def stage_length(course: Course, key: np.uint64, node: int, stage: int, step: in
 
 
 @inner
-def _transmit_plainly(course: Course, scratch: Scratch, key: np.uint64, step: int, count: int) -> int:
-    """`_transmit` where all arcs are alike.
+def _toss_each(arcs: Arcs, probability: float, coins: np.uint64, scratch: Scratch, laid: np.uint64) -> None:
+    """As `coin`, for the arcs in the batch. 8 bits settle all but one in 256, from an eighth of the memory."""
+    batch, wins = scratch.batch, scratch.wins
+    if probability != 1:
+        for place in range(laid):
+            wins[place] = coin(coins, batch[place]) < probability * arcs.probabilities[batch[place]]
+        return
+    for place in range(laid):
+        wins[place] = arcs.rough[batch[place]]
+    for place in range(laid):
+        toss = np.uint8(substream(coins, batch[place]) >> np.uint64(56))
+        wins[place] = np.uint8(toss < wins[place]) + 2 * np.uint8(toss == wins[place])
+    for place in range(laid):
+        if wins[place] == 2:
+            wins[place] = coin(coins, batch[place]) < arcs.probabilities[batch[place]]
+
+
+@inner
+def _transmit_plainly(arcs: Arcs, course: Course, scratch: Scratch, key: np.uint64, step: int, count: int) -> int:
+    """`_transmit` where arcs have no windows and no shares.
 
     A loop over one node's few arcs ends where the processor cannot foresee it. So the arcs of nodes that
     share their coins are first laid end to end, a fixed number at a time, and then tossed in one long loop.
@@ -106,9 +125,12 @@ def _transmit_plainly(course: Course, scratch: Scratch, key: np.uint64, step: in
             laid += degree
             row += np.uint64(1)
         coins = coins_key(key, step - since if course.clock_is_age else step)
-        limit = np.uint64(math.ceil(course.probabilities[stage] * 2.0**53))  # as `coin`, in whole numbers
-        for place in range(laid):
-            wins[place] = substream(coins, batch[place]) >> np.uint64(11) < limit
+        if len(arcs.probabilities):
+            _toss_each(arcs, course.probabilities[stage], coins, scratch, laid)
+        else:
+            limit = np.uint64(math.ceil(course.probabilities[stage] * 2.0**53))  # as `coin`, in whole numbers
+            for place in range(laid):
+                wins[place] = substream(coins, batch[place]) >> np.uint64(11) < limit
         for place in range(laid):
             hits[found] = batch[place]
             found += np.uint64(wins[place])
@@ -257,10 +279,10 @@ def simulate(
                 step = min(_next_event(arcs, scratch, step, count), max_steps)
             if count == 0 or step == max_steps:
                 break
-            if len(arcs.probabilities) or len(arcs.windows) or len(arcs.shares):
+            if len(arcs.windows) or len(arcs.shares):
                 hit_count = _transmit(arcs, course, scratch, key, step, count)
             else:
-                hit_count = _transmit_plainly(course, scratch, key, step, count)
+                hit_count = _transmit_plainly(arcs, course, scratch, key, step, count)
             step += 1
             count = _progress(course, scratch, key, step, count, listed)
             caught = _catch(arcs, scratch, hit_count, step)

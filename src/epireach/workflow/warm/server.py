@@ -31,21 +31,21 @@ class _Imports:
     def _load(self, script: str) -> None:
         runpy.run_path(script)
         source_files(Path(script))  # for the stamps
-        if "numba" in sys.modules:  # its first kernel would do this
-            from numba.core.registry import cpu_target
-
-            cpu_target.target_context.refresh()
         for name, module in list(sys.modules.items()):
             if name.startswith("epireach") and module.__file__:
                 self._versions.setdefault(module.__file__, Path(module.__file__).stat().st_mtime_ns)
-        gc.freeze()
 
     def are_ready(self, script: str) -> bool:
         """Not once the library has been edited: a result is stamped with the code that is on the disk."""
         try:
-            if script not in self._scripts:
+            if is_new := script not in self._scripts:
                 self._load(script)
                 self._scripts.add(script)
+            if "numba" in sys.modules:
+                from epireach.workflow.warm.kernels import load_kept_kernels, prepare_numba
+
+                prepare_numba() if is_new else load_kept_kernels()  # a script that runs once loads only its own
+            gc.freeze()
             return all(Path(file).stat().st_mtime_ns == time for file, time in self._versions.items())
         except (Exception, SystemExit):  # the job will meet the same fault by itself, and report it
             return False
