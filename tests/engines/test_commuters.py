@@ -18,11 +18,11 @@ from epireach.forecasting.setting import Setting, continuous_setting
 from epireach.networks.generators import synthetic_world
 from epireach.networks.network import Commuters, Network
 from epireach.sampling.streams import generator
-from epireach.theory.commuting import attack_ratios
 from epireach.theory.outbreak import final_size
 from tests.engines.test_continuous import run
 from tests.engines.test_stochastic import MODELS, UNEVEN, keys, networks
 from tests.reference.backward import chance_of_arrival, continuous_chance_of_arrival
+from tests.reference.commuter_final_size import attack_ratios
 from tests.reference.continuous_checks import FLU, commuting
 from tests.reference.metapopulation import Travel, monte_carlo, reaction_diffusion
 from tests.support import assert_mean, assert_same_distribution, network_of
