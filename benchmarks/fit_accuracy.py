@@ -92,8 +92,8 @@ def calibration_rows() -> Iterator[dict[str, str]]:
             }
 
 
-def _scored(label: str, network: Network, totals: pd.DataFrame, origin: str, until: str) -> dict[str, str]:
-    fitted = new_fit(network, italy(totals, origin, until)).run()
+def _scored(label: str, network: Network, totals: pd.DataFrame, until: str) -> dict[str, str]:
+    fitted = new_fit(network, italy(network, totals, until)).run()
     rows = fitted.fit[fitted.fit.wis.notna()]
     weeks = np.ceil((pd.to_datetime(rows.date) - pd.Timestamp(until)).dt.days / 7)
     cells: dict[str, Any] = {"Counts": label, "Fitted up to": until}
@@ -112,5 +112,5 @@ def back_test_rows() -> Iterator[dict[str, str]]:
     totals, country = italy_totals(), one_place(int(provinces.population.sum()))
     national = pd.DataFrame({"date": totals.date, "count": totals.drop(columns="date").sum(axis=1)})
     with ProcessPoolExecutor(usable_cores()) as pool:
-        yield from pool.map(partial(_scored, "National", country, national, "A"), SATURDAYS)
-        yield from pool.map(partial(_scored, "By province", provinces, totals, "LO"), SATURDAYS[1::2])
+        yield from pool.map(partial(_scored, "National", country, national), SATURDAYS)
+        yield from pool.map(partial(_scored, "By province", provinces, totals), SATURDAYS[1::2])

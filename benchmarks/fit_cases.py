@@ -45,14 +45,22 @@ def italy_totals() -> pd.DataFrame:
     return pd.read_csv(real_folder("italy-2020") / "cumulative_cases.csv").iloc[1:]
 
 
-def italy(totals: pd.DataFrame, origin: str, until: str) -> dict[str, Any]:
-    """A measure is in the model once it has begun, even if the data cannot show its effect yet."""
+def italy(network: Network, totals: pd.DataFrame, until: str) -> dict[str, Any]:
+    """A measure is in the model once it has begun, even if the data cannot show its effect yet.
+
+    Commuters alone do not carry it from Lodi to the south in time. So until the lockdown, each province also imports a
+    case a day for each million residents.
+    """
+    origin, provinces = ("LO", network.places.itertuples()) if len(network) > 1 else (network.ids[0], ())
     return {
         "start_date": "2020-02-10",
         "days": 90,
         "engine": "reaction_diffusion",
         "model": {"preset": "SEIR", "r0": {"between": [1.2, 6]}, "latent_days": 3, "infectious_days": 4},
         "initial_cases": {origin: {"mean": 300, "sd": 600}},
+        "imports": [
+            {"place": own.id, "per_day": own.population / 1e6, "to_date": ITALY_MEASURES[0]} for own in provinces
+        ],
         "outcomes": {"reported": {"share": {"between": [0.005, 0.5]}, "delay_days": {"between": [5, 15]}}},
         "measures": [
             {"transmission": {"between": [0.05, 1]}, "from_date": date} for date in ITALY_MEASURES if date <= until

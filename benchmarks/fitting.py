@@ -62,6 +62,6 @@ def rows() -> Iterator[Row]:
     yield Row("The same, to an equally narrow posterior", seconds, "epydemix's ABC", theirs, 20, note)
 
     if network := real_commuters("italy-2020"):
-        seconds, fitted = _timed(network, italy(italy_totals(), "LO", "2020-03-31"), seeds=1)
+        seconds, fitted = _timed(network, italy(network, italy_totals(), "2020-03-31"), seeds=1)
         note = f"{_note(fitted)} The target is for two cores, and this is one."
         yield Row("Fit of Italy's 107 provinces with commuters, real numbers", seconds, "The target", 300, 1, note)

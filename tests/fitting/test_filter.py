@@ -58,3 +58,11 @@ def test_its_runs_are_played_again_as_draws_given_the_data(filtered):
     course, weights = likelihood.course(VALUES), np.exp([own.log_likelihood for own in found])
     left = np.array([started_run(course, np.uint64(0), pasts, draw).counts[0, 0, 0] for draw in range(len(found))])
     assert_mean(weights * (left - exact()[1]), 0)
+
+
+@pytest.mark.parametrize("engine", ["reaction_diffusion", "stochastic"])
+def test_a_priors_tail_that_the_model_cannot_run_has_no_chance(engine):
+    fit = {"data": {"file": DATA, "columns": {"count": "now"}}, "quantity": "I", "kind": "now"}
+    plan, (rows, _) = observed(network_of([500]), fit, engine=engine, initial_cases={"A": {"mean": 5, "sd": 5}})
+    likelihood = Likelihood(plan, rows)
+    assert likelihood.evaluate(0.99 * likelihood.high, 10, generator(1, "test")).log_likelihood == -np.inf

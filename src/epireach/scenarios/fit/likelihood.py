@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from epireach.config.measures import INFECTIONS
 from epireach.config.scenarios import BASELINE
 from epireach.config.uncertain import Key
+from epireach.errors import InputError
 from epireach.fitting.noise import log_chance
 from epireach.fitting.target import Evaluation
 from epireach.scenarios.course import Cell, Course
@@ -79,6 +80,7 @@ class Likelihood(Priors):
         parts = [fitted] if self.is_exact else [own for _, own in fitted.groupby(np.ceil(fitted.day))]
         self.stretches = [_stretch(part, self.watched) for part in parts]
         self.blocker: tuple[float, str, float] = (-1.0, "", 0.0)  # the latest day, source and count that had no chance
+        self._no_chance = Evaluation(-math.inf, np.zeros(0 if self.is_exact else len(self.stretches), np.uint64))
         self.most_particles = 0 if self.is_exact else self._most_particles()
 
     @property
@@ -117,11 +119,14 @@ class Likelihood(Priors):
             runs_without = ((means <= 0) & (counts > 0)).sum(axis=0)
             row = stretch.rows[runs_without == runs_without.max()].sort_values("day", kind="stable").iloc[0]
             self.blocker = max(self.blocker, (float(row.day), row.source, row["count"]))
-        return Evaluation(-math.inf, np.zeros(0 if self.is_exact else len(self.stretches), np.uint64))
+        return self._no_chance
 
     def evaluate(self, point: NDArray[np.float64], particles: int, rng: np.random.Generator) -> Evaluation:
         values = self.values(point)
-        return self._solve(values) if self.is_exact else self.filter(values, particles, rng)
+        try:
+            return self._solve(values) if self.is_exact else self.filter(values, particles, rng)
+        except InputError:  # a prior's tail, beyond what the plan has checked, such as more cases than people
+            return self._no_chance
 
     def _solve(self, values: Mapping[Key, float]) -> Evaluation:
         course, (stretch,) = self.course(values), self.stretches
