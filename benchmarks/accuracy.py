@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from benchmarks.markdown import print_markdown
 from benchmarks.radiation import radiation_rows
 from benchmarks.real_data import real_commuters
+from epireach.api import forecast as forecast_table
 from epireach.api import load_network
 from epireach.config.scenarios import Question
 from epireach.engines.metapopulation.continuous.engine import simulate_continuously
@@ -25,6 +26,7 @@ from epireach.networks.network import Network
 from epireach.sampling.streams import generator, stream_keys
 from epireach.scenarios.forecast import variant_setting
 from epireach.scenarios.plan import Plan
+from tests.reference import forecast_checks as checks
 from tests.reference.continuous_checks import CHECKS, LIMITS
 
 RUNS, OUTBREAKS, OBSERVED = 1000, 100, 30
@@ -161,8 +163,29 @@ def commuter_rows() -> Iterator[dict[str, str]]:
             yield scores(f"{name}'s commuters, SEIR, all travel × 0.1 from day 20", network, SEIR, origin, cut)
 
 
+def condition_rows() -> Iterator[dict[str, str]]:
+    """Each case with flows in continuous time, then with commuters too and in steps of half a day."""
+    ways = [(checks.cities(40), None), (checks.cities(40, has_commuters=True), 0.5)]
+    for label, case in checks.CASES.items():
+        found = []
+        for network, step_days in ways:
+            scenario = checks.scenario_of(case) | {"step_days": step_days}
+            found.append(
+                checks.errors(forecast_table(network, **scenario), checks.simulated_days(network, scenario, 2 * RUNS))
+            )
+        yield {
+            "Case": label,
+            "Out of range": " / ".join(str(own.places - own.answered) for own in found),
+            "Error, days": " / ".join(f"{own.days:.1f}" for own in found),
+            "Spread, days": " / ".join(f"{own.spread:.0f}" for own in found),
+            "Coverage": " / ".join(f"{own.coverage:.0%}" for own in found),
+            "Error of chance": " / ".join(f"{own.chance:.3f}" for own in found),
+        }
+
+
 TABLES = {
     "commuters": commuter_rows,
+    "conditions": condition_rows,
     "radiation": radiation_rows,
     "continuous": continuous_rows,
     "forecast": lambda: forecast_rows(load_network("world-air"), load_network("synthetic")),

@@ -115,6 +115,19 @@ def test_travellers_thin_out_the_vaccination_of_one_place():
     assert ours[1, 0] == pytest.approx(values(network, immune=0.25, **late)[1, 0], abs=0.002)
 
 
+@pytest.mark.parametrize(
+    ("name", "is_borrowed"), [("A stream of imports", True), ("Groups, the young's contacts × 0.7 in two hubs", False)]
+)
+def test_curves_are_borrowed_only_where_the_solved_places_show_that_it_works(monkeypatch, name, is_borrowed):
+    network, scenario = cities(200), scenario_of(CASES[name])
+    full = epireach.forecast(network, **scenario)
+    monkeypatch.setattr("epireach.forecasting.arrivals._plan", lambda setting, work: (10, 64))
+    cheap = epireach.forecast(network, **scenario)
+    assert (cheap.method == "sampled").any() == is_borrowed
+    assert (cheap.probability - full.probability).abs().mean() < 0.03
+    assert (cheap.mean_day - full.mean_day).abs().mean() < 0.25 / 0.1374
+
+
 def test_both_engines_have_the_same_forecast():
     case = {"groups": GROUPS, "immune": 0.1, "imports": [{"place": "C3", "per_day": 0.1}]}
     assert values(engine="reaction_diffusion", **case) == pytest.approx(values(**case), abs=0.01)

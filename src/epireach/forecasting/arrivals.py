@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from epireach.forecasting.backward import BackwardEquation, Target
 from epireach.forecasting.blocks import BLOCK
-from epireach.forecasting.curves import each_step, summarise, summarise_until
+from epireach.forecasting.borrowing import BorrowedCurves
+from epireach.forecasting.curves import each_step, padded, summarise, summarise_until
 from epireach.forecasting.mean_field import expected_imports
 from epireach.forecasting.methods import BACKWARD, OUT_OF_RANGE, SAMPLED, VALUES
 from epireach.forecasting.saturation import MAX_STRAIN, has_distorted_waves, strain, with_saturation
@@ -72,34 +73,6 @@ def _branching_curves(
         return [curve for block in pool.map(solve, range(0, len(targets), BLOCK)) for curve in block]
 
 
-def _padded(curve: NDArray[np.float32], length: int) -> NDArray[np.float64]:
-    return curve[np.minimum(np.arange(length), len(curve) - 1)].astype(float)
-
-
-def _sampled_curves(
-    unlimited: NDArray[np.float32], count: int, solve: Callable[[NDArray[np.int64]], list[NDArray[np.float32]]]
-) -> tuple[NDArray[np.int64], Callable[[int], NDArray[np.float64]]]:
-    """Solve `count` places, spread evenly over the order of arrival. The others borrow the nearest one's relation
-    between expected imports and the chance of arrival. Returns the solved places, and any place's curve.
-    """
-    earliness = sum(-np.expm1(-row.astype(float)) for row in unlimited)
-    order = np.argsort(earliness, kind="stable")[np.count_nonzero(np.equal(earliness, 0)) :]
-    ranks = np.unique(((np.arange(count) + 0.5) * len(order) / count).astype(int))[: len(order)]
-    solved, nearest = order[ranks], np.full(unlimited.shape[1], -1)
-    nearest[order] = np.searchsorted((ranks[1:] + ranks[:-1]) / 2, np.arange(len(order)))
-    curves = solve(solved)
-
-    def curve(place: int) -> NDArray[np.float64]:
-        if nearest[place] < 0:
-            return np.zeros(len(unlimited))
-        model, own = _padded(curves[nearest[place]], len(unlimited)), unlimited[:, place]
-        if solved[nearest[place]] == place:
-            return model
-        return np.interp(own, unlimited[:, solved[nearest[place]]], model)
-
-    return solved, curve
-
-
 def _with_own_imports(setting: Setting, place: int, reached: NDArray[np.float64]) -> tuple[list[float], float]:
     """The VALUES of a place that has imports from outside, and its chance of being reached before any comes."""
     escape, certain_at = setting.outside.escape(place, len(reached)), setting.outside.certain_at(place)
@@ -152,6 +125,8 @@ def forecast_arrivals(
         def solve(targets: NDArray[np.int64]) -> list[NDArray[np.float32]]:
             return _branching_curves(setting, first_cases, list(targets[:, None]), span, stride, threads)
 
+        has_imports, is_trusted = np.isin(np.arange(len(network)), setting.outside.place), np.ones(len(network), bool)
+        curve: Callable[[int], NDArray[np.float64]]
         if affordable >= len(places):
             # A block of targets runs until its last has settled, so those with few visitors go together.
             solved = places[np.argsort((network.inflow + network.commuting.inflow)[places], kind="stable")]
@@ -159,23 +134,26 @@ def forecast_arrivals(
             length = max(min(setting.steps, span) + 1, *map(len, curves.values()))
             imports = expected_imports(setting, first_cases, length - 1, places)
 
-            def curve(place: int, /) -> NDArray[np.float64]:
-                return _padded(curves[place], length)
+            def own_curve(place: int, /) -> NDArray[np.float64]:
+                return padded(curves[place], length)
+
+            curve = own_curve
         else:
             imports = expected_imports(setting, first_cases, span, places)
-            solved, curve = _sampled_curves(
-                np.where(first_cases > 0, 0, imports.unlimited), min(affordable, _SAMPLE), solve
-            )
+            count, is_source = min(affordable, _SAMPLE), (first_cases > 0) | has_imports
+            curve = borrowed = BorrowedCurves(imports.unlimited, is_source, count, solve)
+            borrowed.solve_too(np.flatnonzero(has_imports & (first_cases == 0))[:count])
+            solved, is_trusted = borrowed.solved, is_trusted if setting.is_plain else borrowed.are_trusted(setting)
         in_range = strain(setting, imports, first_cases)[places] <= MAX_STRAIN
         if span < setting.steps:  # too many to keep, which does no harm where nothing happens in the rest
             in_range &= imports.are_over[places] & [curve(place)[-1] == curve(place)[-2] for place in places]
-        has_imports, kept = np.isin(places, setting.outside.place), np.ones(len(places))
-        for row in np.flatnonzero(in_range | has_imports):
+        kept = np.ones(len(places))
+        for row in np.flatnonzero(in_range | has_imports[places]):
             place = places[row]
             expected = (side[:, place].astype(float) for side in (imports.unlimited, imports.limited))
             unchecked = curve(place)
             reached = with_saturation(unchecked, *expected)[: setting.steps + 1]
-            if not has_imports[row]:
+            if not has_imports[place]:
                 values[row] = summarise(setting, reached)
                 kept[row] = reached[-1] / unchecked[len(reached) - 1] if reached[-1] else 1
                 continue
@@ -183,7 +161,7 @@ def forecast_arrivals(
             # Unchecked growth gives the most that the network can add.
             _, sooner = _with_own_imports(setting, place, unchecked[: setting.steps + 1])
             in_range[row] |= sooner <= _UNIMPORTANT * values[row, 0] and span >= setting.steps
-        in_range &= ~has_distorted_waves(setting, first_cases, kept)
+        in_range &= is_trusted[places] & ~has_distorted_waves(setting, first_cases, kept)
         values[~in_range] = np.nan
         method[in_range] = np.where(np.isin(places[in_range], solved), BACKWARD, SAMPLED)
     return _table(network, first_cases, places, values, method)

@@ -12,6 +12,11 @@ _LEVELS = np.array([0.05, 0.5, 0.95])
 _NEARLY_CERTAIN = 1 - 1e-15
 
 
+def padded(curve: NDArray[np.float32], length: int) -> NDArray[np.float64]:
+    """It stays at its last value."""
+    return curve[np.minimum(np.arange(length), len(curve) - 1)].astype(float)
+
+
 def on_steps(horizons: NDArray[np.float64], values: NDArray[np.float64]) -> NDArray[np.float64]:
     """`values` at some horizons, as [step, …]."""
     steps = np.arange(math.ceil(horizons[-1]) + 1)

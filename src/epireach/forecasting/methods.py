@@ -6,7 +6,7 @@ METHOD_NOTES = {
     "that is reached at about the same time, adjusted for their own expected imports. It is less accurate.",
     OUT_OF_RANGE: "The forecast is out of its range for these places, and gives no number: the places that would "
     "infect them run short of susceptibles before they export cases, susceptibles are lost other than to "
-    "infection, the outbreak lasts too many steps, `groups` or stages make too many compartments, or `imports` "
-    "may start outbreaks far apart. Use an ensemble.",
+    "infection, the outbreak lasts too many steps, `imports` may start outbreaks far apart, or the network is "
+    "too large for the scenario's `groups`, stages, `seasonality` or measures. Use an ensemble.",
 }
 VALUES = ["probability", "mean_day", "p05", "p50", "p95"]
