@@ -18,6 +18,7 @@ from epireach.workflow.leftovers import find_leftovers, keep_edits, leftover_war
 from epireach.workflow.recipes import results_folder
 from epireach.workflow.staleness import judge_by_recipes
 from epireach.workflow.table_jobs import TableJob
+from epireach.workflow.warm.launch import start_warm_process
 from epireach.workflow.wiring import order_of
 
 # The folders under results/ that each target makes in full.
@@ -30,6 +31,16 @@ def _warn(message: str) -> None:
 
 def _existing_results(jobs: Any) -> list[str]:
     return sorted(file for job in jobs for file in job.output if "/chunks/" not in file and Path(file).exists())
+
+
+def _drop_rate_limit(scheduler: Any) -> None:
+    """Under any limit, each finished job adds one more review of all waiting jobs to every later second.
+
+    So it goes where it is as loose as Snakemake's default, which local jobs never reach.
+    """
+    limiter = getattr(scheduler, "job_rate_limiter", None)
+    if limiter and limiter.max_jobs >= 100 * limiter.timespan:
+        scheduler.job_rate_limiter = None
 
 
 class Hooks:
@@ -173,8 +184,10 @@ class Hooks:
             check_room({Path(file).parent for job in jobs for file in (*job.output, *job.log)})
             claim_folder()
             self._check_jobs(jobs)
+        if is_local := self.workflow.local_exec:
+            start_warm_process()
+            _drop_rate_limit(self.workflow.scheduler)
         if self.display:
-            is_local = self.workflow.local_exec
             slots = self.workflow.cores if is_local else min(self.workflow.nodes, len(jobs))
             self.display.start([job.rule.name for job in jobs], slots, is_local)
 
