@@ -121,9 +121,10 @@ def test_travellers_thin_out_the_vaccination_of_one_place():
 def test_curves_are_borrowed_only_where_the_solved_places_show_that_it_works(monkeypatch, name, is_borrowed):
     network, scenario = cities(200), scenario_of(CASES[name])
     full = epireach.forecast(network, **scenario)
-    monkeypatch.setattr("epireach.forecasting.arrivals._plan", lambda setting, work: (10, 64))
+    monkeypatch.setattr("epireach.forecasting.arrivals._plan", lambda setting, work: (10, 100))
     cheap = epireach.forecast(network, **scenario)
     assert (cheap.method == "sampled").any() == is_borrowed
+    assert (cheap.method[np.argsort(-network.population)[:30]] != "out_of_range").all()
     assert (cheap.probability - full.probability).abs().mean() < 0.03
     assert (cheap.mean_day - full.mean_day).abs().mean() < 0.25 / 0.1374
 

@@ -143,7 +143,12 @@ def forecast_arrivals(
             count, is_source = min(affordable, _SAMPLE), (first_cases > 0) | has_imports
             curve = borrowed = BorrowedCurves(imports.unlimited, is_source, count, solve)
             borrowed.solve_too(np.flatnonzero(has_imports & (first_cases == 0))[:count])
-            solved, is_trusted = borrowed.solved, is_trusted if setting.is_plain else borrowed.are_trusted(setting)
+            if not setting.is_plain:  # the rest of the work goes to the largest places that cannot borrow
+                left = places[~borrowed.are_trusted(setting)[places]]
+                largest = left[np.argsort(-network.population[left], kind="stable")]
+                borrowed.solve_too(largest[: max(affordable - len(borrowed.solved), 0)])
+                is_trusted = borrowed.are_trusted(setting)
+            solved = borrowed.solved
         in_range = strain(setting, imports, first_cases)[places] <= MAX_STRAIN
         if span < setting.steps:  # too many to keep, which does no harm where nothing happens in the rest
             in_range &= imports.are_over[places] & [curve(place)[-1] == curve(place)[-2] for place in places]
