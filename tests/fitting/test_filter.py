@@ -7,6 +7,7 @@ from scipy import linalg, stats
 
 from epireach.sampling.streams import generator
 from epireach.scenarios.draws import started_run
+from epireach.scenarios.ensemble import HeldEnsemble
 from epireach.scenarios.fit.likelihood import Likelihood
 from epireach.scenarios.fit.posterior import Posterior
 from tests.fitting.cases import observed
@@ -66,3 +67,31 @@ def test_a_priors_tail_that_the_model_cannot_run_has_no_chance(engine):
     plan, (rows, _) = observed(network_of([500]), fit, engine=engine, initial_cases={"A": {"mean": 5, "sd": 5}})
     likelihood = Likelihood(plan, rows)
     assert likelihood.evaluate(0.99 * likelihood.high, 10, generator(1, "test")).log_likelihood == -np.inf
+
+
+@pytest.mark.parametrize("clock", [{}, {"step_days": 1}])
+def test_every_variant_and_the_tables_share_the_past_that_the_filter_found(clock):
+    later = {"from_day": 14.5}
+    variants = {
+        "vaccine": [{"vaccinate": 0.5, **later}],
+        "closed": [{"travel": 0, **later}],
+        "watchful": [{"transmission": 0.2, "when": {"above": 5}, **later}],
+    }
+    plan, (rows, _) = observed(
+        network_of([400, 300], [(0, 1, 20), (1, 0, 20)]),
+        {"data": {"file": DATA, "columns": {"count": "new"}}, "quantity": "reported", "kind": "new", "place": "A"},
+        **clock | {"engine": "stochastic", "initial_cases": {"A": 8}, "realisations": 1, "variants": variants},
+        outcomes={"reported": {"share": 0.2, "delay_days": 2}},
+    )
+    likelihood, values = Likelihood(plan, rows), VALUES | {("fit", "dispersion"): DISPERSION}
+    keys = likelihood.filter(values, 50, generator(1, "test")).keys
+    past = Posterior({key: np.array([value]) for key, value in values.items()}, [*DATA.day], keys[None], [0, 1], 14)
+    course = likelihood.course(values)
+    found = course.daily(course.advance(started_run(course, np.uint64(0), past, 0), 14), likelihood.watched[0])[1]
+    series = (
+        HeldEnsemble(plan.given(past), 1, watched=True).series().query("day <= 14 and kind == 'new' and place == 'A'")
+    )
+    daily = series.pivot(index="day", columns=["quantity", "variant"], values="mean")
+    assert daily["reported", "baseline"].tolist() == found[0, :15].tolist() and found.sum() > 0
+    for quantity in ("infections", "reported"):
+        assert (daily[quantity].nunique(axis=1) == 1).all()
