@@ -100,6 +100,12 @@ def _row_times(shares: Moves, row: int, values: NDArray[np.float32]) -> Block:
     return even + odd
 
 
+@inner
+def _times(shares: Moves, values: NDArray[np.float32], product: NDArray[np.float32]) -> None:
+    for row in range(shares.starts.size - 1):
+        store(product, row, _row_times(shares, row, values))
+
+
 @inline
 def _rate(contacts: Contacts, place: int, season: np.float32) -> np.float32:
     return contacts.rate[np.uint64(place)] * (np.float32(1) + contacts.amplitude[np.uint64(place)] * season)
@@ -141,8 +147,7 @@ def _meet(
             else:
                 store(by_home, row + place, susceptible[np.uint64(place)] * new)
         if meetings.cases_commute.size and meetings.susceptibles_commute[group]:
-            for place in range(places):
-                store(by_place, place, _row_times(meetings.residents, place, by_home[row * BLOCK :]))
+            _times(meetings.residents, by_home[row * BLOCK :], by_place)
             for place in range(places):
                 store(by_home, row + place, load(by_place, place))
     for group in range(0 if is_simple else groups):
@@ -153,9 +158,8 @@ def _meet(
             total = _rate(contacts, place, season) * total
             store(by_place, group * places + place, where_below(total, filled(_NEGLIGIBLE), filled(0), total))
     for group in range(meetings.cases_commute.size):
-        there = by_place[group * places * BLOCK :]
-        for home in range(places if meetings.cases_commute[group] else 0):
-            store(by_home, group * places + home, _row_times(meetings.workplaces, home, there))
+        if meetings.cases_commute[group]:
+            _times(meetings.workplaces, by_place[group * places * BLOCK :], by_home[group * places * BLOCK :])
 
 
 @inline
