@@ -153,3 +153,10 @@ def test_a_place_that_is_reached_from_outside_has_no_main_route():
     )
     routes = import_routes(plan, BASELINE, np.ones(3), np.array([0, 1.99, 60])).groupby("place").share.sum()
     assert routes[1] < 0.01 and routes[2] == pytest.approx(1)
+
+
+def test_a_town_between_two_uncertain_outbreaks_gets_no_number():
+    """The number would be 0.11 above the ensemble's."""
+    towns = network_of([50_000] * 3, [(0, 1, 0.1), (1, 0, 0.1), (2, 1, 0.1), (1, 2, 0.1)])
+    model = {"preset": "SEIR", "r0": 1.8, "latent_days": 2, "infectious_days": 3}
+    assert forecast(towns, model=model, initial_cases={"A": 1, "C": 1}).method[1] == "out_of_range"

@@ -77,7 +77,7 @@ def _doubtful_sources(setting: Setting, first_cases: NDArray[np.int64]) -> tuple
     """Where any of several places may be the one that takes off: a sample of them, and how often each is drawn."""
     lineages = (first_cases + setting.outside.by(setting.steps, len(first_cases))) * setting.take_off
     sources = np.flatnonzero(lineages)
-    if setting.is_plain or len(sources) < 2 or lineages[sources].min() > _SURE:
+    if len(sources) < 2 or lineages[sources].min() > _SURE:
         return sources[:0], sources[:0]
     drawn = np.searchsorted(lineages.cumsum(), (np.arange(_SOURCES) + 0.5) / _SOURCES * lineages.sum())
     return np.unique(drawn, return_counts=True)

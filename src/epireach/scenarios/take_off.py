@@ -27,7 +27,8 @@ def take_off_theory(plan: Plan) -> float:
     NaN where the rates are not the same in each realisation and on each day.
     """
     question, people = plan.question, plan.network.residents.people
-    if plan.uncertain or question.standing or np.any(plan.conditions.amplitude) or _wanes(plan):
+    is_uncertain = any(key[0] not in ("outcomes", "variants") for key in plan.uncertain)
+    if is_uncertain or question.standing or np.any(plan.conditions.amplitude) or _wanes(plan):
         return math.nan
     (dated, streamed), susceptible, lost, known = _imported(plan), plan.susceptible, 1.0, {}
     for place in np.flatnonzero(plan.first_cases + dated + streamed):
