@@ -10,6 +10,7 @@ from epireach.scenarios.forecast import uncovered_note
 from epireach.scenarios.import_routes import import_routes
 from epireach.scenarios.plan import Plan
 from tests.reference.forecast_checks import CASES, GROUPS, SEIR, cities, errors, scenario_of, simulated_days
+from tests.support import network_of
 
 RUNS = 1500
 FLOWS, COMMUTERS = cities(10), cities(10, has_commuters=True)
@@ -159,4 +160,4 @@ def test_a_town_between_two_uncertain_outbreaks_gets_no_number():
     """The number would be 0.11 above the ensemble's."""
     towns = network_of([50_000] * 3, [(0, 1, 0.1), (1, 0, 0.1), (2, 1, 0.1), (1, 2, 0.1)])
     model = {"preset": "SEIR", "r0": 1.8, "latent_days": 2, "infectious_days": 3}
-    assert forecast(towns, model=model, initial_cases={"A": 1, "C": 1}).method[1] == "out_of_range"
+    assert epireach.forecast(towns, model=model, initial_cases={"A": 1, "C": 1}).method[1] == "out_of_range"
