@@ -16,6 +16,8 @@ from epireach.sampling.alias import build_alias
 
 Counts = NDArray[Any]
 
+_CROWD = 2  # travellers for each link, from which a draw for the link is quicker
+
 
 class Travel:
     def __init__(self, network: Network, large_count: int | None, rng: np.random.Generator) -> None:
@@ -26,7 +28,19 @@ class Travel:
         self.destination = network.destination.astype(np.intp)
         self.other, self.is_even = self.destination[alias], bool((self.keep > 1 - 1e-12).all())
         self.inflow = sparse.csr_array((rate, (network.destination, network.origin)), shape=(places, places))
-        self.large_count = large_count
+        self.large_count, self.shares = large_count, rate / np.bincount(network.origin, rate)[network.origin]
+
+    def _in_crowds(self, cells: NDArray[np.intp], leavers: Counts, runs: int, flat: Counts) -> None:
+        """A multinomial draw for each count, among places with about as many links. Empty columns come first."""
+        place = cells // runs
+        widths = 2 ** np.ceil(np.log2(self.degree[place])).astype(int)
+        for width in np.unique(widths):
+            own = np.flatnonzero(widths == width)
+            column = np.arange(-width, 0) + self.degree[place[own], None]
+            link = self.first[place[own], None] + np.maximum(column, 0)
+            sent = self.rng.multinomial(leavers[own], self.shares[link] * (column >= 0))
+            there = self.destination[link] * runs + cells[own, None] % runs
+            flat += np.bincount(there.ravel(), sent.ravel(), flat.size).astype(flat.dtype)
 
     def _one_by_one(self, counts: Counts, cells: NDArray[np.intp], flat: Counts) -> None:
         """Each traveller picks a link from an alias table."""
@@ -37,6 +51,10 @@ class Travel:
         else:
             leavers = self.rng.binomial(people, self.leaving[place])
         flat[cells] = people - leavers
+        if not self.large_count and leavers.max(initial=0) > 1000:
+            crowds = np.flatnonzero(leavers > _CROWD * self.degree[place])
+            self._in_crowds(cells[crowds], leavers[crowds], runs, flat)
+            leavers[crowds] = 0
         some = np.flatnonzero(leavers)
         leavers, place = leavers[some], place[some]
         spot = self.rng.random(leavers.sum()) * np.repeat(self.degree[place], leavers)

@@ -11,7 +11,7 @@ from epireach.networks.generators import synthetic_world
 from epireach.sampling.streams import generator
 from epireach.studies.arrival_time.logistic import spread
 from tests.engines.test_stochastic import EVEN, MODELS, UNEVEN, keys
-from tests.support import assert_same_distribution
+from tests.support import assert_mean, assert_same_distribution, network_of
 
 WORLD = synthetic_world(12, generator(1, "tests"))
 
@@ -43,3 +43,12 @@ def test_commuters():
     theirs = commuter_peers.numpy_sizes(network, cases, 1000, np.random.default_rng(1))
     assert_same_distribution(ours, theirs)
     assert_same_distribution(ours[ours > 10**5], theirs[theirs > 10**5])
+
+
+def test_crowds_take_each_link_by_its_chance():
+    network = network_of([10**6] * 4, [(0, 1, 5000), (0, 2, 1000), (0, 3, 200), (1, 0, 3000)])
+    counts = np.repeat(network.population[:, None], 500, axis=1)
+    baseline.Travel(network, None, np.random.default_rng(1)).move(counts)
+    assert (counts.sum(axis=0) == 4 * 10**6).all()
+    for gained, expected in zip(counts - 10**6, [-3200, 2000, 1000, 200], strict=True):
+        assert_mean(gained, expected)
