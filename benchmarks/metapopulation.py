@@ -60,7 +60,7 @@ def _beside_numpy(
     """NumPy gets whichever number of realisations at once suits it best."""
     own, *costs = side_by_side(ours, *(partial(theirs, size) for size in sizes), repeats=3)
     return Row(
-        work, own, "NumPy", min(costs), target, f"{note} NumPy is fastest with {sizes[np.argmin(costs)]} runs at once."
+        work, own, "NumPy", min(costs), target, f"{note} NumPy is fastest with {sizes[np.argmin(costs)]} at once."
     )
 
 
