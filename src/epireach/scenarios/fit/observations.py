@@ -5,7 +5,8 @@ Each row has its `series` (the key's path), `quantity`, `kind`, `noise`, `place`
 entries after that day and up to `day`, and −1 stands for the very start.
 """
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -136,9 +137,18 @@ def _check_counts(plan: Plan, series: Series, rows: pd.DataFrame, read: CaseRows
                 "it. Correct the count or the population."
             ),
         )
+
+
+def _new_count_doubts(series: Series, rows: pd.DataFrame) -> Iterator[str]:
     steps = rows.groupby(CELL).written.diff().dropna()
-    if series.kind == "new" and len(steps) >= 20 and (steps >= 0).all() and (steps > 0).mean() > 0.5:
-        read.table.warnings.append(f"{given.short_name}: the counts never fall. For totals, give `kind: cumulative`.")
+    by_cell = steps.groupby([rows.place, rows.group])
+    # New counts rise too while an outbreak grows, but not for long, and they seldom level off without a fall.
+    is_telling = len(steps) >= 20 or (len(steps) >= 5 and (by_cell.last() < by_cell.max() / 2).all())
+    if is_telling and (steps >= 0).all() and (steps > 0).mean() > 0.5:
+        yield "the counts never fall. For totals, give `kind: cumulative`."
+    columns = series.data.columns
+    if columns and re.search("start|begin|commenc", str(columns.date or columns.day), re.IGNORECASE):
+        yield "each count is taken to end on its date. If the dates begin their weeks, give each week's last day."
 
 
 def _series(plan: Plan, key: Key, series: Series, given: Given) -> Observations:
@@ -160,6 +170,8 @@ def _series(plan: Plan, key: Key, series: Series, given: Given) -> Observations:
     else:
         rows = (_new_entries if series.kind == "new" else _differences)(rows, read)
     _check_counts(plan, series, rows, read, given)
+    if series.kind == "new":
+        read.table.warnings.extend(f"{given.short_name}: {doubt}" for doubt in _new_count_doubts(series, rows))
     rows = rows.sort_index()
     rows["held_out"] = rows.day > (np.inf if series.until_day is None else series.until_day)
     if rows["count"].isna().all():
