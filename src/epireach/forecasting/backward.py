@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, diags_array
 
 from epireach.engines.metapopulation.inputs import each_place, entrance
-from epireach.engines.metapopulation.lanes import aligned_zeros
 from epireach.forecasting.backward_kernels import (
     HISTORY,
     Contacts,
@@ -29,6 +28,7 @@ from epireach.forecasting.blocks import BLOCK
 from epireach.forecasting.curves import on_steps
 from epireach.forecasting.setting import ContinuousSetting, Setting
 from epireach.forecasting.spells import Spell
+from epireach.vectors import aligned_zeros
 
 Target = NDArray[np.int64]  # the positions of its places
 Trace = tuple[NDArray[np.float64], NDArray[np.float32]]  # ages in steps, and [age, case, target] chances of arrival

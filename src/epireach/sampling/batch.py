@@ -1,7 +1,8 @@
-"""One exact binomial draw for every place at once.
+"""Exact binomial draws for many places at once.
 
-Drawing place by place is mostly mispredicted branches. Here the places that may draw more than 0 are gathered,
-and walk up their distributions side by side in loops that the compiler turns into vector instructions.
+Drawing place by place is mostly mispredicted branches. So a caller lists the places that `may_draw` more than 0, and
+those walk up their distributions side by side. The walk is in single precision. The few that end too near a step for
+that to be sure are done again in double precision, with more random bits.
 """
 
 import math
@@ -12,128 +13,182 @@ from numpy.typing import NDArray
 
 from epireach.compiling import inline, inner
 from epireach.sampling.draws import binomial
-from epireach.sampling.streams import Stream, as_uniform, substream
+from epireach.sampling.rejection import MOST_PEOPLE, try_binomials
+from epireach.sampling.streams import Stream, as_uniform, as_uniforms, substream, words_at
+from epireach.vectors import (
+    WIDTH,
+    Vector,
+    aligned_zeros,
+    cast,
+    count_ones,
+    counting,
+    filled,
+    floor,
+    gather,
+    lane_bits,
+    lane_of,
+    load,
+    magnitude,
+    run_loader,
+    same_bits,
+    store,
+    store_run,
+    where,
+)
 
 # Binomial(mean / POISSON_HAZARD, POISSON_HAZARD) is Poisson(mean) to within 1e-9.
 POISSON_HAZARD = 2.0**-30
-_WALK_LIMIT = 48.0  # of n × hazard; above it, rejection sampling is quicker
-_SIDE_BY_SIDE = 64
-_SERIES_LIMIT = 0.18
+SERIES_HAZARD = 1.0  # up to which `odds_of` holds
+_WALK_LIMIT = 40.0  # of n × hazard; above it, rejection sampling is quicker
+_LONGEST_WALK = 128
+_DOUBT = 1e-6  # times n × hazard + 2: a bound on the walk's rounding
+_RECIPROCAL = (1 / np.arange(1, _LONGEST_WALK + 1)).astype(np.float32)
+_SET_LANES = np.array(
+    [np.resize(np.flatnonzero(bits >> np.arange(WIDTH) & 1), WIDTH) for bits in range(2**WIDTH)], np.uint8
+).ravel()
+_load_unchecked = run_loader(WIDTH)
 
 
 class Batch(NamedTuple):
-    """The caller fills `people` and `hazard` for each place; `draw` fills the first rows of `place` and `drawn`."""
+    """The caller fills the first rows of `place`, `people` and `hazard`, and `draw` those of `drawn`."""
 
+    place: NDArray[np.uint32]
     people: NDArray[np.float64]
     hazard: NDArray[np.float64]  # −ln(1 − p)
-    place: NDArray[np.uint32]
     drawn: NDArray[np.int64]
-    uniform: NDArray[np.float64]
-    walk: NDArray[np.float64]
+    waiting: NDArray[np.uint32]  # rows that the walk has left
     stream: Stream
 
 
-def new_batch(places: int) -> Batch:
-    return Batch(
-        np.zeros(places),
-        np.zeros(places),
-        np.zeros(places + 1, np.uint32),
-        np.zeros(places, np.int64),
-        np.zeros(places),
-        np.zeros(5 * _SIDE_BY_SIDE),
-        np.zeros(1, np.uint64),
-    )
+def new_batch(rows: int) -> Batch:
+    kinds = np.uint32, np.float64, np.float64, np.int64, np.uint32
+    return Batch._make([*(aligned_zeros(rows + WIDTH, kind) for kind in kinds), np.zeros(1, np.uint64)])
 
 
 @inline
-def expm1(x: float) -> float:
-    """e^x − 1 for 0 ≤ x ≤ _WALK_LIMIT, to 1e-13. Unlike the C library's, it can be vectorised."""
-    y = x / 512
-    e = y * (
-        1
-        + y
-        * (
-            1 / 2
-            + y * (1 / 6 + y * (1 / 24 + y * (1 / 120 + y * (1 / 720 + y * (1 / 5040 + y * (1 / 40320 + y / 362880))))))
+def enlist(listed: NDArray[np.uint32], rows: int, first: int, chosen: Vector) -> int:
+    """Add `first` + each chosen lane to a list of so many rows, which has WIDTH to spare. Returns its new length."""
+    bits = lane_bits(chosen)
+    store_run(listed, rows, cast(_load_unchecked(_SET_LANES, bits * WIDTH), np.uint32) + first)
+    return rows + count_ones(bits)
+
+
+@inline
+def may_draw(mean: Vector, words: Vector) -> Vector:
+    """`mean` is float32, and at least np. `words` are those at the places, of the key that `draw` will get."""
+    return as_uniforms(words) < mean * (1 + 1e-6)
+
+
+@inline
+def odds_of(hazard: Vector) -> Vector:
+    """e^hazard − 1, to single precision."""
+    x, square = hazard, hazard * hazard
+    high = (1 / 720 + x * (1 / 5040)) + square * ((1 / 40320 + x * (1 / 362880)) + square * (1 / 3628800))
+    return x + square * ((1 / 2 + x * (1 / 6)) + square * ((1 / 24 + x * (1 / 120)) + square * high))
+
+
+@inline
+def _chance_of(hazard: Vector) -> Vector:
+    """1 − e^−hazard, to double precision, up to SERIES_HAZARD."""
+    x = hazard * (1 / 8)
+    high = 1 / 120 - x * (1 / 720 - x * (1 / 5040 - x * (1 / 40320 - x * (1 / 362880))))
+    chance = x * (1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24 - x * high))))
+    for _ in range(3):
+        chance = chance * (2 - chance)
+    return chance
+
+
+@inline
+def _exp_of_minus(x: Vector) -> Vector:
+    """float32, for x from 0 to 80."""
+    halvings = floor(x * (1 / np.log(2.0)) + 0.5)
+    y = (halvings * 0.693359375 - x) - halvings * 2.12194440e-4  # ln 2 in two parts, of which the first is exact
+    square = y * y
+    series = (1 + y) + square * ((1 / 2 + y * (1 / 6)) + square * ((1 / 24 + y * (1 / 120)) + square * (1 / 720)))
+    return series * same_bits((127 - cast(halvings, np.int32)) << 23, np.float32)
+
+
+@inline
+def _walk(people: Vector, hazard: Vector, words: Vector) -> tuple[Vector, Vector]:
+    """Inversion: take P(0), P(1), … from a uniform number, and count the steps before it turns negative.
+
+    Returns those, and the lanes that are in doubt.
+    """
+    mean, odds = people * hazard, odds_of(hazard)
+    mass, doubt = _exp_of_minus(mean), _DOUBT * (mean + 2)
+    rest = 1 - as_uniforms(words) - mass
+    nearest, steps = magnitude(rest), filled(0, np.int32)
+    for first in range(0, _LONGEST_WALK, 4):
+        if not lane_bits(rest > doubt):
+            break
+        for k in range(np.uint64(first), np.uint64(first + 4)):
+            steps += cast(rest > 0, np.int32)
+            mass *= people * (odds * _RECIPROCAL[k])
+            people -= 1
+            rest -= mass
+            nearest = where(nearest < magnitude(rest), nearest, magnitude(rest))
+    return steps, (nearest <= doubt) | (rest > 0)
+
+
+@inner
+def invert(people: float, hazard: float, tail: float) -> int:
+    """The walk for one place, in double precision. It gives over k if `tail` is below the chance of that."""
+    mass, odds, k = math.exp(-people * hazard), math.expm1(hazard), 0
+    rest = -math.expm1(-people * hazard) - tail
+    while rest > 0 and k < people and (mass > 1e-18 or k < people * hazard):
+        mass *= (people - k) * odds / (k + 1)
+        rest -= mass
+        k += 1
+    return k
+
+
+@inner
+def _draw_singly(batch: Batch, row: int, key: np.uint64) -> None:
+    people, hazard, place = batch.people[row], batch.hazard[row], batch.place[row]
+    batch.stream[0] = substream(key, place)
+    if people * hazard > _WALK_LIMIT:
+        batch.drawn[row] = binomial(batch.stream, int(people), -math.expm1(-hazard))
+    else:
+        word = lane_of(words_at(key, counting(place)), 0)
+        batch.drawn[row] = invert(people, hazard, (word + as_uniform(batch.stream[0])) * 2.0**-32)
+
+
+@inner
+def _draw_large(batch: Batch, rows: int, key: np.uint64) -> None:
+    """For the rows that are waiting. Those that are rejected wait for the next trial."""
+    waiting, trial = batch.waiting, 0
+    while rows:
+        trial_key, left = substream(key, 2**32 + trial), 0
+        store(waiting, rows, filled(waiting[0], np.uint32))
+        for first in range(0, rows, WIDTH):
+            own = load(waiting, first)
+            people, chance = gather(batch.people, own), _chance_of(gather(batch.hazard, own))
+            is_most = chance > 0.5
+            drawn = try_binomials(people, where(is_most, 1 - chance, chance), trial_key, gather(batch.place, own))
+            rejected, drawn = lane_bits(drawn < 0), cast(where(is_most, people - drawn, drawn), np.int64)
+            for lane in range(min(WIDTH, rows - first)):
+                waiting[np.uint64(left)] = row = lane_of(own, lane)
+                batch.drawn[row] = lane_of(drawn, lane)
+                left += (rejected >> lane) & 1
+        rows, trial = left, trial + 1
+
+
+@inner
+def draw(batch: Batch, rows: int, key: np.uint64) -> None:
+    """Binomial(people, 1 − e^−hazard) for each row. A row's draw depends on its place, and on no other row."""
+    large = 0
+    for first in range(0, rows, WIDTH):
+        people, hazard = load(batch.people, first), load(batch.hazard, first)
+        is_row, is_large = counting(first) < rows, people * hazard > _WALK_LIMIT
+        is_usual = is_row & (hazard <= SERIES_HAZARD) & (people <= MOST_PEOPLE)
+        walks = is_usual & ~is_large
+        steps, is_in_doubt = _walk(
+            cast(people, np.float32), where(walks, cast(hazard, np.float32), 0), words_at(key, load(batch.place, first))
         )
-    )
-    for _ in range(9):
-        e *= e + 2
-    return e
-
-
-@inner
-def to_hazards(values: NDArray[np.float64]) -> None:
-    """Replace each probability p by −ln(1 − p) = 2 artanh(p / (2 − p))."""
-    beyond_series = False
-    for i in range(values.size):
-        p = values[i]
-        z = p / (2 - p)
-        s = z * z
-        series = 2 * z * (1 + s * (1 / 3 + s * (1 / 5 + s * (1 / 7 + s * (1 / 9 + s * (1 / 11 + s * (1 / 13)))))))
-        values[i] = -p if p > _SERIES_LIMIT else series
-        beyond_series |= p > _SERIES_LIMIT
-    for i in range(values.size if beyond_series else 0):
-        if values[i] < 0:
-            values[i] = -math.log1p(values[i]) if values[i] > -1 else 1e3  # certain, yet 0 × hazard is 0
-
-
-@inner
-def _walk(walk: NDArray[np.float64], lanes: int) -> None:
-    """Inversion: subtract P(0), P(1), … from a uniform number, and count the steps before it turns negative."""
-    rest, people, odds, mass, steps = (
-        0,
-        _SIDE_BY_SIDE,
-        2 * _SIDE_BY_SIDE,
-        3 * _SIDE_BY_SIDE,
-        4 * _SIDE_BY_SIDE,
-    )
-    lanes = (lanes + 31) & 96
-    for i in range(lanes):
-        # In units of P(0), and shrunk so that rounding cannot leave anything over at the end.
-        walk[rest + i] *= (1 + expm1(walk[people + i] * walk[odds + i])) * (1 - 1e-12)
-        walk[odds + i] = expm1(walk[odds + i])
-        walk[mass + i], walk[steps + i] = 1.0, 0.0
-    k, walking = 0.0, True
-    while walking:
-        walking = False
-        first, second = 1 / (k + 1), 1 / (k + 2)
-        for i in range(lanes):
-            after_one = walk[rest + i] - walk[mass + i]
-            next_mass = walk[mass + i] * ((walk[people + i] - k) * walk[odds + i] * first)
-            after_two = after_one - next_mass
-            walk[mass + i] = next_mass * ((walk[people + i] - k - 1) * walk[odds + i] * second)
-            walk[rest + i] = after_two
-            walk[steps + i] += (1.0 if after_one >= 0 else 0.0) + (1.0 if after_two >= 0 else 0.0)
-            walking |= (after_two >= 0) & (next_mass > 0)
-        k += 2
-
-
-@inner
-def draw(batch: Batch, key: np.uint64) -> int:
-    """Draw Binomial(people, 1 − e^−hazard) for each place. Returns how many rows it filled: the rest drew 0."""
-    people, hazard, uniform, walk = batch.people, batch.hazard, batch.uniform, batch.walk
-    for place in range(people.size):
-        uniform[place] = as_uniform(substream(key, place))
-    rows = np.uint64(0)
-    for place in range(people.size):
-        batch.place[rows] = place
-        rows += np.uint64(uniform[place] + people[place] * hazard[place] > 1.0)  # as P(0) ≥ 1 − n × hazard
-    for first in range(0, np.int64(rows), _SIDE_BY_SIDE):
-        lanes, any_large = min(_SIDE_BY_SIDE, int(np.int64(rows)) - first), False
-        walk[: 3 * _SIDE_BY_SIDE] = 0.0
-        for i in range(lanes):
-            at = batch.place[np.uint64(first + i)]
-            is_large = people[at] * hazard[at] > _WALK_LIMIT
-            walk[i], walk[_SIDE_BY_SIDE + i] = uniform[at], people[at]
-            walk[2 * _SIDE_BY_SIDE + i] = hazard[at] * (1.0 - is_large)
-            any_large |= is_large
-        _walk(walk, lanes)
-        for i in range(lanes):
-            batch.drawn[np.uint64(first + i)] = min(walk[4 * _SIDE_BY_SIDE + i], walk[_SIDE_BY_SIDE + i])
-        for i in range(lanes if any_large else 0):
-            if walk[2 * _SIDE_BY_SIDE + i] == 0:
-                at = batch.place[first + i]
-                batch.stream[0], odds = substream(key, at), expm1(min(hazard[at], _WALK_LIMIT))
-                batch.drawn[first + i] = binomial(batch.stream, int(people[at]), odds / (1 + odds))
-    return int(np.int64(rows))
+        store(batch.drawn, first, steps)
+        large = enlist(batch.waiting, large, first, is_usual & is_large)
+        singly = lane_bits((walks & is_in_doubt) | (is_row & ~is_usual))
+        for lane in range(WIDTH if singly else 0):
+            if (singly >> lane) & 1:
+                _draw_singly(batch, first + lane, key)
+    _draw_large(batch, large, key)

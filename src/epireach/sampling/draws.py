@@ -3,12 +3,14 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from epireach.compiling import inline, inner
 from epireach.sampling.streams import Stream, uniform
 
 # Below this mean, walking up the distribution from 0 is quicker than rejection.
 _INVERSION_MEAN = 24.0
+_CERTAIN = 1e3  # a hazard; it is finite, so that nobody times it is 0
 _LONGEST_WALK = 160  # the chance of a longer one is below 1e-70
 _RECIPROCAL = 1.0 / np.arange(1, _LONGEST_WALK + 1)
 _LOG_FACTORIAL = np.array([math.lgamma(k + 1) for k in range(256)])
@@ -23,7 +25,12 @@ def hazard_of(probability: float) -> float:
     p = probability
     if p < 0.015:
         return p * (1 + p * (1 / 2 + p * (1 / 3 + p * (1 / 4 + p * (1 / 5 + p * (1 / 6 + p * (1 / 7 + p / 8)))))))
-    return -math.log1p(-p)
+    return -math.log1p(-p) if p < 1 else _CERTAIN
+
+
+def hazards_of(probabilities: NDArray[np.float64]) -> NDArray[np.float64]:
+    with np.errstate(divide="ignore"):
+        return np.minimum(-np.log1p(-np.minimum(probabilities, 1)), _CERTAIN)
 
 
 @inline

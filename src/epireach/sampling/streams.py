@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.compiling import inline
+from epireach.vectors import Vector, cast
 
 Stream = NDArray[np.uint64]
 
@@ -73,3 +74,23 @@ def below(stream: Stream, count: int) -> int:
 def exponential(stream: Stream) -> float:
     """With mean 1."""
     return -np.log(1.0 - uniform(stream))
+
+
+@inline
+def words_at(key: np.uint64, positions: Vector) -> Vector:
+    """32 random bits for each uint32 position, since AVX2 cannot multiply 64-bit words.
+
+    It is Wellons's hash `triple32`. Half of the key enters after its first round, so that the streams of two keys are
+    not shifted copies of each other.
+    """
+    word = positions + key
+    word = (word ^ (word >> 17)) * 0xED5AD4BB + (key >> np.uint64(32))
+    word = (word ^ (word >> 11)) * 0xAC4C1B51
+    word = (word ^ (word >> 15)) * 0x31848BAB
+    return word ^ (word >> 14)
+
+
+@inline
+def as_uniforms(words: Vector) -> Vector:
+    """float32 on [0, 1), rounded down to 24 bits."""
+    return cast(words >> 8, np.float32) * 2.0**-24

@@ -15,6 +15,7 @@ from epireach.engines.metapopulation.inputs import Conditions, Period, Phase, ea
 from epireach.engines.metapopulation.memo import remembered
 from epireach.networks.network import Network
 from epireach.networks.presence import time_shares
+from epireach.vectors import real
 
 _DENSE_SHARE = 1 / 8  # of all pairs: from so many links, a dense product is the quicker
 _MOST_DIRECT = 1000  # places: the direct matrix takes their cube to make
@@ -110,7 +111,7 @@ def count_residents(coupling: Coupling, counts: NDArray[Any]) -> None:
     for compartment in range(coupling.is_mobile.size):
         people, row = coupling.mobile if coupling.is_mobile[compartment] else coupling.immobile, counts[compartment]
         for place in range(row.size):
-            people[place] += row[place]
+            people[place] += real(row[place])
 
 
 @inline
@@ -146,7 +147,7 @@ def force_in_place(
         if weight:
             own, people = cases[group], counts[compartment]
             for place in range(people.size):
-                own[place] += weight * people[place]
+                own[place] += weight * real(people[place])
         group = group + 1 if group + 1 < groups else 0
     for row in range(groups):
         own = cases[row]
@@ -170,7 +171,7 @@ def force_of_infection(coupling: Coupling, counts: NDArray[Any], force: NDArray[
                 counts[compartment],
             )
             for place in range(row.size):
-                cases[place] += weight * row[place]
+                cases[place] += weight * real(row[place])
     for group in range(groups):
         own, commuting = there[group], moving[group]
         if coupling.direct.size:

@@ -5,9 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from epireach.engines.metapopulation.forks import Forks, build_forks
+from epireach.engines.metapopulation.inflows import Inflows, build_inflows
 from epireach.errors import InputError
 from epireach.networks.network import Network
 from epireach.sampling.alias import binomial_tables, build_alias
+from epireach.sampling.draws import hazards_of
 
 # From a place that loses more of its people in a step, travel is always exact: its flows are far from
 # Poisson, and rounding them could take more people than there are.
@@ -25,8 +28,12 @@ class Routes(NamedTuple):
     links: NDArray[np.uint64]  # for each place: its first link in the high 32 bits, their number in the low
     total: NDArray[np.float64]  # for each place, the sum of its links' probabilities
     leaving: NDArray[np.float64]  # the chance of leaving it: that sum, unless `with_leaving` has changed it
+    leaving_hazard: NDArray[np.float64]
     leaving_table: NDArray[np.uint32]  # a binomial table if that is the same everywhere, else empty
     bulk_from: NDArray[np.float64]  # for each place, the count from which its people move in bulk
+    has_bulk: bool  # if not, those are all infinite
+    inflows: Inflows
+    forks: Forks
 
 
 def leaving_probability(
@@ -48,7 +55,7 @@ def _leaving_table(leaving: NDArray[np.float64]) -> NDArray[np.uint32]:
 
 def with_leaving(routes: Routes, leaving: NDArray[np.float64]) -> Routes:
     """Those who leave choose among the links as before."""
-    return routes._replace(leaving=leaving, leaving_table=_leaving_table(leaving))
+    return routes._replace(leaving=leaving, leaving_hazard=hazards_of(leaving), leaving_table=_leaving_table(leaving))
 
 
 def build_routes(network: Network, probability: NDArray[np.float64], large_count: int | None) -> Routes:
@@ -56,22 +63,28 @@ def build_routes(network: Network, probability: NDArray[np.float64], large_count
     leaving = leaving_probability(network, probability)
     is_open, places = probability > 0, len(network)
     origin, destination, probability = (
-        network.origin[is_open],
-        network.destination[is_open],
+        network.origin[is_open].view(np.uint32),
+        network.destination[is_open].view(np.uint32),
         probability[is_open],
     )
     degree = np.bincount(origin, minlength=places)
     starts = np.concatenate([[0], np.cumsum(degree)])
     keep, other = build_alias(probability, starts)
     alias = np.clip(keep * 2**32, 0, 2**32 - 1).astype(np.uint64) << 32 | other.astype(np.uint64)
+    bulk_from = np.where(leaving <= _BULK_LEAVING_LIMIT, float(large_count or np.inf), np.inf)
+    is_even = bool((keep > 1 - 1e-12).all())
     return Routes(
-        origin.view(np.uint32),
-        destination.view(np.uint32),
-        probability,
-        alias[:0] if (keep > 1 - 1e-12).all() else alias,
-        (starts[:-1] << 32 | degree).astype(np.uint64),
-        leaving,
-        leaving,
-        _leaving_table(leaving),
-        np.where(leaving <= _BULK_LEAVING_LIMIT, float(large_count or np.inf), np.inf),
+        origin=origin,
+        destination=destination,
+        probability=probability,
+        alias=alias[:0] if is_even else alias,
+        links=(starts[:-1] << 32 | degree).astype(np.uint64),
+        total=leaving,
+        leaving=leaving,
+        leaving_hazard=hazards_of(leaving),
+        leaving_table=_leaving_table(leaving),
+        bulk_from=bulk_from,
+        has_bulk=bool(large_count),
+        inflows=build_inflows(places, origin, destination, probability),
+        forks=build_forks(starts, probability, is_even, float(np.minimum(network.population, bulk_from) @ leaving)),
     )

@@ -6,7 +6,6 @@ in a measure therefore go on using the same random numbers for the same events.
 
 import math
 from collections.abc import Iterable
-from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,17 +31,17 @@ from epireach.engines.metapopulation.seasons import Season, build_season, set_se
 from epireach.engines.metapopulation.travel import Scratch, travel, travel_scratch
 from epireach.engines.metapopulation.watch import NEXT_DAY, Seen, Watch, last_change, observe
 from epireach.networks.network import Network
-from epireach.sampling.alias import NO_TABLE, TABLE_SIZE, binomial_tables, look_up, tabled_binomial
-from epireach.sampling.batch import Batch, draw, expm1, to_hazards
-from epireach.sampling.draws import binomial
-from epireach.sampling.streams import Stream, substream
+from epireach.sampling.alias import binomial_tables
+from epireach.sampling.batch import SERIES_HAZARD, Batch, draw, enlist, may_draw, odds_of
+from epireach.sampling.draws import binomial, hazard_of
+from epireach.sampling.rows import NORMAL_VARIANCE, draw_alike, nearly_binomial
+from epireach.sampling.streams import Stream, substream, words_at
+from epireach.vectors import WIDTH, Vector, cast, counting, filled, lane_bits, lane_of, load, store, where
 
 _VACCINATION, _INFECTION, _TRAVEL, _FIRST_TRANSITION = range(4)
 _DATED, _STREAMS, _SPREADERS = range(2**32, 2**32 + 3)
 
-_NORMAL_VARIANCE = 50.0  # from here on a binomial's skewness is under 0.15
-_QUANTILES = np.array([NormalDist().inv_cdf((i + 0.5) / 2048) for i in range(2048)])
-_QUANTILES /= _QUANTILES.std()
+_SERIES_LIMIT = 0.08  # of βτ/N, for an error of 1e-15
 
 
 class _Chances(NamedTuple):
@@ -74,12 +73,24 @@ class _Space(NamedTuple):
     new: NDArray[np.int64]  # [group, place]
     force: NDArray[np.float64]  # likewise
     spare: NDArray[np.float64]  # [place]
+    moving: NDArray[np.int64]  # likewise
 
 
 @inline
-def _nearly_binomial(n: float, p: float, word: np.uint64) -> int:
-    """A rounded normal draw with the binomial's mean and variance. It stays within 3.5 deviations."""
-    return int(n * p + math.sqrt(n * p * (1 - p)) * _QUANTILES[word >> np.uint64(53)] + 0.5)
+def _hazard_of_one(coupling: Coupling, counts: NDArray[np.int64], each: NDArray[np.float64]) -> None:
+    """−ln(1 − p) = 2 artanh(p / (2 − p)), for p = βτ/N."""
+    for first in range(0, each.size, WIDTH):
+        people, contact = load(counts[0], first), load(coupling.contact, first)
+        for compartment in range(1, len(counts)):
+            people += load(counts[compartment], first)
+        present = cast(where(people > 0, people, 1), np.float64)
+        z = contact / (2 * present - contact)
+        s = z * z
+        store(each, first, z * ((2 + s * (2 / 3)) + s * s * ((2 / 5 + s * (2 / 7)) + s * s * (2 / 9))))
+        beyond = lane_bits(contact > _SERIES_LIMIT * present)
+        for lane in range(WIDTH if beyond else 0):
+            if (beyond >> lane) & 1:
+                each[first + lane] = hazard_of(lane_of(contact, lane) / lane_of(present, lane))
 
 
 @inner
@@ -91,21 +102,23 @@ def _find_force(coupling: Coupling, counts: NDArray[np.int64], each: NDArray[np.
             count_present(coupling)
         force_of_infection(coupling, counts, force)
         return
-    each[:] = 0.0
-    for compartment in range(len(counts)):
-        row = counts[compartment]
-        for place in range(row.size):
-            each[place] += row[place]
-    for place in range(each.size):
-        each[place] = coupling.contact[place] / max(each[place], 1.0)
-    to_hazards(each)
+    _hazard_of_one(coupling, counts, each)
     force_in_place(coupling, counts, each, force)
+
+
+@inline
+def _infectious(model: Structure, counts: NDArray[np.int64], group: int, first: int) -> Vector:
+    total = filled(0, np.float64)
+    for compartment in range(group, len(counts), model.infected_into.row.shape[1]):
+        if model.infectiousness[compartment]:
+            total += model.infectiousness[compartment] * cast(load(counts[compartment], first), np.float64)
+    return total
 
 
 @inner
 def _infect(
     model: Structure,
-    chances: _Chances,
+    large_count: float,
     counts: NDArray[np.int64],
     group: int,
     force: NDArray[np.float64],
@@ -113,48 +126,36 @@ def _infect(
     key: np.uint64,
     batch: Batch,
 ) -> None:
-    """Take the newly infected out of a group's susceptibles."""
-    susceptible, hazard, infectious = counts[group], batch.hazard, batch.uniform
-    for place in range(new.size):
-        hazard[place], batch.people[place], new[place], infectious[place] = force[place], susceptible[place], 0, 0.0
-    if chances.large_count < np.inf:
-        for compartment in range(group, len(counts), model.infected_into.row.shape[1]):
-            row, weight = counts[compartment], model.infectiousness[compartment]
-            for place in range(row.size if weight else 0):
-                infectious[place] += weight * row[place]
-        for place in range(new.size):
-            odds = expm1(min(hazard[place], 40.0))
-            n, p = batch.people[place], odds / (1 + odds)
-            is_large = (infectious[place] >= chances.large_count) & (n * p * (1 - p) >= _NORMAL_VARIANCE)
-            new[place] = _nearly_binomial(n, p, substream(key, place)) * is_large
-            batch.people[place] = 0.0 if is_large else n
-    for drawn in range(draw(batch, key)):
-        new[batch.place[drawn]] = batch.drawn[drawn]
-    for place in range(new.size):
-        susceptible[place] -= new[place]
+    """Draw the newly infected among a group's susceptibles."""
+    susceptible, rows = counts[group], 0
+    for first in range(0, new.size, WIDTH):
+        people, hazard, own = cast(load(susceptible, first), np.float64), load(force, first), filled(0, np.int64)
+        most = cast(people * hazard, np.float32)
+        if lane_bits(most > 0):
+            words = words_at(key, counting(first))
+            is_drawn = may_draw(most, words)
+            if large_count < np.inf and lane_bits(most >= NORMAL_VARIANCE):
+                odds = odds_of(cast(hazard, np.float32))
+                escape = 1 / (1 + odds)
+                mean = people * cast(odds * escape, np.float64)
+                variance = cast(mean, np.float32) * escape
+                is_large = (variance >= NORMAL_VARIANCE) & (hazard <= SERIES_HAZARD)
+                is_large &= _infectious(model, counts, group, first) >= large_count
+                own, is_drawn = where(is_large, nearly_binomial(mean, variance, words), 0), is_drawn & ~is_large
+            rows = enlist(batch.place, rows, first, is_drawn)
+        store(new, first, own)
+    for row in range(rows):
+        batch.people[row], batch.hazard[row] = susceptible[batch.place[row]], force[batch.place[row]]
+    draw(batch, rows, key)
+    for row in range(rows):
+        new[batch.place[row]] = batch.drawn[row]
 
 
-@inner
-def _progress(
-    chances: _Chances,
-    which: int,
-    source: NDArray[np.int64],
-    gained: NDArray[np.int64],
-    key: np.uint64,
-    stream: Stream,
-) -> None:
-    p, offset = chances.transition[which], chances.table_offset[which]
-    for place in range(source.size):
-        n, word = source[place], substream(key, place)
-        if n < TABLE_SIZE and offset != NO_TABLE:
-            moving = look_up(chances.tables, offset, n, word)
-        elif n >= chances.large_count and n * p * (1 - p) >= _NORMAL_VARIANCE:
-            moving = _nearly_binomial(n, p, word)
-        else:
-            stream[0] = word
-            moving = tabled_binomial(stream, chances.tables, offset, n, p)
-        source[place] -= moving
-        gained[place] += moving
+@inline
+def _pass_on(moving: NDArray[np.int64], source: NDArray[np.int64], gained: NDArray[np.int64]) -> None:
+    for place in range(moving.size):
+        source[place] -= moving[place]
+        gained[place] += moving[place]
 
 
 @inner
@@ -194,22 +195,23 @@ def _mark_arrivals(model: Structure, counts: NDArray[np.int64], arrival: NDArray
 @pasted
 def _step(task: _Task, space: _Space, counts: NDArray[np.int64], entered: NDArray[np.int64], key: np.uint64) -> None:
     model, chances, gained, scratch = task.model, task.chances, space.gained, space.scratch
-    stream, into, groups = scratch.batch.stream, model.infected_into, len(space.new)
+    batch, stream, into, groups = scratch.batch, scratch.batch.stream, model.infected_into, len(space.new)
     if chances.vaccination.size:
         vaccinate(chances.vaccination, counts, entered, substream(key, _VACCINATION), stream)
     _find_force(task.coupling, counts, space.spare, space.force)
     for group in range(groups):
         own_key = substream(key, _INFECTION + (group << 33))
-        _infect(model, chances, counts, group, space.force[group], space.new[group], own_key, scratch.batch)
+        _infect(model, chances.large_count, counts, group, space.force[group], space.new[group], own_key, batch)
+        _pass_on(space.new[group], counts[group], entered[group])
     for which in range(model.source.size):
-        source, target = counts[model.source[which]], gained[model.target[which]]
-        _progress(chances, which, source, target, substream(key, _FIRST_TRANSITION + which), stream)
+        source, own_key = counts[model.source[which]], substream(key, _FIRST_TRANSITION + which)
+        chance = chances.transition[which], chances.tables, chances.table_offset[which]
+        draw_alike(source, *chance, chances.large_count, space.moving, own_key, batch)
+        _pass_on(space.moving, source, gained[model.target[which]])
     for compartment in model.target:
         _enter(gained[compartment], compartment, counts, entered)
     for group in range(groups):
-        new, infections = space.new[group], entered[group]
-        for place in range(new.size):
-            infections[place] += new[place]
+        new = space.new[group]
         if len(into.row) > 1:
             _pick_superspreaders(new, into.share[1, group], gained[0], substream(key, _SPREADERS + group), stream)
             _enter(gained[0], int(np.int64(into.row[1, group])), counts, entered)
@@ -302,7 +304,14 @@ class SteppedEngine(Engine[Phase]):
         transition = _conditional_probabilities(self._arrays, step_days)
         self._transitions = transition, *binomial_tables(transition)
         gained, new = np.zeros((len(model.compartments), places), np.int64), np.zeros((groups, places), np.int64)
-        self._space = _Space(travel_scratch(places), gained, new, np.zeros((groups, places)), np.zeros(places))
+        self._space = _Space(
+            travel_scratch(network),
+            gained,
+            new,
+            np.zeros((groups, places)),
+            np.zeros(places),
+            np.zeros(places, np.int64),
+        )
 
     def prepare(self, spell: Phase) -> _Task:
         model, network, step_days, large = self.model, self.network, self._step_days, self._large_count

@@ -1,7 +1,9 @@
 """One step of travel, in whole people, for counts that are integers or reals.
 
-Exactly, each person takes each link with its probability. From a count of at least `large_count`, people move
-in bulk instead: see `_move_in_bulk`. Either way nobody is created or lost.
+Exactly, each person takes each link with its probability. From a count of at least `large_count`, people move in bulk
+instead. A place whose own count is small then gets a Poisson draw of those whom it expects, so that first arrivals stay
+random. Any other gets its mean, rounded at random. The sources give up that total, in proportion to their outflows.
+Either way nobody is created or lost.
 """
 
 from typing import Any, NamedTuple
@@ -10,14 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.compiling import inline, inner
-from epireach.engines.metapopulation.lanes import LANES, add_scaled_lanes, aligned_zeros, count_ones
+from epireach.engines.metapopulation.forks import FORKS_AT_ONCE, MOST_TRAVELLERS, most_flows, share_out
+from epireach.engines.metapopulation.inflows import LANES, Crowds, expect_arrivals, new_crowds
 from epireach.engines.metapopulation.routes import Routes
-from epireach.sampling.alias import TABLE_SIZE, look_up, tabled_binomial
-from epireach.sampling.batch import POISSON_HAZARD, Batch, draw, new_batch, to_hazards
-from epireach.sampling.draws import binomial
-from epireach.sampling.streams import Stream, as_uniform, substream
+from epireach.networks.network import Network
+from epireach.sampling.batch import Batch, draw, enlist, may_draw, new_batch
+from epireach.sampling.draws import binomial, hazard_of
+from epireach.sampling.rows import add_arrivals, draw_alike, sum_of, take_in_proportion
+from epireach.sampling.streams import Stream, substream, words_at
+from epireach.vectors import WIDTH, aligned_zeros, cast, counting, filled, floor, lane_bits, load, store, where
 
-_QUEUE = 4096
+_QUEUE = 2048
 _PEOPLE_PER_DRAW = 24  # a binomial draw for a link costs about as much as sending so many people singly
 _HIGH, _LOW = np.uint64(32), np.uint64(0xFFFFFFFF)
 
@@ -25,22 +30,19 @@ _HIGH, _LOW = np.uint64(32), np.uint64(0xFFFFFFFF)
 class Scratch(NamedTuple):
     batch: Batch
     queue: NDArray[np.uint64]
-    words: NDArray[np.uint64]
-    change: NDArray[np.int64]
-    bulk: NDArray[np.float64]  # LANES compartments side by side
-    expected: NDArray[np.float64]
-    outflow: NDArray[np.float64]
+    exact: NDArray[np.int64]  # the counts that are not in bulk
+    flows: NDArray[np.int32]
+    crowds: Crowds
 
 
-def travel_scratch(places: int) -> Scratch:
+def travel_scratch(network: Network) -> Scratch:
+    places = len(network)
     return Scratch(
-        new_batch(places),
+        new_batch(max(places, min(len(network.origin) + WIDTH, FORKS_AT_ONCE))),
         np.zeros(_QUEUE + 1, np.uint64),
-        np.zeros(_QUEUE, np.uint64),
-        np.zeros(places, np.int64),
-        aligned_zeros(places * LANES, np.float64),
-        aligned_zeros(places * LANES, np.float64),
-        np.zeros(places + 1),
+        aligned_zeros(places, np.int64),
+        aligned_zeros(most_flows(places, len(network.origin)), np.int32),
+        new_crowds(places),
     )
 
 
@@ -54,157 +56,130 @@ def pick_link(alias: NDArray[np.uint64], links: np.uint64, word: np.uint64) -> n
     return link
 
 
-@inner
-def expect_arrivals(routes: Routes, scratch: Scratch) -> None:
-    """Fill `expected` from the people in `bulk`."""
-    bulk, expected = scratch.bulk, scratch.expected
-    expected[:] = 0.0
-    for link in range(routes.origin.size):
-        add_scaled_lanes(expected, routes.destination[link], routes.probability[link], bulk, routes.origin[link])
-
-
-@inner
-def _send_queue(routes: Routes, people: int, key: np.uint64, scratch: Scratch) -> None:
+@inline
+def _send_queue(routes: Routes, queue: NDArray[np.uint64], people: int, arrived: NDArray[Any], key: np.uint64) -> None:
     """Each person picks a link. The queue marks only each place's first: one flat loop has no branch to miss."""
-    queue, words, alias, links = scratch.queue, scratch.words, routes.alias, np.uint64(0)
+    links = np.uint64(0)
     for person in range(people):
-        words[person] = substream(key, person)
-    for person in range(people):
-        links = max(links, queue[person])
-        scratch.change[routes.destination[pick_link(alias, links, words[person])]] += 1
-    queue[: people + 1] = 0
+        links, queue[person] = max(links, queue[person]), 0
+        arrived[routes.destination[pick_link(routes.alias, links, substream(key, person))]] += 1
+    queue[people] = 0
 
 
-@inner
-def _send_crowd(routes: Routes, place: int, people: int, change: NDArray[np.int64], stream: Stream) -> None:
+@inline
+def _send_crowd(routes: Routes, place: int, people: int, arrived: NDArray[Any], stream: Stream) -> None:
     """A multinomial draw, link by link."""
     first, rest = np.int64(routes.links[place] >> _HIGH), routes.total[place]
     last = first + np.int64(routes.links[place] & _LOW) - 1
     for link in range(first, last + 1):
         p = routes.probability[link]
         taking = people if link == last or p >= rest else binomial(stream, people, p / rest)
-        change[routes.destination[link]] += taking
+        arrived[routes.destination[link]] += taking
         people, rest = people - taking, rest - p
 
 
 @inline
-def _send_by_coins(routes: Routes, place: int, people: int, change: NDArray[np.int64], coins: np.uint64) -> None:
-    """Between two equally likely links, each of up to 63 people needs just one random bit."""
-    link, heads = routes.links[place] >> _HIGH, count_ones(coins & ((np.uint64(1) << np.uint64(people)) - np.uint64(1)))
-    change[routes.destination[link]] += heads
-    change[routes.destination[link + np.uint64(1)]] += people - heads
-
-
-@inner
-def _draw_leavers(routes: Routes, counts: NDArray[Any], key: np.uint64, scratch: Scratch) -> int:
-    """Fill the batch with the number who leave each count that is not in bulk. Returns its rows."""
-    batch, anybody, fits_table = scratch.batch, False, routes.leaving_table.size > 0
-    for place in range(counts.size):
-        is_exact = counts[place] < routes.bulk_from[place]
-        anybody |= is_exact & (counts[place] >= 1)
-        fits_table &= is_exact & (counts[place] == int(counts[place]))
-    if not anybody:
-        return 0
-    if not fits_table:
-        for place in range(counts.size):
-            count = float(counts[place])
-            whole = batch.people[place] = np.floor(count) if count < routes.bulk_from[place] else 0.0
-            # Of a real count only whole people leave, but their mean stays p × count.
-            batch.hazard[place] = routes.leaving[place] * count / max(whole, 1.0) * (whole > 0)
-        to_hazards(batch.hazard)
-        return draw(batch, key)
-    rows = np.uint64(0)
-    for place in range(counts.size):
-        batch.place[rows] = place
-        rows += np.uint64(counts[place] > 0)
-    for row in range(rows):
-        at = batch.place[row]
-        people, word = int(counts[at]), substream(key, at)
-        batch.drawn[row] = look_up(routes.leaving_table, 0, min(people, TABLE_SIZE - 1), word)
-        if people >= TABLE_SIZE:
-            batch.stream[0], rest = word, people - TABLE_SIZE + 1
-            batch.drawn[row] += tabled_binomial(batch.stream, routes.leaving_table, 0, rest, routes.leaving[at])
-    return int(np.int64(rows))
-
-
-@inner
-def move_exactly(routes: Routes, counts: NDArray[Any], key: np.uint64, scratch: Scratch) -> int:
-    """Add each place's net gain to `change`. Returns how many rows of the batch hold those who left."""
-    batch, waiting, rows = scratch.batch, 0, _draw_leavers(routes, counts, substream(key, 0), scratch)
+def _send_by_place(routes: Routes, rows: int, arrived: NDArray[Any], key: np.uint64, scratch: Scratch) -> None:
+    """Those whom the batch has drawn."""
+    batch, waiting = scratch.batch, 0
     for row in range(rows):
         place, people = batch.place[row], batch.drawn[row]
-        scratch.change[place] -= people
-        if (routes.links[place] & _LOW) == 2 and people < 64 and not routes.alias.size:
-            _send_by_coins(routes, place, people, scratch.change, substream(key, 2 * place + 2))
-            continue
         if people > min(_PEOPLE_PER_DRAW * np.int64(routes.links[place] & _LOW), _QUEUE):
-            batch.stream[0] = substream(key, 2 * place + 2)
-            _send_crowd(routes, place, people, scratch.change, batch.stream)
+            batch.stream[0] = substream(key, 2 * place + 1)
+            _send_crowd(routes, place, people, arrived, batch.stream)
             continue
         if waiting + people > _QUEUE:
-            _send_queue(routes, waiting, substream(key, 2 * place + 3), scratch)
+            _send_queue(routes, scratch.queue, waiting, arrived, substream(key, 2 * place + 2))
             waiting = 0
         scratch.queue[np.uint64(waiting)] = routes.links[place]
         waiting += people
-    _send_queue(routes, waiting, substream(key, 1), scratch)
-    return rows
+    _send_queue(routes, scratch.queue, waiting, arrived, substream(key, 0))
+
+
+@inline
+def _leave_by_table(routes: Routes, counts: NDArray[Any], key: np.uint64, scratch: Scratch) -> bool:
+    """Where all places lose one share and many travel, put those who leave in the flows. Returns whether it did."""
+    if not routes.leaving_table.size or routes.forks.worthwhile_from == np.inf:
+        return False
+    people, are_whole = filled(0, np.float64), True
+    for first in range(0, counts.size, WIDTH):
+        count = cast(load(counts, first), np.float64)
+        count = where(count < load(routes.bulk_from, first), count, 0)
+        store(scratch.exact, first, count)
+        people, are_whole = people + count, are_whole & (lane_bits(count > floor(count)) == 0)
+    if not (are_whole and routes.forks.worthwhile_from < sum_of(people) * routes.leaving[0] < MOST_TRAVELLERS):
+        return False
+    draw_alike(scratch.exact, routes.leaving[0], routes.leaving_table, 0, np.inf, scratch.flows, key, scratch.batch)
+    for place in range(counts.size):
+        counts[place] -= scratch.flows[place]
+    return True
+
+
+@inline
+def _leave(routes: Routes, counts: NDArray[Any], key: np.uint64, batch: Batch) -> tuple[int, int]:
+    """Put those who leave in the batch. Returns its rows, and the number of people."""
+    rows, total = 0, 0
+    for first in range(0, counts.size, WIDTH):
+        count = cast(load(counts, first), np.float64)
+        is_exact = (count >= 1) & (count < load(routes.bulk_from, first))
+        if lane_bits(is_exact):
+            mean, words = cast(count * load(routes.leaving, first), np.float32), words_at(key, counting(first))
+            rows = enlist(batch.place, rows, first, is_exact & may_draw(mean, words))
+    for row in range(rows):
+        place = batch.place[row]
+        whole = batch.people[row] = int(counts[place])
+        batch.hazard[row] = routes.leaving_hazard[place]
+        if whole != counts[place]:  # only whole people leave, but their mean stays p × count
+            batch.hazard[row] = hazard_of(routes.leaving[place] * counts[place] / whole)
+    draw(batch, rows, key)
+    for row in range(rows):
+        counts[batch.place[row]] -= batch.drawn[row]
+        total += batch.drawn[row]
+    return rows, total
 
 
 @inner
-def _move_in_bulk(routes: Routes, lane: int, key: np.uint64, scratch: Scratch) -> None:
-    """Move the people of large counts, given the number that each place expects from them.
+def move_exactly(routes: Routes, counts: NDArray[Any], arrived: NDArray[Any], key: np.uint64, scratch: Scratch) -> bool:
+    """Take travellers from the counts that are not in bulk, then add them to `arrived`. Returns if there were any."""
+    batch, leaving_key, links_key = scratch.batch, substream(key, 0), substream(key, 1)
+    if not _leave_by_table(routes, counts, leaving_key, scratch):
+        rows, total = _leave(routes, counts, leaving_key, batch)
+        if not routes.forks.worthwhile_from < total < MOST_TRAVELLERS:
+            _send_by_place(routes, rows, arrived, links_key, scratch)
+            return total > 0
+        scratch.flows[: counts.size] = 0
+        for row in range(rows):
+            scratch.flows[batch.place[row]] = batch.drawn[row]
+    share_out(routes.forks, routes.destination, scratch.flows, arrived, links_key, batch)
+    return True
 
-    A place whose own count is small gets a Poisson draw, so that first arrivals stay random. Any other gets its
-    mean, rounded at random. The sources then give up that total, in proportion to their outflows.
-    """
-    batch, change, outflow = scratch.batch, scratch.change, scratch.outflow
-    bulk, expected, places = scratch.bulk[lane:], scratch.expected[lane:], change.size
-    so_far = 0.0
-    for place in range(places):
-        so_far += bulk[place * LANES] * routes.leaving[place]
-        outflow[place + 1] = so_far
-        batch.uniform[place], batch.hazard[place] = bulk[place * LANES], expected[place * LANES]
-    if so_far == 0:
-        return
-    total, rounding = 0, substream(key, 0)
-    for place in range(places):
-        is_large, mean = batch.uniform[place] > 0, batch.hazard[place]
-        arrivals = int(mean + as_uniform(substream(rounding, place))) if is_large else 0
-        batch.people[place] = 0.0 if is_large else np.floor(mean / POISSON_HAZARD)
-        batch.hazard[place] = POISSON_HAZARD
-        change[place] += arrivals
-        total += arrivals
-    for row in range(draw(batch, substream(key, 1))):
-        change[batch.place[row]] += batch.drawn[row]
-        total += batch.drawn[row]
-    # Rounding a running sum is unbiased and keeps the total, as long as the offset stays clear of 0 and 1.
-    scale, offset = total / so_far, (np.floor(1024 * as_uniform(substream(key, 2))) + 0.5) / 1024
-    for place in range(places):
-        change[place] -= int(outflow[place + 1] * scale + offset) - int(outflow[place] * scale + offset)
+
+@inline
+def _set_aside(routes: Routes, counts: NDArray[Any], bulk: NDArray[np.float32]) -> bool:
+    """Copy the counts that move in bulk. Returns whether there are any."""
+    found = 0
+    for first in range(0, counts.size, WIDTH):
+        count = cast(load(counts, first), np.float64)
+        count = where(count >= load(routes.bulk_from, first), count, 0)
+        store(bulk, first, count)
+        found |= lane_bits(count > 0)
+    return found > 0
 
 
 @inner
 def travel(routes: Routes, counts: NDArray[Any], mobile: NDArray[np.int64], key: np.uint64, scratch: Scratch) -> None:
     """Move the people in the `mobile` rows of counts[compartment, place]."""
-    places, change, bulk = counts.shape[1], scratch.change, scratch.bulk
+    crowds = scratch.crowds
     for first in range(0, mobile.size, LANES):
-        lanes, has_bulk = min(LANES, mobile.size - first), False
+        lanes, in_bulk = min(LANES, mobile.size - first), 0
+        for lane in range(lanes if routes.has_bulk else 0):
+            in_bulk |= _set_aside(routes, counts[mobile[first + lane]], crowds.people[lane]) << lane
+        if in_bulk:
+            expect_arrivals(routes.inflows, crowds)
         for lane in range(lanes):
-            row = counts[mobile[first + lane]]
-            for place in range(places):
-                has_bulk |= row[place] >= routes.bulk_from[place]
-        if has_bulk:
-            for lane in range(lanes):
-                row, column = counts[mobile[first + lane]], bulk[lane:]
-                for place in range(places):
-                    column[place * LANES] = row[place] * (row[place] >= routes.bulk_from[place])
-            expect_arrivals(routes, scratch)
-        for lane in range(lanes):
-            compartment = mobile[first + lane]
-            row = counts[compartment]
-            if has_bulk:
-                _move_in_bulk(routes, lane, substream(key, 2 * compartment), scratch)
-            move_exactly(routes, row, substream(key, 2 * compartment + 1), scratch)
-            for place in range(places):
-                row[place] += change[place]
-                change[place] = 0
+            row, own_key = counts[mobile[first + lane]], substream(key, mobile[first + lane])
+            move_exactly(routes, row, row, substream(own_key, 0), scratch)
+            if (in_bulk >> lane) & 1:
+                bulk = crowds.people[lane]
+                total = add_arrivals(crowds.expected[lane], bulk, row, substream(own_key, 1), scratch.batch)
+                take_in_proportion(bulk, routes.leaving, total, row, substream(own_key, 2))

@@ -56,5 +56,5 @@ def spread(
     infected[:, 0, origin], arrival[:, origin] = 1.0, 0
     routes = build_routes(network, network.travel_rate * step_days, large_count)
     population, growth = network.population.astype(float), float(np.exp(growth_rate * step_days))
-    _spread(routes, travel_scratch(len(network)), population, growth, steps, keys, infected, arrival)
+    _spread(routes, travel_scratch(network), population, growth, steps, keys, infected, arrival)
     return arrival, infected[:, 0]

@@ -19,10 +19,12 @@ from epireach.engines.metapopulation.coupling import (
     force_in_place,
     force_of_infection,
 )
-from epireach.engines.metapopulation.lanes import LANES, flat
+from epireach.engines.metapopulation.inflows import LANES, expect_arrivals
+from epireach.engines.metapopulation.lanes import flat
 from epireach.engines.metapopulation.routes import Routes
-from epireach.engines.metapopulation.travel import Scratch, expect_arrivals
+from epireach.engines.metapopulation.travel import Scratch
 from epireach.sampling.streams import substream
+from epireach.vectors import real
 
 NORMAL_EVENTS = 10.0  # from so many expected events, their number is drawn as normal
 
@@ -68,16 +70,14 @@ def _travel(rates: Rates, routes: Routes, weight: float, time: float, drift: Dri
     for first in range(0, rates.mobile.size, LANES):
         lanes = min(LANES, rates.mobile.size - first)
         for lane in range(lanes):
-            state, column = drift.state[rates.mobile[first + lane]], scratch.bulk[lane:]
+            state, people = drift.state[rates.mobile[first + lane]], scratch.crowds.people[lane]
             for place in range(places):
-                column[place * LANES] = state[place]
-        expect_arrivals(routes, scratch)
+                people[place] = state[place]
+        expect_arrivals(routes.inflows, scratch.crowds)
         for lane in range(lanes):
-            compartment, column, inflow = rates.mobile[first + lane], scratch.expected[lane:], drift.flux
+            compartment, inflow = rates.mobile[first + lane], scratch.crowds.expected[lane]
             state, slope, mean = drift.state[compartment], drift.slope[compartment], drift.mean[compartment]
             arrivals, arrival_time = drift.arrivals[compartment], drift.arrival_time[compartment]
-            for place in range(places):
-                inflow[place] = column[place * LANES]
             for place in range(places):
                 slope[place] = inflow[place] - leaving[place] * state[place]
                 mean[place] += weight * state[place]
@@ -174,7 +174,7 @@ def integrate(
             is_fluid[compartment],
         )
         for place in range(row.size):
-            start[place] = state[place] = row[place] * fluid[place]
+            start[place] = state[place] = real(row[place]) * fluid[place]
         drift.arrivals[compartment][:], drift.arrival_time[compartment][:], drift.mean[compartment][:] = 0.0, 0.0, 0.0
     flat(drift.exposure)[:], flat(drift.exposure_time)[:], reacts = 0.0, 0.0, False
     for place in range(has_many.size):

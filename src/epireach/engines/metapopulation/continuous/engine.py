@@ -41,6 +41,7 @@ from epireach.engines.metapopulation.travel import Scratch, travel_scratch
 from epireach.engines.metapopulation.watch import NEXT_DAY, Seen, Watch, last_change, observe
 from epireach.networks.network import Network
 from epireach.sampling.streams import substream
+from epireach.vectors import real
 
 _VACCINATION, _ORDER, _UNINFECTED, _DRIFT, _LEAP, _EVENTS, _OUTSIDE, _DATED, _STREAMS = range(9)
 
@@ -54,6 +55,7 @@ class _Regimes(NamedTuple):
     is_fluid: NDArray[np.bool_]  # [compartment, place]
     imports: NDArray[np.int64]  # the infected who arrive within the step
     from_streams: NDArray[np.int64]
+    spare: NDArray[np.int64]  # two rows
 
 
 class _Task(NamedTuple):
@@ -84,7 +86,8 @@ def _new_regimes(model: Model, network: Network, large_count: int | None) -> _Re
     # Where a few cases cause most infections, it takes more of them for chance to even out.
     many *= int(np.clip(model.weights.max() / model.layout.mean_weight / 8, 1, 10))
     many = many if network.population.max() >= large else 10 * large
-    return _Regimes(many, large, np.zeros(places, np.int64), *flags, *np.zeros((2, *cells), np.int64))
+    (imports, from_streams), spare = np.zeros((2, *cells), np.int64), np.zeros((2, places), np.int64)
+    return _Regimes(many, large, np.zeros(places, np.int64), *flags, imports, from_streams, spare)
 
 
 @inner
@@ -119,7 +122,7 @@ def _add_people(counts: NDArray[np.int64], weight: float, people: NDArray[np.flo
     for compartment in range(len(counts)):
         row = counts[compartment]
         for place in range(row.size):
-            people[place] += weight * row[place]
+            people[place] += weight * real(row[place])
 
 
 @inner
@@ -152,7 +155,7 @@ def _spread(
     _add_people(counts, 0.5 if leaps else 1.0, events.people)
     if leaps:
         for cell in range(extra.size):
-            extra[cell] = 0.5 * susceptible[cell]
+            extra[cell] = 0.5 * real(susceptible[cell])
         integrate(rates, coupling, routes, counts, has_many, is_fluid, substream(key, _DRIFT), drift, scratch)
         settle(rates, routes, counts, entered, has_many, is_fluid, imports, substream(key, _LEAP), drift, scratch)
         if coupling.at_home.size:
@@ -160,7 +163,7 @@ def _spread(
                 rates, counts, entered, has_many, imports, substream(key, _OUTSIDE), drift, events.stream
             )
         for cell in range(extra.size):
-            extra[cell] -= 0.5 * susceptible[cell]
+            extra[cell] -= 0.5 * real(susceptible[cell])
         _add_people(counts, 0.5, events.people)
         _add_people(imports, 0.5, events.people)
     if task.imports.streams.size and day < task.imports.last_day:
@@ -190,7 +193,7 @@ def _step(
         else:
             regime, own_key = (regimes.has_many, regimes.is_fluid), substream(key, _UNINFECTED)
             move_uninfected(
-                rates, task.journeys, counts, entered, *regime, backwards, regimes.infected, own_key, space.scratch
+                rates, task.journeys, counts, entered, *regime, backwards, regimes.spare, own_key, space.scratch
             )
     if task.imports.dated.size:
         own_key = substream(key, _DATED)
@@ -267,7 +270,7 @@ class ContinuousEngine(Engine[Period]):
     ) -> None:
         super().__init__(model, network, clock.days, **shared)
         self._clock, self._until_all_reached = clock, until_all_reached
-        self._regimes, self._scratch = _new_regimes(model, network, large_count), travel_scratch(len(network))
+        self._regimes, self._scratch = _new_regimes(model, network, large_count), travel_scratch(network)
         self._events = new_events(len(model.compartments), model.group_count, len(network))
 
     def prepare(self, spell: Period) -> list[tuple[_Task, _Space]]:

@@ -5,38 +5,18 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.compiling import inner
+from epireach.compiling import inline, inner
 from epireach.engines.metapopulation.cases import count_case
 from epireach.engines.metapopulation.continuous.drift import Drift
 from epireach.engines.metapopulation.continuous.rates import Rates
 from epireach.engines.metapopulation.lanes import flat
 from epireach.engines.metapopulation.routes import Routes
 from epireach.engines.metapopulation.travel import Scratch
-from epireach.sampling.batch import POISSON_HAZARD, Batch, draw
 from epireach.sampling.draws import binomial
+from epireach.sampling.rows import add_arrivals, take_in_proportion
 from epireach.sampling.streams import Stream, as_uniform, substream
 
 _ATTEMPTS = 3
-
-
-@inner
-def _draw_arrivals(
-    expected: NDArray[np.float64],
-    is_fluid: NDArray[np.bool_],
-    arrivals: NDArray[np.int64],
-    key: np.uint64,
-    batch: Batch,
-) -> None:
-    """A fluid count gets its mean, rounded at random. Any other gets a Poisson draw."""
-    rounding = substream(key, 0)
-    for place in range(expected.size):
-        mean = max(expected[place], 0.0)
-        arrivals[place] = int(mean + as_uniform(substream(rounding, place))) * is_fluid[place]
-    for place in range(expected.size):
-        batch.people[place] = 0.0 if is_fluid[place] else np.floor(max(expected[place], 0.0) / POISSON_HAZARD)
-        batch.hazard[place] = POISSON_HAZARD
-    for row in range(draw(batch, substream(key, 1))):
-        arrivals[batch.place[row]] = batch.drawn[row]
 
 
 @inner
@@ -78,28 +58,14 @@ def _fire(
                 tally[place] += moving
 
 
-@inner
+@inline
 def _depart(
-    row: NDArray[np.int64],
-    mean: NDArray[np.float64],
-    leaving: NDArray[np.float64],
-    total: int,
-    word: np.uint64,
-    outflow: NDArray[np.float64],
+    row: NDArray[np.int64], mean: NDArray[np.float64], leaving: NDArray[np.float64], total: int, word: np.uint64
 ) -> int:
     """The sources give up `total` people, in proportion to their outflows. Returns how many they did not have."""
-    so_far, owed = 0.0, 0
+    owed = 0 if take_in_proportion(mean, leaving, total, row, word) else total
     for place in range(row.size):
-        so_far += max(mean[place], 0.0) * leaving[place]
-        outflow[place + 1] = so_far
-    if so_far == 0:
-        return total
-    # Rounding a running sum is unbiased and keeps the total, as long as the offset stays clear of 0 and 1.
-    scale, offset, given = total / so_far, (np.floor(1024 * as_uniform(word)) + 0.5) / 1024, 0
-    for place in range(row.size):
-        due = int(outflow[place + 1] * scale + offset)
-        left, given = row[place] - (due - given), due
-        row[place], owed = max(left, 0), owed - min(left, 0)
+        row[place], owed = max(row[place], 0), owed - min(row[place], 0)
     return owed
 
 
@@ -123,14 +89,11 @@ def settle(
     for compartment in rates.mobile[: rates.mobile.size if routes.origin.size else 0]:
         row, arriving, fluid = counts[compartment], arrivals[compartment], is_fluid[compartment]
         expected, time = drift.arrivals[compartment], drift.arrival_time[compartment]
-        _draw_arrivals(expected, fluid, arriving, substream(key, 3 * np.int64(compartment) + 1), scratch.batch)
-        owed = 0
-        for place in range(row.size):
-            owed += arriving[place]
+        owed = add_arrivals(expected, fluid, arriving, substream(key, 3 * np.int64(compartment) + 1), scratch.batch)
         for attempt in range(_ATTEMPTS):
             if owed:
                 word = substream(substream(key, 3 * np.int64(compartment) + 2), attempt)
-                owed = _depart(row, drift.mean[compartment], routes.leaving, owed, word, scratch.outflow)
+                owed = _depart(row, drift.mean[compartment], routes.leaving, owed, word)
         for place in range(row.size if owed else 0):  # the sources are empty, so these journeys were not made
             cancelled = min(owed, arriving[place])
             arriving[place], owed = arriving[place] - cancelled, owed - cancelled

@@ -45,20 +45,17 @@ def _travel(
     key: np.uint64,
     scratch: Scratch,
 ) -> None:
-    change, batch = scratch.change, scratch.batch
+    staying, arrived = people[0], people[1]
     for place in range(row.size):
-        people[place] = 0 if is_fluid[place] else row[place]
-    rows = move_exactly(journeys.first, people, substream(key, 0), scratch)
-    if not rows:
+        staying[place], arrived[place] = 0 if is_fluid[place] else row[place], 0
+    if not move_exactly(journeys.first, staying, arrived, substream(key, 0), scratch):
         return
     for place in range(row.size):
-        people[place] = 0 if is_fluid[place] else change[place]
-    for drawn in range(rows):
-        people[batch.place[drawn]] += batch.drawn[drawn]
-    move_exactly(journeys.second, people, substream(key, 1), scratch)
+        row[place] = row[place] + arrived[place] if is_fluid[place] else staying[place]
+        arrived[place] = 0 if is_fluid[place] else arrived[place]
+    move_exactly(journeys.second, arrived, row, substream(key, 1), scratch)
     for place in range(row.size):
-        row[place] += change[place]
-        change[place] = 0
+        row[place] += arrived[place]
 
 
 @inner
@@ -74,7 +71,7 @@ def move_uninfected(
     key: np.uint64,
     scratch: Scratch,
 ) -> None:
-    """Each transition and each compartment's travel in turn, or in the opposite order. `people` is scratch space."""
+    """Each transition and each compartment's travel in turn, or in the opposite order. `people` is two spare rows."""
     channels, parts = rates.source.size, rates.source.size + rates.mobile.size
     for turn in range(rates.into.row.size, parts):
         part = parts + rates.into.row.size - 1 - turn if backwards else turn
