@@ -15,22 +15,24 @@ from epireach.diseases.compartments import Model, preset
 from epireach.engines.metapopulation.stochastic import simulate
 from epireach.networks.generators import scale_free, with_mobility
 from epireach.networks.network import Network
-from epireach.sampling.streams import generator, stream_keys, substream
+from epireach.sampling.streams import generator, stream_keys, substream, words_at
 from epireach.studies.arrival_time.logistic import spread
+from epireach.vectors import WIDTH, counting, store
 
 KEYS = stream_keys(1, "benchmark", range(300))
 LARGE_COUNT = 1000
 
 
 @kernel
-def _fill(words: NDArray[np.uint64], key: np.uint64, times: int) -> None:
+def _fill(words: NDArray[np.uint32], key: np.uint64, times: int) -> None:
     for time in range(times):
-        for i in range(words.size):
-            words[i] = substream(key + words.size * np.uint64(time), i)
+        own_key = substream(key, time)
+        for first in range(0, words.size, WIDTH):
+            store(words, first, words_at(own_key, counting(first)))
 
 
 def _random_numbers(work: str, seconds: float, words_needed: float, what: str) -> Row:
-    words = np.zeros(2500, np.uint64)
+    words = np.zeros(2500, np.uint32)
 
     def fill() -> int:
         _fill(words, KEYS[0], 10_000)
@@ -83,7 +85,9 @@ def _patches() -> Iterator[Row]:
         except ImportError:
             theirs = None
         yield Row(work, ours, name, theirs, note=f"{note} It runs for our mean of {steps} steps.")
-    yield _random_numbers("500-patch SIR", ours / 500 / steps, 15, "15 words: 2 transitions, 3 counts, 10 travellers.")
+    yield _random_numbers(
+        "500-patch SIR", ours / 500 / steps, 10, "10 words: 2 transitions, 3 counts, 5 forks of links."
+    )
 
 
 def _world(world: Network) -> Iterator[Row]:

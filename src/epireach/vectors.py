@@ -98,7 +98,7 @@ def cast(typing: Any, vector: Any, kind: Any) -> Any:
 
 @intrinsic
 def same_bits(typing: Any, vector: Any, kind: Any) -> Any:
-    result = _VectorType(kind.dtype, vector.width)
+    result = _VectorType(kind.dtype, vector.width * vector.kind.bitwidth // kind.dtype.bitwidth)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.bitcast(arguments[0], context.get_value_type(result))
@@ -231,6 +231,19 @@ def gather(typing: Any, array: Any, positions: Any) -> Any:
         return found
 
     return result(array, positions), generate
+
+
+@intrinsic
+def prefetch(typing: Any, array: Any, position: Any) -> Any:
+    """Start to bring an element into the cache, and go on."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        address = builder.gep(context.make_array(array)(context, builder, arguments[0]).data, [arguments[1]])
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[_INDEX] * 3])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [builder.bitcast(address, cgutils.voidptr_t), *map(_INDEX, (0, 3, 1))])
+
+    return types.void(array, types.int64), generate
 
 
 def shuffler(*lanes: int) -> Any:

@@ -1,21 +1,26 @@
 import random
 
 import networkx as nx
+import numba
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
+from scipy.sparse import csr_array
 
 from epireach.diseases.contact import ContactDisease, InfectiousStage, lecture_sis, sir
+from epireach.engines.contact.coins import coin
 from epireach.engines.contact.engine import ContactEngine
+from epireach.engines.contact.kernel import coins_key
 from epireach.errors import InputError
-from epireach.networks.contact_sources import from_networkx
+from epireach.networks.contact_sources import from_matrix, from_networkx
 from epireach.networks.contacts import contact_graph
 from epireach.sampling.streams import stream_keys
 from epireach.studies.contact_network.static_views import open_arcs, percolate, sir_on_expansion, time_expanded
 from tests.reference.contact_network import contact_epidemic
+from tests.support import ALPHA
 
 STAGED = (InfectiousStage(0.1, 2), InfectiousStage(0.5, 1.5, geometric=True), InfectiousStage(0.2))
 
@@ -173,3 +178,19 @@ def test_contacts_a_billion_steps_apart_are_followed():
     graph = contact_graph(4, [0, 1, 2], [1, 2, 3], windows=[(5, 5), (10**9 - 2, 10**9 - 2), (6, 9)])
     cases = ContactEngine(graph, sir(1, 10**9), [0]).infections(keys(1)[0])
     assert cases[["node", "step"]].to_numpy().tolist() == [[0, 0], [1, 6], [2, 10**9 - 1]]
+
+
+@numba.njit
+def first_coins(key, arcs):
+    return np.array([coin(coins_key(key, 0), arc) for arc in range(arcs)])
+
+
+@pytest.mark.parametrize(("of_stage", "arcs_differ"), [(0.3, False), (1, True), (0.37, True), (0.002, True)])
+def test_arcs_tossed_side_by_side_transmit_as_their_own_coins_say(of_stage, arcs_differ):
+    own = np.random.default_rng(1).choice([1, 0.5, 1e-3, 0.123, 0.9], 4001) if arcs_differ else np.ones(4001)
+    star = csr_array((np.append([1, 1, 1], own), ([0, 0, 0, *[1] * 4001], [1, 2, 3, *range(2, 4003)])), (4003, 4003))
+    engine = ContactEngine(from_matrix(star), sir(of_stage), [1])
+    for key in stream_keys(1, "tests", range(5)):
+        coins = first_coins(key, 4004)[3:]
+        assert sorted(engine.infections(key)["node"][1:]) == list(2 + np.flatnonzero(coins < of_stage * own))
+        assert stats.kstest(coins, "uniform").pvalue > ALPHA

@@ -6,7 +6,7 @@ from scipy import stats
 from epireach.sampling.alias import binomial_tables
 from epireach.sampling.batch import draw, new_batch
 from epireach.sampling.draws import binomial, poisson
-from epireach.sampling.rows import add_arrivals, draw_alike, take_in_proportion
+from epireach.sampling.rows import add_arrivals, take_alike, take_in_proportion
 from epireach.sampling.streams import stream_keys, words_at
 from epireach.sampling.ziggurat import waiting_time
 from epireach.vectors import WIDTH, counting, store
@@ -52,8 +52,11 @@ def drawn_side_by_side(people, hazard, places):
 
 
 def drawn_alike(n, p, key, large_count=np.inf):
-    (tables, offsets), drawn = binomial_tables(np.array([p])), np.zeros(DRAWS, np.int64)
-    called(draw_alike, (np.full(DRAWS, n), p, tables, offsets[0], large_count, drawn, key, new_batch(DRAWS)))
+    table, drawn = binomial_tables(np.array([p]))[0], np.zeros(DRAWS, np.int64)
+    people = np.full(DRAWS, n)
+    total = called(take_alike, (people, p, table, large_count, drawn, key, new_batch(DRAWS)))
+    assert total == drawn.sum()
+    assert (people + drawn == n).all()
     return drawn
 
 

@@ -1,15 +1,16 @@
 """Walker's alias tables: a draw from a fixed distribution in one look-up."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from epireach.compiling import inline, kernel
-from epireach.vectors import Vector, gather, where
+from epireach.vectors import WIDTH, Vector, where
 
-TABLE_SIZE = 256  # a binomial table covers 0 to 255 people
-NO_TABLE = -1
+TABLE_ROWS = 256  # a binomial table covers 0 to 255 people
+_LEAST_CHANCE = 1e-4  # a table's resolution is too coarse for less
 
 
 @kernel
@@ -39,30 +40,42 @@ def build_alias(
 
 
 @lru_cache(maxsize=128)
-def _binomial_table(p: float, size: int) -> NDArray[np.uint32]:
+def _binomial_table(p: float, rows: int, is_square: bool) -> NDArray[np.uint32]:
     """Row n draws from Binomial(n, p), each column to within 2⁻³². An entry has its threshold above its alias."""
-    mass = np.zeros((size, size))
+    mass = np.zeros((rows, rows))
     mass[0, 0] = 1
-    for n in range(1, size):
+    for n in range(1, rows):
         mass[n] = (1 - p) * mass[n - 1]
         mass[n, 1:] += p * mass[n - 1, :-1]
-    keep, alias = build_alias(mass.ravel(), np.arange(size + 1) * size)
-    threshold = np.clip(np.rint(keep * (2**32 // size)), 0, 2**32 // size - 1)
-    return (threshold * size + alias % size).astype(np.uint32)
+    width = rows
+    while not is_square and width > 2 and mass[-1, width // 2 :].sum() < 2.0**-33:  # a narrow one stays in the cache
+        width //= 2
+    keep, alias = build_alias(mass[:, :width].flatten(), np.arange(rows + 1) * width)
+    threshold = np.clip(np.rint(keep * (2**32 // width)), 0, 2**32 // width - 1)
+    return (threshold * width + alias % width).astype(np.uint32)
 
 
 def binomial_tables(
-    probabilities: NDArray[np.float64], size: int = TABLE_SIZE
+    probabilities: NDArray[np.float64], rows: int = TABLE_ROWS, are_square: bool = False
 ) -> tuple[NDArray[np.uint32], NDArray[np.int64]]:
-    """A table for each probability, end to end, and where each one begins. `size` is a power of 2."""
-    tabled = probabilities >= 1e-4  # a table's resolution is too coarse for less
-    tables = [np.empty(0, np.uint32), *(_binomial_table(float(p), size) for p in probabilities[tabled].round(14))]
-    return np.concatenate(tables), np.where(tabled, (np.cumsum(tabled) - 1) * size**2, NO_TABLE)
+    """A table for each probability, end to end, and their bounds. One may be empty. `rows` is a power of 2."""
+    none = np.empty(0, np.uint32)
+    tables = [
+        _binomial_table(float(p), rows, are_square) if p >= _LEAST_CHANCE else none for p in probabilities.round(14)
+    ]
+    return np.concatenate([none, *tables]), np.cumsum([0, *map(len, tables)])
 
 
 @inline
-def look_up(tables: NDArray[np.uint32], size: int, offset: Vector | int, n: Vector, words: Vector) -> Vector:
-    """Binomial(n, p) for n below `size`. All are uint32."""
-    column = words & (size - 1)
-    entry = gather(tables, n * size + column + offset)
-    return where((words | (size - 1)) < entry, column, entry & (size - 1))
+def fetch(table: NDArray[Any], cells: NDArray[np.uint32], entries: NDArray[Any], start: int, stop: int) -> None:
+    """entries = table[cells], over whole vectors. In a loop of their own, the loads overlap."""
+    for vector in range(np.uint64(start // WIDTH), np.uint64(stop // WIDTH)):
+        for lane in range(WIDTH):
+            at = vector * np.uint64(WIDTH) + np.uint64(lane)
+            entries[at] = table[cells[at]]
+
+
+@inline
+def drawn_from(entries: Vector, width: int, words: Vector) -> Vector:
+    """Each entry is from the column `word & (width - 1)` of its row."""
+    return where((words | (width - 1)) < entries, words, entries) & (width - 1)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from epireach.compiling import inline, inner
 from epireach.sampling.draws import binomial
+from epireach.sampling.lists import enlist
 from epireach.sampling.rejection import MOST_PEOPLE, try_binomials
 from epireach.sampling.streams import Stream, as_uniform, as_uniforms, substream, words_at
 from epireach.vectors import (
@@ -20,7 +21,6 @@ from epireach.vectors import (
     Vector,
     aligned_zeros,
     cast,
-    count_ones,
     counting,
     filled,
     floor,
@@ -29,10 +29,8 @@ from epireach.vectors import (
     lane_of,
     load,
     magnitude,
-    run_loader,
     same_bits,
     store,
-    store_run,
     where,
 )
 
@@ -43,10 +41,6 @@ _WALK_LIMIT = 40.0  # of n × hazard; above it, rejection sampling is quicker
 _LONGEST_WALK = 128
 _DOUBT = 1e-6  # times n × hazard + 2: a bound on the walk's rounding
 _RECIPROCAL = (1 / np.arange(1, _LONGEST_WALK + 1)).astype(np.float32)
-_SET_LANES = np.array(
-    [np.resize(np.flatnonzero(bits >> np.arange(WIDTH) & 1), WIDTH) for bits in range(2**WIDTH)], np.uint8
-).ravel()
-_load_unchecked = run_loader(WIDTH)
 
 
 class Batch(NamedTuple):
@@ -57,20 +51,14 @@ class Batch(NamedTuple):
     hazard: NDArray[np.float64]  # −ln(1 − p)
     drawn: NDArray[np.int64]
     waiting: NDArray[np.uint32]  # rows that the walk has left
+    cells: NDArray[np.uint32]  # these two are for draws from tables
+    words: NDArray[np.uint32]
     stream: Stream
 
 
 def new_batch(rows: int) -> Batch:
-    kinds = np.uint32, np.float64, np.float64, np.int64, np.uint32
+    kinds = np.uint32, np.float64, np.float64, np.int64, np.uint32, np.uint32, np.uint32
     return Batch._make([*(aligned_zeros(rows + WIDTH, kind) for kind in kinds), np.zeros(1, np.uint64)])
-
-
-@inline
-def enlist(listed: NDArray[np.uint32], rows: int, first: int, chosen: Vector) -> int:
-    """Add `first` + each chosen lane to a list of so many rows, which has WIDTH to spare. Returns its new length."""
-    bits = lane_bits(chosen)
-    store_run(listed, rows, cast(_load_unchecked(_SET_LANES, bits * WIDTH), np.uint32) + first)
-    return rows + count_ones(bits)
 
 
 @inline

@@ -7,14 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.compiling import inline, inner
-from epireach.sampling.alias import NO_TABLE, TABLE_SIZE, look_up
-from epireach.sampling.batch import POISSON_HAZARD, Batch, draw, enlist, may_draw
+from epireach.sampling.alias import TABLE_ROWS, drawn_from, fetch
+from epireach.sampling.batch import POISSON_HAZARD, Batch, draw, may_draw
 from epireach.sampling.draws import hazard_of
+from epireach.sampling.lists import enlist
 from epireach.sampling.streams import as_uniform, as_uniforms, words_at
 from epireach.vectors import (
     WIDTH,
     Vector,
     cast,
+    count_ones,
     counting,
     filled,
     floor,
@@ -22,14 +24,17 @@ from epireach.vectors import (
     lane_bits,
     lane_of,
     load,
+    run_loader,
     square_root,
     store,
+    store_run,
     where,
 )
 
 NORMAL_VARIANCE = 50.0  # from here on a binomial's skewness is under 0.15
 _QUANTILES = np.array([NormalDist().inv_cdf((i + 0.5) / 2048) for i in range(2048)])
 _QUANTILES = (_QUANTILES / _QUANTILES.std()).astype(np.float32)
+_load = run_loader(WIDTH)
 
 
 @inline
@@ -47,41 +52,53 @@ def nearly_binomial(mean: Vector, variance: Vector, words: Vector) -> Vector:
 
 
 @inner
-def draw_alike(
-    people: NDArray[np.int64],
+def take_alike(
+    people: NDArray[Any],
     p: float,
-    tables: NDArray[np.uint32],
-    offset: int,
+    table: NDArray[np.uint32],
     large_count: float,
-    drawn: NDArray[Any],
+    taken: NDArray[Any],
     key: np.uint64,
     batch: Batch,
-) -> None:
-    """Fill `drawn` with Binomial(people, p). It is exact below `large_count`."""
-    rows, tabled = 0, 0 if offset == NO_TABLE else TABLE_SIZE
+) -> int:
+    """Move Binomial(people, p) from `people`, who are whole, to `taken`. Returns the sum. Exact below `large_count`."""
+    rows, moved, width, tabled = 0, filled(0, np.int64), table.size // TABLE_ROWS, TABLE_ROWS if table.size else 0
+    shift = count_ones(width - 1)
     large = min(max(large_count, NORMAL_VARIANCE / (p * (1 - p)), tabled), 2.0**62)
     beyond_exact = np.int64(np.ceil(large))
+    firsts, busy = batch.waiting, 0
     for first in range(0, people.size, WIDTH):
-        n, own = load(people, first), filled(0, np.int64)
+        n = cast(load(people, first), np.int64)
         if lane_bits(n > 0):
-            words, is_tabled = words_at(key, counting(first)), n < tabled
-            if tabled:
-                own = cast(
-                    look_up(tables, TABLE_SIZE, offset, cast(where(is_tabled, n, 0), np.uint32), words), np.int64
-                )
-            if lane_bits(~is_tabled):
-                mean, is_exact = cast(n, np.float64) * p, n < beyond_exact
-                rows = enlist(batch.place, rows, first, ~is_tabled & is_exact & may_draw(cast(mean, np.float32), words))
-                if lane_bits(~is_exact):
-                    own = where(is_exact, own, nearly_binomial(mean, cast(mean, np.float32) * (1 - p), words))
-        store(drawn, first, own)
+            words, row = words_at(key, counting(first)), cast(n, np.uint32) & (TABLE_ROWS - 1)
+            store_run(batch.words, busy * WIDTH, words)
+            store_run(batch.cells, busy * WIDTH, (row << shift) + (words & (width - 1)))
+            firsts[np.uint64(busy)], busy = first, busy + 1
+    fetch(table, batch.cells, batch.cells, 0, busy * WIDTH if tabled else 0)
+    for slot in range(busy):
+        first, words = int(np.int64(firsts[slot])), _load(batch.words, slot * WIDTH)
+        n, own = cast(load(people, first), np.int64), drawn_from(_load(batch.cells, slot * WIDTH), width, words)
+        moving = cast(own, np.int64)
+        if lane_bits(n >= tabled):
+            mean, is_tabled, is_exact = cast(n, np.float64) * p, n < tabled, n < beyond_exact
+            moving, is_drawn = where(is_tabled, moving, 0), may_draw(cast(mean, np.float32), words)
+            rows = enlist(batch.place, rows, first, ~is_tabled & is_exact & is_drawn)
+            if lane_bits(~is_exact):
+                moving = where(is_exact, moving, nearly_binomial(mean, cast(mean, np.float32) * (1 - p), words))
+        store(people, first, n - moving)
+        store(taken, first, load(taken, first) + cast(moving, taken.dtype))
+        moved += moving
+    total = sum_of(moved)
     if rows:
         hazard = hazard_of(p)
         for row in range(rows):
             batch.people[row], batch.hazard[row] = people[batch.place[row]], hazard
         draw(batch, rows, key)
         for row in range(rows):
-            drawn[batch.place[row]] = batch.drawn[row]
+            people[batch.place[row]] -= batch.drawn[row]
+            taken[batch.place[row]] += batch.drawn[row]
+            total += batch.drawn[row]
+    return total
 
 
 @inner

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.diseases.contact import MOST_STEPS, ContactDisease, require_whole
+from epireach.engines.contact.coins import ARCS_A_VECTOR
 from epireach.engines.contact.kernel import (
     ARC,
     NEVER,
@@ -83,7 +84,7 @@ class ContactEngine:
             graph.offsets,
             graph.targets,
             probabilities,
-            np.minimum(256 * probabilities, 255).astype(np.uint8),
+            np.pad(np.minimum(256 * probabilities, 255).astype(np.uint8), (0, ARCS_A_VECTOR)),
             no_pairs if graph.windows is None else graph.windows,
             _shares(graph) if disease.rule == "share_of_neighbours" else no_pairs,
         )

@@ -13,14 +13,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.compiling import inline, inner, kernel
+from epireach.engines.contact.coins import ARCS_A_VECTOR, coin, first_bits, is_below
+from epireach.sampling.lists import enlist_bits
 from epireach.sampling.streams import as_uniform, substream
+from epireach.vectors import WIDTH, cast, count_ones, lane_bits, prefetch, run_loader
 
 NEVER = 2**31 - 1
 _FIRST_CASES, _TRANSMISSION, _DURATION = range(3)  # a realisation's sub-streams
 NODE, SINCE, RECOVERED, ARC = range(4)  # the columns of the list of infections
 COLUMNS = 7
 _STAGE, _UNTIL, _NEXT_ARC, _END_ARC, _ROW = range(2, COLUMNS)  # with NODE and SINCE: of the infectious nodes
-BATCH, LANES = 1024, 16
+LANES = 2 * WIDTH
+_AHEAD = 8  # nodes, whose arcs are on their way from memory
+_HITS_AT_ONCE = 256
+_load = run_loader(ARCS_A_VECTOR)
 
 
 class Arcs(NamedTuple):
@@ -29,7 +35,7 @@ class Arcs(NamedTuple):
     offsets: NDArray[np.uint32]
     targets: NDArray[np.uint32]
     probabilities: NDArray[np.float64]
-    rough: NDArray[np.uint8]  # their first 8 bits
+    rough: NDArray[np.uint8]  # their first 8 bits, and a vector to spare
     windows: NDArray[np.int32]
     shares: NDArray[np.int32]  # for the rule of shares: the arc's rank among its target's, and their number
 
@@ -50,7 +56,6 @@ class Scratch(NamedTuple):
     hits: NDArray[np.uint32]  # the arcs that transmit in this step
     fresh: NDArray[np.uint32]  # the nodes that they infect
     reached: NDArray[np.uint32]
-    batch: NDArray[np.uint32]
     wins: NDArray[np.uint8]
 
 
@@ -58,20 +63,14 @@ def scratch_for(arcs: Arcs) -> Scratch:
     """Room for the worst case. Memory that an outbreak does not touch costs nothing."""
     nodes = len(arcs.offsets) - 1
     room = max(nodes, len(arcs.targets)) + LANES
-    hits, fresh, batch = (np.empty(room, np.uint32) for _ in range(3))
+    hits, fresh = np.empty(room, np.uint32), np.empty(room, np.uint32)
     infectious, reached = np.empty((nodes, COLUMNS), np.int32), np.empty(nodes, np.uint32)
-    return Scratch(np.zeros(nodes, np.int32), infectious, hits, fresh, reached, batch, np.empty(room, np.uint8))
+    return Scratch(np.zeros(nodes, np.int32), infectious, hits, fresh, reached, np.empty(room, np.uint8))
 
 
 @inline
 def coins_key(key: np.uint64, clock: int) -> np.uint64:
     return substream(substream(key, _TRANSMISSION), clock)
-
-
-@inline
-def coin(coins: np.uint64, arc: int) -> float:
-    """Uniform on [0, 1): the arc transmits if this is below its probability."""
-    return as_uniform(substream(coins, arc))
 
 
 @inline
@@ -83,58 +82,56 @@ def stage_length(course: Course, key: np.uint64, node: int, stage: int, step: in
     return 1 + int(min(-math.log1p(-chance) / course.hazards[stage], NEVER))
 
 
-@inner
-def _toss_each(arcs: Arcs, probability: float, coins: np.uint64, scratch: Scratch, laid: np.uint64) -> None:
-    """As `coin`, for the arcs in the batch. 8 bits settle all but one in 256, from an eighth of the memory."""
-    batch, wins = scratch.batch, scratch.wins
-    if probability != 1:
-        for place in range(laid):
-            wins[place] = coin(coins, batch[place]) < probability * arcs.probabilities[batch[place]]
-        return
-    for place in range(laid):
-        wins[place] = arcs.rough[batch[place]]
-    for place in range(laid):
-        toss = np.uint8(substream(coins, batch[place]) >> np.uint64(56))
-        wins[place] = np.uint8(toss < wins[place]) + 2 * np.uint8(toss == wins[place])
-    for place in range(laid):
-        if wins[place] == 2:
-            wins[place] = coin(coins, batch[place]) < arcs.probabilities[batch[place]]
+@inline
+def _toss(arcs: Arcs, probability: float, coins: np.uint64, first: int, number: int) -> int:
+    """A bit for each of up to LANES arcs that transmits."""
+    skipped, scale, own = first & 3, int(256 * probability), (1 << number) - 1
+    toss, doubt = cast(first_bits(coins, first - skipped), np.uint16), 0
+    if len(arcs.probabilities):
+        bound, doubt = cast(_load(arcs.rough, first - skipped), np.uint16) * scale >> 8, 2 * (scale < 256)
+    else:
+        bound = toss * 0 + scale
+    wins, in_doubt = lane_bits(toss < bound) >> skipped & own, lane_bits(toss - bound <= doubt) >> skipped & own
+    while in_doubt:
+        lane = count_ones((in_doubt - 1) & ~in_doubt)
+        chance = probability * arcs.probabilities[first + lane] if len(arcs.probabilities) else probability
+        wins |= (coin(coins, first + lane) < chance) << lane
+        in_doubt &= in_doubt - 1
+    return wins
+
+
+@inline
+def _aim(arcs: Arcs, scratch: Scratch, start: int, stop: int) -> int:
+    """Note the targets of these hits. Returns `stop`."""
+    for hit in range(np.uint64(start), np.uint64(stop)):
+        scratch.fresh[hit] = arcs.targets[scratch.hits[hit]]
+    return stop
 
 
 @inner
 def _transmit_plainly(arcs: Arcs, course: Course, scratch: Scratch, key: np.uint64, step: int, count: int) -> int:
-    """`_transmit` where arcs have no windows and no shares.
-
-    A loop over one node's few arcs ends where the processor cannot foresee it. So the arcs of nodes that
-    share their coins are first laid end to end, a fixed number at a time, and then tossed in one long loop.
-    """
-    infectious, hits, batch, wins = scratch.infectious, scratch.hits, scratch.batch, scratch.wins
-    row = found = np.uint64(0)
-    while row < count:
-        since, stage, laid = infectious[row, SINCE], infectious[row, _STAGE], np.uint64(0)
-        while row < count and laid < BATCH and infectious[row, _STAGE] == stage:
-            if course.clock_is_age and infectious[row, SINCE] != since:
-                break
-            first = np.uint32(infectious[row, _NEXT_ARC])
-            degree = np.uint64(infectious[row, _END_ARC] - first)
-            for lane in range(LANES):
-                batch[laid + np.uint64(lane)] = first + lane
-            if degree > LANES:
-                for lane in range(LANES, np.int64(degree)):
-                    batch[laid + np.uint64(lane)] = first + lane
-            laid += degree
-            row += np.uint64(1)
-        coins = coins_key(key, step - since if course.clock_is_age else step)
+    """`_transmit` where arcs have no windows and no shares: LANES at a time, since a short loop's end is unforeseen."""
+    infectious, hits, found = scratch.infectious, scratch.hits, 0
+    since, coins = -1, coins_key(key, step)
+    aimed = 0
+    for row in range(np.uint64(count)):
+        ahead = infectious[min(row + np.uint64(_AHEAD), np.uint64(count - 1))]
+        prefetch(arcs.targets, ahead[_NEXT_ARC])
+        prefetch(arcs.targets, ahead[_END_ARC] - 1)
         if len(arcs.probabilities):
-            _toss_each(arcs, course.probabilities[stage], coins, scratch, laid)
-        else:
-            limit = np.uint64(math.ceil(course.probabilities[stage] * 2.0**53))  # as `coin`, in whole numbers
-            for place in range(laid):
-                wins[place] = substream(coins, batch[place]) >> np.uint64(11) < limit
-        for place in range(laid):
-            hits[found] = batch[place]
-            found += np.uint64(wins[place])
-    return np.int64(found)  # type: ignore[return-value]
+            prefetch(arcs.rough, ahead[_NEXT_ARC] & -4)
+            prefetch(arcs.rough, (ahead[_NEXT_ARC] & -4) + ARCS_A_VECTOR - 1)
+        if found > aimed + _HITS_AT_ONCE:  # while their targets are in the cache
+            aimed = _aim(arcs, scratch, aimed, found)
+        if course.clock_is_age and infectious[row, SINCE] != since:
+            since = infectious[row, SINCE]
+            coins = coins_key(key, step - since)
+        probability, end = course.probabilities[np.uint64(infectious[row, _STAGE])], infectious[row, _END_ARC]
+        for first in range(infectious[row, _NEXT_ARC], end, LANES):
+            wins = _toss(arcs, probability, coins, first, min(end - first, LANES))
+            found = enlist_bits(hits, found, first, wins & 255)
+            found = enlist_bits(hits, found, first + WIDTH, wins >> WIDTH)
+    return _aim(arcs, scratch, aimed, found)
 
 
 @inner
@@ -159,19 +156,17 @@ def _transmit(arcs: Arcs, course: Course, scratch: Scratch, key: np.uint64, step
                 toss = coin(coins, arcs.targets[arc]) * arcs.shares[arc, 1] - arcs.shares[arc, 0]
                 found += (toss >= 0) & (toss < chance)
             else:
-                found += coin(coins, arc) < chance
-    return found
+                found += is_below(coins, arc, chance)
+    return _aim(arcs, scratch, 0, found)
 
 
 @inner
-def _catch(arcs: Arcs, scratch: Scratch, hit_count: int, step: int) -> int:
+def _catch(scratch: Scratch, hit_count: int, step: int) -> int:
     """Keep the first hit on each node that can be infectious at `step`, and flag it in the sign bit.
 
-    In three loops, no read from a far place in memory waits for the one before.
+    In two loops, no read from a far place in memory waits for the one before.
     """
     ready, hits, fresh, wins, caught = scratch.ready, scratch.hits, scratch.fresh, scratch.wins, np.uint64(0)
-    for hit in range(hit_count):
-        fresh[hit] = arcs.targets[hits[hit]]
     for hit in range(hit_count):
         state = ready[fresh[hit]]
         is_open = np.uint32(state) <= np.uint32(step)
@@ -285,7 +280,7 @@ def simulate(
                 hit_count = _transmit_plainly(arcs, course, scratch, key, step, count)
             step += 1
             count = _progress(course, scratch, key, step, count, listed)
-            caught = _catch(arcs, scratch, hit_count, step)
+            caught = _catch(scratch, hit_count, step)
         for case in range(reached):
             ready[scratch.reached[case]] = 0
             times_reached[scratch.reached[case]] += 1

@@ -7,45 +7,67 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.compiling import inner
-from epireach.sampling.alias import binomial_tables, look_up
-from epireach.sampling.batch import Batch, draw, enlist, may_draw
+from epireach.compiling import inline, inner
+from epireach.sampling.alias import binomial_tables, drawn_from, fetch
+from epireach.sampling.batch import Batch, draw, may_draw
+from epireach.sampling.lists import enlist
 from epireach.sampling.streams import words_at
-from epireach.vectors import WIDTH, cast, counting, filled, gather, load, store, where, whole_vectors
+from epireach.vectors import (
+    WIDTH,
+    cast,
+    counting,
+    filled,
+    lane_bits,
+    run_loader,
+    store_run,
+    where,
+    whole_vectors,
+)
 
 FORKS_AT_ONCE = 1024
-MOST_TRAVELLERS = 2.0**30  # expected in one step, since flows are int32
+MOST_TRAVELLERS = 2.0**30  # in one step, since flows are int32
 _TABLE_SIZE = 64
 _MOST_TABLES = 64
 # What a link costs, in people who are sent one by one.
 _TABLED_COST, _DRAWN_COST = 0.5, 2.0
+_LEAST_GAIN = 100  # for one place to be worth a pass of its own
+_load = run_loader(WIDTH)  # the forks come in whole vectors
 
 
 class Forks(NamedTuple):
     """The flows are: who leaves each place, who takes the rarer branch of each fork, and who takes the other."""
 
     worthwhile_from: float  # so many travellers; infinite if there are no forks
+    has_forks: NDArray[np.bool_]  # for each place, or empty
+    has_all: bool
     starts: NDArray[np.int64]  # of each batch of forks, which needs only those before it; and their number
     source: NDArray[np.uint32]  # the flow that comes to each fork
     hazard: NDArray[np.float64]  # of its rarer branch
     table: NDArray[np.uint32]  # where its binomial table begins; empty if the forks are too unlike for tables
     tables: NDArray[np.uint32]
-    flow: NDArray[np.uint32]  # of each link
+    flow: NDArray[np.uint32]  # of each link from those places
+    destination: NDArray[np.uint32]
 
 
 def most_flows(places: int, links: int) -> int:
-    return whole_vectors(places) + 2 * (links + 32 * WIDTH)
+    return whole_vectors(places) + 2 * (links + 32 * WIDTH) + 1  # each depth of forks is padded
 
 
-def no_forks() -> Forks:
-    whole = np.zeros(0, np.uint32)
-    return Forks(np.inf, np.zeros(1, np.int64), whole, np.zeros(0), whole, whole, whole)
-
-
-def build_forks(starts: NDArray[np.int64], probability: NDArray[np.float64], is_even: bool, travellers: float) -> Forks:
-    """`starts` has each place's first link, and their number. There are no forks if `travellers` are too few."""
-    if travellers <= probability.size * (_TABLED_COST if is_even else _DRAWN_COST) or not probability.size:
-        return no_forks()
+def build_forks(
+    degree: NDArray[np.int64],
+    destination: NDArray[np.uint32],
+    probability: NDArray[np.float64],
+    is_even: bool,
+    travellers: NDArray[np.float64],
+) -> Forks:
+    """For all places if their `travellers` are enough in all, and else for those whose own are."""
+    gain = travellers - degree * (_TABLED_COST if is_even else _DRAWN_COST)
+    has_forks = (gain > _LEAST_GAIN) | (gain.sum() > 0)
+    is_kept = np.repeat(has_forks, degree)
+    if not is_kept.any():
+        none = np.zeros(0, np.uint32)
+        return Forks(np.inf, has_forks[:0], False, np.zeros(1, np.int64), none, np.zeros(0), none, none, none, none)
+    starts, probability = np.append(0, np.cumsum(degree * has_forks)), probability[is_kept]
     # A flow is noted as 3 × its place or fork + which of the three it is, until the number of forks is known.
     first, stop, flow = starts[:-1], starts[1:], 3 * np.arange(len(starts) - 1)
     weight = np.append(np.ones(probability.size) if is_even else probability, 0)
@@ -66,38 +88,61 @@ def build_forks(starts: NDArray[np.int64], probability: NDArray[np.float64], is_
         for noted in (np.concatenate(sources), of_link)
     )
     kinds, kind = np.unique(np.where(chance > 0, chance, 0.5)[: chance.size * is_even], return_inverse=True)
-    tables, offsets = binomial_tables(kinds[: kinds.size * (kinds.size <= _MOST_TABLES)], _TABLE_SIZE)
+    tables, offsets = binomial_tables(kinds[: kinds.size * (kinds.size <= _MOST_TABLES)], _TABLE_SIZE, True)
     table = offsets[kind[: kind.size * bool(tables.size)]].astype(np.uint32)
     cost = _TABLED_COST if table.size or not chance.size else _DRAWN_COST
-    return Forks(cost * probability.size, np.array(batches), source, -np.log1p(-chance), table, tables, flow)
+    padding = (0, whole_vectors(flow.size) - flow.size)  # links that carry the flow after the last, which is 0
+    return Forks(
+        *(cost * probability.size, has_forks, bool(has_forks.all()), np.array(batches), source, -np.log1p(-chance)),
+        *(table, tables, np.pad(flow, padding, constant_values=places + 2 * batches[-1])),
+        np.pad(destination[is_kept], padding),
+    )
+
+
+@inline
+def _fork_by_table(
+    forks: Forks,
+    start: int,
+    stop: int,
+    rarer: NDArray[np.int32],
+    other: NDArray[np.int32],
+    key: np.uint64,
+    batch: Batch,
+) -> int:
+    """Returns the rows of the batch, for those that are too many for their table."""
+    rows = 0
+    for first in range(start, stop, WIDTH):
+        words, row = words_at(key, counting(first)), cast(_load(other, first) & (_TABLE_SIZE - 1), np.uint32)
+        store_run(batch.words, first - start, words)
+        store_run(
+            batch.cells, first - start, _load(forks.table, first) + row * _TABLE_SIZE + (words & (_TABLE_SIZE - 1))
+        )
+    fetch(forks.tables, batch.cells, batch.cells, 0, stop - start)
+    for first in range(start, stop, WIDTH):
+        people, words = _load(other, first), _load(batch.words, first - start)
+        taken = cast(drawn_from(_load(batch.cells, first - start), _TABLE_SIZE, words), np.int32)
+        if lane_bits(people >= _TABLE_SIZE):
+            rows, taken = enlist(batch.place, rows, first, people >= _TABLE_SIZE), where(people < _TABLE_SIZE, taken, 0)
+        store_run(rarer, first, taken)
+        store_run(other, first, people - taken)
+    return rows
 
 
 @inner
-def share_out(
-    forks: Forks,
-    destination: NDArray[np.uint32],
-    flows: NDArray[np.int32],
-    arrived: NDArray[Any],
-    key: np.uint64,
-    batch: Batch,
-) -> None:
+def share_out(forks: Forks, flows: NDArray[np.int32], arrived: NDArray[Any], key: np.uint64, batch: Batch) -> None:
     """`flows` begins with those who leave each place. They are added to `arrived`."""
     places = (arrived.size + WIDTH - 1) // WIDTH * WIDTH
     rarer, other = flows[places:], flows[places + forks.source.size :]
+    other[forks.source.size] = 0
     for number in range(forks.starts.size - 1):
-        rows = 0
-        for first in range(forks.starts[number], forks.starts[number + 1], WIDTH):
-            people, words = gather(flows, load(forks.source, first)), words_at(key, counting(first))
-            if forks.table.size:
-                is_drawn = people >= _TABLE_SIZE
-                tabled = cast(where(is_drawn, 0, people), np.uint32)
-                taken = cast(look_up(forks.tables, _TABLE_SIZE, load(forks.table, first), tabled, words), np.int32)
-            else:
-                is_drawn = may_draw(cast(people, np.float32) * cast(load(forks.hazard, first), np.float32), words)
-                taken = filled(0, np.int32)
-            rows = enlist(batch.place, rows, first, is_drawn)
-            store(rarer, first, taken)
-            store(other, first, people - taken)
+        start, stop, rows = forks.starts[number], forks.starts[number + 1], 0
+        fetch(flows, forks.source, other, start, stop)
+        if forks.table.size:
+            rows = _fork_by_table(forks, start, stop, rarer, other, key, batch)
+        for first in range(start, start if forks.table.size else stop, WIDTH):
+            mean = cast(_load(other, first), np.float32) * cast(_load(forks.hazard, first), np.float32)
+            rows = enlist(batch.place, rows, first, may_draw(mean, words_at(key, counting(first))))
+            store_run(rarer, first, filled(0, np.int32))
         if rows:
             for row in range(rows):
                 batch.people[row], batch.hazard[row] = other[batch.place[row]], forks.hazard[batch.place[row]]
@@ -105,5 +150,7 @@ def share_out(
             for row in range(rows):
                 rarer[batch.place[row]] = batch.drawn[row]
                 other[batch.place[row]] -= batch.drawn[row]
-    for link in range(destination.size):
-        arrived[destination[link]] += flows[forks.flow[link]]
+    for vector in range(np.uint64(forks.flow.size // WIDTH)):
+        for lane in range(WIDTH):
+            link = vector * np.uint64(WIDTH) + np.uint64(lane)
+            arrived[forks.destination[link]] += flows[forks.flow[link]]

@@ -20,8 +20,8 @@ from epireach.engines.metapopulation.coupling import (
     force_in_place,
     force_of_infection,
 )
+from epireach.engines.metapopulation.flattening import flat
 from epireach.engines.metapopulation.inputs import NEVER, Period, Phase, Structure, each_group, structure
-from epireach.engines.metapopulation.lanes import flat
 from epireach.engines.metapopulation.memo import remembered
 from epireach.engines.metapopulation.outcome import BELOW_THRESHOLD, Outcome, record_totals
 from epireach.engines.metapopulation.seasons import Season, build_season, set_season

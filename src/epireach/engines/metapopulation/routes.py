@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.engines.metapopulation.forks import Forks, build_forks
+from epireach.engines.metapopulation.forks import MOST_TRAVELLERS, Forks, build_forks
 from epireach.engines.metapopulation.inflows import Inflows, build_inflows
 from epireach.errors import InputError
 from epireach.networks.network import Network
@@ -28,10 +28,10 @@ class Routes(NamedTuple):
     links: NDArray[np.uint64]  # for each place: its first link in the high 32 bits, their number in the low
     total: NDArray[np.float64]  # for each place, the sum of its links' probabilities
     leaving: NDArray[np.float64]  # the chance of leaving it: that sum, unless `with_leaving` has changed it
-    leaving_hazard: NDArray[np.float64]
-    leaving_table: NDArray[np.uint32]  # a binomial table if that is the same everywhere, else empty
+    leaving_hazard: NDArray[np.float64]  # −ln(1 − that)
+    leaving_table: NDArray[np.uint32]  # binomial, if all travel is exact and that chance is alike; else empty
     bulk_from: NDArray[np.float64]  # for each place, the count from which its people move in bulk
-    has_bulk: bool  # if not, those are all infinite
+    has_bulk: bool  # whether any count can be so large
     inflows: Inflows
     forks: Forks
 
@@ -49,13 +49,14 @@ def leaving_probability(
     return np.minimum(leaving, 1.0)
 
 
-def _leaving_table(leaving: NDArray[np.float64]) -> NDArray[np.uint32]:
-    return binomial_tables(leaving[: 1 if np.ptp(leaving) < 1e-14 else 0])[0]
+def _leaving_table(leaving: NDArray[np.float64], may_have_one: bool) -> NDArray[np.uint32]:
+    return binomial_tables(leaving[: 1 if may_have_one and np.ptp(leaving) < 1e-14 else 0])[0]
 
 
 def with_leaving(routes: Routes, leaving: NDArray[np.float64]) -> Routes:
     """Those who leave choose among the links as before."""
-    return routes._replace(leaving=leaving, leaving_hazard=hazards_of(leaving), leaving_table=_leaving_table(leaving))
+    table = _leaving_table(leaving, routes.leaving_table.size > 0)
+    return routes._replace(leaving=leaving, leaving_hazard=hazards_of(leaving), leaving_table=table)
 
 
 def build_routes(network: Network, probability: NDArray[np.float64], large_count: int | None) -> Routes:
@@ -72,6 +73,8 @@ def build_routes(network: Network, probability: NDArray[np.float64], large_count
     keep, other = build_alias(probability, starts)
     alias = np.clip(keep * 2**32, 0, 2**32 - 1).astype(np.uint64) << 32 | other.astype(np.uint64)
     bulk_from = np.where(leaving <= _BULK_LEAVING_LIMIT, float(large_count or np.inf), np.inf)
+    people = network.population.sum()
+    has_bulk = bool((bulk_from <= people).any())
     is_even = bool((keep > 1 - 1e-12).all())
     return Routes(
         origin=origin,
@@ -82,9 +85,11 @@ def build_routes(network: Network, probability: NDArray[np.float64], large_count
         total=leaving,
         leaving=leaving,
         leaving_hazard=hazards_of(leaving),
-        leaving_table=_leaving_table(leaving),
+        leaving_table=_leaving_table(leaving, not has_bulk and people < MOST_TRAVELLERS),
         bulk_from=bulk_from,
-        has_bulk=bool(large_count),
+        has_bulk=has_bulk,
         inflows=build_inflows(places, origin, destination, probability),
-        forks=build_forks(starts, probability, is_even, float(np.minimum(network.population, bulk_from) @ leaving)),
+        forks=build_forks(
+            degree, destination, probability, is_even, np.minimum(network.population, bulk_from) * leaving
+        ),
     )

@@ -18,11 +18,8 @@ from epireach.engines.metapopulation.cases import SAME_DAY, Imports, import_date
 from epireach.engines.metapopulation.coupling import (
     Coupling,
     build_coupling,
-    count_present,
-    count_residents,
-    force_in_place,
-    force_of_infection,
 )
+from epireach.engines.metapopulation.infection import draw_infections, find_force
 from epireach.engines.metapopulation.inputs import NEVER, Phase, Structure, each_group, structure
 from epireach.engines.metapopulation.memo import remembered
 from epireach.engines.metapopulation.outcome import ALL_REACHED, EXTINCT, RUNNING, Outcome, record_totals
@@ -32,16 +29,13 @@ from epireach.engines.metapopulation.travel import Scratch, travel, travel_scrat
 from epireach.engines.metapopulation.watch import NEXT_DAY, Seen, Watch, last_change, observe
 from epireach.networks.network import Network
 from epireach.sampling.alias import binomial_tables
-from epireach.sampling.batch import SERIES_HAZARD, Batch, draw, enlist, may_draw, odds_of
-from epireach.sampling.draws import binomial, hazard_of
-from epireach.sampling.rows import NORMAL_VARIANCE, draw_alike, nearly_binomial
-from epireach.sampling.streams import Stream, substream, words_at
-from epireach.vectors import WIDTH, Vector, cast, counting, filled, lane_bits, lane_of, load, store, where
+from epireach.sampling.draws import binomial
+from epireach.sampling.rows import take_alike
+from epireach.sampling.streams import Stream, substream
+from epireach.vectors import WIDTH, lane_bits, load, store, where
 
 _VACCINATION, _INFECTION, _TRAVEL, _FIRST_TRANSITION = range(4)
 _DATED, _STREAMS, _SPREADERS = range(2**32, 2**32 + 3)
-
-_SERIES_LIMIT = 0.08  # of βτ/N, for an error of 1e-15
 
 
 class _Chances(NamedTuple):
@@ -50,7 +44,7 @@ class _Chances(NamedTuple):
     vaccination: NDArray[np.float64]  # [group, place], or empty
     transition: NDArray[np.float64]  # given that no earlier transition from the same compartment was taken
     tables: NDArray[np.uint32]
-    table_offset: NDArray[np.int64]
+    table_starts: NDArray[np.int64]
     large_count: float
 
 
@@ -73,82 +67,6 @@ class _Space(NamedTuple):
     new: NDArray[np.int64]  # [group, place]
     force: NDArray[np.float64]  # likewise
     spare: NDArray[np.float64]  # [place]
-    moving: NDArray[np.int64]  # likewise
-
-
-@inline
-def _hazard_of_one(coupling: Coupling, counts: NDArray[np.int64], each: NDArray[np.float64]) -> None:
-    """−ln(1 − p) = 2 artanh(p / (2 − p)), for p = βτ/N."""
-    for first in range(0, each.size, WIDTH):
-        people, contact = load(counts[0], first), load(coupling.contact, first)
-        for compartment in range(1, len(counts)):
-            people += load(counts[compartment], first)
-        present = cast(where(people > 0, people, 1), np.float64)
-        z = contact / (2 * present - contact)
-        s = z * z
-        store(each, first, z * ((2 + s * (2 / 3)) + s * s * ((2 / 5 + s * (2 / 7)) + s * s * (2 / 9))))
-        beyond = lane_bits(contact > _SERIES_LIMIT * present)
-        for lane in range(WIDTH if beyond else 0):
-            if (beyond >> lane) & 1:
-                each[first + lane] = hazard_of(lane_of(contact, lane) / lane_of(present, lane))
-
-
-@inner
-def _find_force(coupling: Coupling, counts: NDArray[np.int64], each: NDArray[np.float64], force: NDArray[Any]) -> None:
-    """So that with one group, a susceptible is infected with probability 1 − (1 − βτ/N)^I."""
-    if coupling.at_home.size:
-        if coupling.people_vary:
-            count_residents(coupling, counts)
-            count_present(coupling)
-        force_of_infection(coupling, counts, force)
-        return
-    _hazard_of_one(coupling, counts, each)
-    force_in_place(coupling, counts, each, force)
-
-
-@inline
-def _infectious(model: Structure, counts: NDArray[np.int64], group: int, first: int) -> Vector:
-    total = filled(0, np.float64)
-    for compartment in range(group, len(counts), model.infected_into.row.shape[1]):
-        if model.infectiousness[compartment]:
-            total += model.infectiousness[compartment] * cast(load(counts[compartment], first), np.float64)
-    return total
-
-
-@inner
-def _infect(
-    model: Structure,
-    large_count: float,
-    counts: NDArray[np.int64],
-    group: int,
-    force: NDArray[np.float64],
-    new: NDArray[np.int64],
-    key: np.uint64,
-    batch: Batch,
-) -> None:
-    """Draw the newly infected among a group's susceptibles."""
-    susceptible, rows = counts[group], 0
-    for first in range(0, new.size, WIDTH):
-        people, hazard, own = cast(load(susceptible, first), np.float64), load(force, first), filled(0, np.int64)
-        most = cast(people * hazard, np.float32)
-        if lane_bits(most > 0):
-            words = words_at(key, counting(first))
-            is_drawn = may_draw(most, words)
-            if large_count < np.inf and lane_bits(most >= NORMAL_VARIANCE):
-                odds = odds_of(cast(hazard, np.float32))
-                escape = 1 / (1 + odds)
-                mean = people * cast(odds * escape, np.float64)
-                variance = cast(mean, np.float32) * escape
-                is_large = (variance >= NORMAL_VARIANCE) & (hazard <= SERIES_HAZARD)
-                is_large &= _infectious(model, counts, group, first) >= large_count
-                own, is_drawn = where(is_large, nearly_binomial(mean, variance, words), 0), is_drawn & ~is_large
-            rows = enlist(batch.place, rows, first, is_drawn)
-        store(new, first, own)
-    for row in range(rows):
-        batch.people[row], batch.hazard[row] = susceptible[batch.place[row]], force[batch.place[row]]
-    draw(batch, rows, key)
-    for row in range(rows):
-        new[batch.place[row]] = batch.drawn[row]
 
 
 @inline
@@ -180,16 +98,23 @@ def _pick_superspreaders(
             new[place] -= picked[place]
 
 
-@inner
-def _mark_arrivals(model: Structure, counts: NDArray[np.int64], arrival: NDArray[np.int32], step: int) -> int:
-    """Returns the number of infected people."""
-    infected = 0
-    for compartment in model.infected:
+@inline
+def _mark_arrivals(
+    infected: NDArray[np.int64], counts: NDArray[np.int64], arrival: NDArray[np.int32], unreached: int, step: int
+) -> bool:
+    """All places before `unreached` have theirs. Returns whether anybody is infected."""
+    found = 0
+    for compartment in infected:
         row = counts[compartment]
-        for place in range(row.size):
-            infected += row[place]
-            arrival[place] = step if (arrival[place] == NEVER) & (row[place] > 0) else arrival[place]
-    return infected
+        for first in range(unreached // WIDTH * WIDTH, row.size, WIDTH):
+            is_infected, known = load(row, first) > 0, load(arrival, first)
+            store(arrival, first, where(is_infected & (known == NEVER), step, known))
+            found |= lane_bits(is_infected)
+        for first in range(0, unreached, WIDTH):
+            if found:
+                break
+            found = lane_bits(load(row, first) > 0)
+    return found > 0
 
 
 @pasted
@@ -198,16 +123,18 @@ def _step(task: _Task, space: _Space, counts: NDArray[np.int64], entered: NDArra
     batch, stream, into, groups = scratch.batch, scratch.batch.stream, model.infected_into, len(space.new)
     if chances.vaccination.size:
         vaccinate(chances.vaccination, counts, entered, substream(key, _VACCINATION), stream)
-    _find_force(task.coupling, counts, space.spare, space.force)
+    find_force(task.coupling, counts, space.spare, space.force)
     for group in range(groups):
         own_key = substream(key, _INFECTION + (group << 33))
-        _infect(model, chances.large_count, counts, group, space.force[group], space.new[group], own_key, batch)
+        draw_infections(model, chances.large_count, counts, group, space.force[group], space.new[group], own_key, batch)
         _pass_on(space.new[group], counts[group], entered[group])
     for which in range(model.source.size):
         source, own_key = counts[model.source[which]], substream(key, _FIRST_TRANSITION + which)
-        chance = chances.transition[which], chances.tables, chances.table_offset[which]
-        draw_alike(source, *chance, chances.large_count, space.moving, own_key, batch)
-        _pass_on(space.moving, source, gained[model.target[which]])
+        chance = (
+            chances.transition[which],
+            chances.tables[chances.table_starts[which] : chances.table_starts[which + 1]],
+        )
+        take_alike(source, *chance, chances.large_count, gained[model.target[which]], own_key, batch)
     for compartment in model.target:
         _enter(gained[compartment], compartment, counts, entered)
     for group in range(groups):
@@ -236,9 +163,12 @@ def _advance(
     day: NDArray[np.float64],
     end_step: NDArray[np.float64],
     status: NDArray[np.int64],
-) -> None:
-    imports, step_days, stream = task.imports, task.step_days, space.scratch.batch.stream
-    for run in runs:
+) -> int:
+    """Returns how many of the runs it had time for."""
+    imports, step_days, stream, work = task.imports, task.step_days, space.scratch.batch.stream, 0
+    for number, run in enumerate(runs):
+        if work > PLACE_STEPS_A_CALL:
+            return number
         counts, entered, arrival, key, unreached = all_counts[run], all_entered[run], arrivals[run], keys[run], 0
         is_new = watch.days and not seen.marks[run, NEXT_DAY]
         pauses = observe(watch, seen, run, counts, entered, key, 0.0, 0.0) if is_new else False
@@ -252,10 +182,10 @@ def _advance(
             if start < imports.last_day:
                 import_dated(imports, start, end, counts, entered, space.spare, substream(step_key, _DATED), stream)
                 import_streams(imports, start, end, counts, entered, counts, substream(step_key, _STREAMS), stream)
-            day[run] = end
+            day[run], work = end, work + arrival.size
             if status[run] == RUNNING:
                 end_step[run] = step + 1
-                is_over = _mark_arrivals(task.model, counts, arrival, step + 1) == 0
+                is_over = not _mark_arrivals(task.model.infected, counts, arrival, unreached, step + 1)
                 while unreached < arrival.size and arrival[unreached] != NEVER:
                     unreached += 1
                 if is_over and end >= imports.last_day - SAME_DAY:
@@ -271,6 +201,7 @@ def _advance(
                 pauses |= observe(watch, seen, run, counts, entered, key, end, until)
             if stops or pauses:
                 break
+    return runs.size
 
 
 def _conditional_probabilities(arrays: Structure, step_days: float) -> NDArray[np.float64]:
@@ -304,14 +235,7 @@ class SteppedEngine(Engine[Phase]):
         transition = _conditional_probabilities(self._arrays, step_days)
         self._transitions = transition, *binomial_tables(transition)
         gained, new = np.zeros((len(model.compartments), places), np.int64), np.zeros((groups, places), np.int64)
-        self._space = _Space(
-            travel_scratch(network),
-            gained,
-            new,
-            np.zeros((groups, places)),
-            np.zeros(places),
-            np.zeros(places, np.int64),
-        )
+        self._space = _Space(travel_scratch(network), gained, new, np.zeros((groups, places)), np.zeros(places))
 
     def prepare(self, spell: Phase) -> _Task:
         model, network, step_days, large = self.model, self.network, self._step_days, self._large_count
@@ -333,10 +257,8 @@ class SteppedEngine(Engine[Phase]):
 
     def advance(self, task: _Task, outcome: Outcome, runs: NDArray[np.int64], until_day: float) -> None:
         stop = min(math.ceil((until_day - SAME_DAY) / self._step_days), task.stop)
-        steps = stop - int(outcome.day[runs].min(initial=until_day) / self._step_days)
-        at_once = PLACE_STEPS_A_CALL // (len(self.network) * max(steps, 1)) + 1
-        for first in range(0, len(runs), at_once):
-            _advance(task, self._space, self.watch, outcome.seen, runs[first : first + at_once], stop, *outcome.arrays)
+        while runs.size:
+            runs = runs[_advance(task, self._space, self.watch, outcome.seen, runs, stop, *outcome.arrays) :]
 
 
 def simulate(

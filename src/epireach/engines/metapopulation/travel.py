@@ -12,15 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.compiling import inline, inner
-from epireach.engines.metapopulation.forks import FORKS_AT_ONCE, MOST_TRAVELLERS, most_flows, share_out
+from epireach.engines.metapopulation.forks import FORKS_AT_ONCE, MOST_TRAVELLERS, Forks, most_flows, share_out
 from epireach.engines.metapopulation.inflows import LANES, Crowds, expect_arrivals, new_crowds
 from epireach.engines.metapopulation.routes import Routes
 from epireach.networks.network import Network
-from epireach.sampling.batch import Batch, draw, enlist, may_draw, new_batch
+from epireach.sampling.batch import Batch, draw, may_draw, new_batch
 from epireach.sampling.draws import binomial, hazard_of
-from epireach.sampling.rows import add_arrivals, draw_alike, sum_of, take_in_proportion
+from epireach.sampling.lists import enlist
+from epireach.sampling.rows import add_arrivals, take_alike, take_in_proportion
 from epireach.sampling.streams import Stream, substream, words_at
-from epireach.vectors import WIDTH, aligned_zeros, cast, counting, filled, floor, lane_bits, load, store, where
+from epireach.vectors import WIDTH, aligned_zeros, cast, counting, lane_bits, load, store, where
 
 _QUEUE = 2048
 _PEOPLE_PER_DRAW = 24  # a binomial draw for a link costs about as much as sending so many people singly
@@ -30,7 +31,6 @@ _HIGH, _LOW = np.uint64(32), np.uint64(0xFFFFFFFF)
 class Scratch(NamedTuple):
     batch: Batch
     queue: NDArray[np.uint64]
-    exact: NDArray[np.int64]  # the counts that are not in bulk
     flows: NDArray[np.int32]
     crowds: Crowds
 
@@ -40,7 +40,6 @@ def travel_scratch(network: Network) -> Scratch:
     return Scratch(
         new_batch(max(places, min(len(network.origin) + WIDTH, FORKS_AT_ONCE))),
         np.zeros(_QUEUE + 1, np.uint64),
-        aligned_zeros(places, np.int64),
         aligned_zeros(most_flows(places, len(network.origin)), np.int32),
         new_crowds(places),
     )
@@ -97,22 +96,38 @@ def _send_by_place(routes: Routes, rows: int, arrived: NDArray[Any], key: np.uin
 
 
 @inline
-def _leave_by_table(routes: Routes, counts: NDArray[Any], key: np.uint64, scratch: Scratch) -> bool:
-    """Where all places lose one share and many travel, put those who leave in the flows. Returns whether it did."""
-    if not routes.leaving_table.size or routes.forks.worthwhile_from == np.inf:
-        return False
-    people, are_whole = filled(0, np.float64), True
-    for first in range(0, counts.size, WIDTH):
-        count = cast(load(counts, first), np.float64)
-        count = where(count < load(routes.bulk_from, first), count, 0)
-        store(scratch.exact, first, count)
-        people, are_whole = people + count, are_whole & (lane_bits(count > floor(count)) == 0)
-    if not (are_whole and routes.forks.worthwhile_from < sum_of(people) * routes.leaving[0] < MOST_TRAVELLERS):
-        return False
-    draw_alike(scratch.exact, routes.leaving[0], routes.leaving_table, 0, np.inf, scratch.flows, key, scratch.batch)
-    for place in range(counts.size):
-        counts[place] -= scratch.flows[place]
-    return True
+def _leave_alike(routes: Routes, counts: NDArray[Any], key: np.uint64, scratch: Scratch) -> int:
+    """Where all places lose one share, put those who leave in the flows. Returns their number."""
+    flows = scratch.flows[: counts.size]
+    flows[:] = 0
+    return take_alike(counts, routes.leaving[0], routes.leaving_table, np.inf, flows, key, scratch.batch)
+
+
+@inline
+def _from_flows(places: int, scratch: Scratch) -> int:
+    """Put those who leave in the batch instead. Returns its rows."""
+    flows, batch, rows = scratch.flows[:places], scratch.batch, 0
+    for first in range(0, places, WIDTH):
+        rows = enlist(batch.place, rows, first, load(flows, first) > 0)
+    for row in range(rows):
+        batch.drawn[row] = flows[batch.place[row]]
+    return rows
+
+
+@inline
+def _to_flows(forks: Forks, rows: int, scratch: Scratch) -> int:
+    """If enough leave the places that have forks, move those from the batch to the flows. Returns the rows left."""
+    batch, total, left = scratch.batch, 0, 0
+    for row in range(rows if forks.has_forks.size else 0):
+        total += batch.drawn[row] * forks.has_forks[batch.place[row]]
+    if not forks.worthwhile_from < total < MOST_TRAVELLERS:
+        return rows
+    scratch.flows[: forks.has_forks.size] = 0
+    for row in range(rows):
+        place, people = batch.place[row], batch.drawn[row]
+        scratch.flows[place], batch.place[np.uint64(left)], batch.drawn[np.uint64(left)] = people, place, people
+        left += not forks.has_forks[place]
+    return left
 
 
 @inline
@@ -142,16 +157,17 @@ def _leave(routes: Routes, counts: NDArray[Any], key: np.uint64, batch: Batch) -
 def move_exactly(routes: Routes, counts: NDArray[Any], arrived: NDArray[Any], key: np.uint64, scratch: Scratch) -> bool:
     """Take travellers from the counts that are not in bulk, then add them to `arrived`. Returns if there were any."""
     batch, leaving_key, links_key = scratch.batch, substream(key, 0), substream(key, 1)
-    if not _leave_by_table(routes, counts, leaving_key, scratch):
-        rows, total = _leave(routes, counts, leaving_key, batch)
-        if not routes.forks.worthwhile_from < total < MOST_TRAVELLERS:
-            _send_by_place(routes, rows, arrived, links_key, scratch)
-            return total > 0
-        scratch.flows[: counts.size] = 0
-        for row in range(rows):
-            scratch.flows[batch.place[row]] = batch.drawn[row]
-    share_out(routes.forks, routes.destination, scratch.flows, arrived, links_key, batch)
-    return True
+    if routes.leaving_table.size and not isinstance(counts[0], float):
+        total = _leave_alike(routes, counts, leaving_key, scratch)
+        has_crowds = routes.forks.has_all and total > routes.forks.worthwhile_from
+        rows = 0 if has_crowds or not total else _from_flows(counts.size, scratch)
+    else:
+        (rows, total), has_crowds = _leave(routes, counts, leaving_key, batch), False
+    left = _to_flows(routes.forks, rows, scratch)
+    _send_by_place(routes, left, arrived, substream(key, 2), scratch)
+    if has_crowds or left < rows:
+        share_out(routes.forks, scratch.flows, arrived, links_key, batch)
+    return total > 0
 
 
 @inline
@@ -166,7 +182,7 @@ def _set_aside(routes: Routes, counts: NDArray[Any], bulk: NDArray[np.float32]) 
     return found > 0
 
 
-@inner
+@inline
 def travel(routes: Routes, counts: NDArray[Any], mobile: NDArray[np.int64], key: np.uint64, scratch: Scratch) -> None:
     """Move the people in the `mobile` rows of counts[compartment, place]."""
     crowds = scratch.crowds

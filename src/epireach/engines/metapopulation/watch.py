@@ -21,7 +21,7 @@ from epireach.engines.metapopulation.delays import (
     spread_people,
     spread_shares,
 )
-from epireach.engines.metapopulation.lanes import flat
+from epireach.engines.metapopulation.flattening import flat
 from epireach.sampling.draws import binomial
 from epireach.sampling.streams import Stream, substream
 

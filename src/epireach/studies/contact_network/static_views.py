@@ -9,8 +9,9 @@ from scipy.sparse.csgraph import dijkstra
 
 from epireach.compiling import kernel
 from epireach.diseases.contact import ContactDisease, sir
+from epireach.engines.contact.coins import coin
 from epireach.engines.contact.engine import ContactEngine, course_of
-from epireach.engines.contact.kernel import Course, coin, coins_key, stage_length
+from epireach.engines.contact.kernel import Course, coins_key, stage_length
 from epireach.errors import InputError
 from epireach.networks.contacts import ContactGraph, contact_graph
 

@@ -19,8 +19,8 @@ from epireach.engines.metapopulation.coupling import (
     force_in_place,
     force_of_infection,
 )
+from epireach.engines.metapopulation.flattening import flat
 from epireach.engines.metapopulation.inflows import LANES, expect_arrivals
-from epireach.engines.metapopulation.lanes import flat
 from epireach.engines.metapopulation.routes import Routes
 from epireach.engines.metapopulation.travel import Scratch
 from epireach.sampling.streams import substream

@@ -33,8 +33,8 @@ from epireach.engines.metapopulation.continuous.leaps import infect_from_outside
 from epireach.engines.metapopulation.continuous.rates import Journeys, Rates, step_journeys, step_rates
 from epireach.engines.metapopulation.continuous.uninfected import move_uninfected
 from epireach.engines.metapopulation.coupling import Coupling, build_coupling
+from epireach.engines.metapopulation.flattening import flat
 from epireach.engines.metapopulation.inputs import NEVER, Period, each_group
-from epireach.engines.metapopulation.lanes import flat
 from epireach.engines.metapopulation.outcome import ALL_REACHED, EXTINCT, RUNNING, Outcome, record_totals
 from epireach.engines.metapopulation.seasons import Season, build_season, set_season
 from epireach.engines.metapopulation.travel import Scratch, travel_scratch

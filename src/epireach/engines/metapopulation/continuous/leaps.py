@@ -9,7 +9,7 @@ from epireach.compiling import inline, inner
 from epireach.engines.metapopulation.cases import count_case
 from epireach.engines.metapopulation.continuous.drift import Drift
 from epireach.engines.metapopulation.continuous.rates import Rates
-from epireach.engines.metapopulation.lanes import flat
+from epireach.engines.metapopulation.flattening import flat
 from epireach.engines.metapopulation.routes import Routes
 from epireach.engines.metapopulation.travel import Scratch
 from epireach.sampling.draws import binomial
