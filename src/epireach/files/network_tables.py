@@ -90,6 +90,18 @@ def _links(given: Given | None, places: Places, days: float, warnings: list[str]
     return links
 
 
+def _are_the_same_journeys(network: Network) -> bool:
+    """Perhaps over another period. A few links may be in proportion by chance, so those must be equal."""
+    flows, commuters = network, network.commuting
+    if not (
+        np.array_equal(flows.origin, commuters.origin) and np.array_equal(flows.destination, commuters.destination)
+    ):
+        return False
+    if len(np.unique(flows.travellers)) > 2:
+        return np.allclose(flows.travellers * commuters.travellers.sum(), commuters.travellers * flows.travellers.sum())
+    return bool(flows.travellers.any()) and np.allclose(flows.travellers, commuters.travellers, atol=0)
+
+
 def _towns(country: Country) -> Places:
     from epireach.files.towns import country_towns  # slow to import, and seldom needed
 
@@ -130,6 +142,13 @@ def read_network(
         links, position = _links(commuting, known, 1.0, warnings), network.ids.get_indexer(known.frame["id"])
         ends = position[links.origin], position[links.destination]
         network = network.with_commuters(Commuters(*ends, links.travellers, time_away))
+        if moving and _are_the_same_journeys(network):
+            warnings.append(
+                Doubt(
+                    f"{moving.short_name} as `flows` has the same journeys as {commuting.short_name} as `commuters`, "
+                    "so they count twice. Keep `commuters` if these people go home each day, and otherwise `flows`."
+                )
+            )
     return ReadNetwork(replace(network, places_table=table and _to_read_again(table, link_ids)), []).with_more(warnings)
 
 

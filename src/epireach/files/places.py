@@ -141,6 +141,13 @@ def _require_coordinates(places: pd.DataFrame, table: Table, given: Given) -> No
     lacking = places["id"][places[["latitude", "longitude"]].isna().any(axis=1)]
     ids = table.cells["id"]
     table.refuse(ids.isin(lacking), lambda i: f"{ids[i]!r} has no coordinates, but {need}. Fill them in.")
+    table.warn(
+        ids.isin(places["id"][(places[["latitude", "longitude"]] == 0).all(axis=1)]).to_numpy(),
+        lambda i: (
+            f"{ids[i]!r} is at latitude 0 and longitude 0, which is in the sea, and its commuters are generated from "
+            "there. If that stands for unknown, fill in its coordinates."
+        ),
+    )
 
 
 def read_places(given: Given, link_ids: str | None = None, need_coordinates: bool = False) -> Places:
