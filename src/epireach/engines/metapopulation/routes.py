@@ -17,6 +17,14 @@ from epireach.sampling.draws import hazards_of
 _BULK_LEAVING_LIMIT = 0.1
 
 
+class Departures(NamedTuple):
+    """For each place."""
+
+    chance: NDArray[np.float64]  # that one person leaves it
+    hazard: NDArray[np.float64]  # −ln(1 − that)
+    table: NDArray[np.uint32]  # binomial, if all travel is exact and the chances are alike; else empty
+
+
 class Routes(NamedTuple):
     """The open links, by origin. Indices are unsigned, which spares the kernels a test for negative ones."""
 
@@ -26,10 +34,8 @@ class Routes(NamedTuple):
     # For each link: a threshold in the high 32 bits, its alias in the low. Empty if places split evenly.
     alias: NDArray[np.uint64]
     links: NDArray[np.uint64]  # for each place: its first link in the high 32 bits, their number in the low
-    total: NDArray[np.float64]  # for each place, the sum of its links' probabilities
-    leaving: NDArray[np.float64]  # the chance of leaving it: that sum, unless `with_leaving` has changed it
-    leaving_hazard: NDArray[np.float64]  # −ln(1 − that)
-    leaving_table: NDArray[np.uint32]  # binomial, if all travel is exact and that chance is alike; else empty
+    leaving: NDArray[np.float64]  # for each place, the sum of its links' probabilities
+    departures: Departures  # with that chance
     bulk_from: NDArray[np.float64]  # for each place, the count from which its people move in bulk
     has_bulk: bool  # whether any count can be so large
     inflows: Inflows
@@ -49,14 +55,9 @@ def leaving_probability(
     return np.minimum(leaving, 1.0)
 
 
-def _leaving_table(leaving: NDArray[np.float64], may_have_one: bool) -> NDArray[np.uint32]:
-    return binomial_tables(leaving[: 1 if may_have_one and np.ptp(leaving) < 1e-14 else 0])[0]
-
-
-def with_leaving(routes: Routes, leaving: NDArray[np.float64]) -> Routes:
-    """Those who leave choose among the links as before."""
-    table = _leaving_table(leaving, routes.leaving_table.size > 0)
-    return routes._replace(leaving=leaving, leaving_hazard=hazards_of(leaving), leaving_table=table)
+def departures(chance: NDArray[np.float64], may_have_table: bool) -> Departures:
+    table, _ = binomial_tables(chance[: 1 if may_have_table and np.ptp(chance) < 1e-14 else 0])
+    return Departures(chance, hazards_of(chance), table)
 
 
 def build_routes(network: Network, probability: NDArray[np.float64], large_count: int | None) -> Routes:
@@ -82,10 +83,8 @@ def build_routes(network: Network, probability: NDArray[np.float64], large_count
         probability=probability,
         alias=alias[:0] if is_even else alias,
         links=(starts[:-1] << 32 | degree).astype(np.uint64),
-        total=leaving,
         leaving=leaving,
-        leaving_hazard=hazards_of(leaving),
-        leaving_table=_leaving_table(leaving, not has_bulk and people < MOST_TRAVELLERS),
+        departures=departures(leaving, not has_bulk and people < MOST_TRAVELLERS),
         bulk_from=bulk_from,
         has_bulk=has_bulk,
         inflows=build_inflows(places, origin, destination, probability),

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from epireach.compiling import inline, inner
 from epireach.engines.metapopulation.forks import FORKS_AT_ONCE, MOST_TRAVELLERS, Forks, most_flows, share_out
 from epireach.engines.metapopulation.inflows import LANES, Crowds, expect_arrivals, new_crowds
-from epireach.engines.metapopulation.routes import Routes
+from epireach.engines.metapopulation.routes import Departures, Routes
 from epireach.networks.network import Network
 from epireach.sampling.batch import Batch, draw, may_draw, new_batch
 from epireach.sampling.draws import binomial, hazard_of
@@ -68,7 +68,7 @@ def _send_queue(routes: Routes, queue: NDArray[np.uint64], people: int, arrived:
 @inline
 def _send_crowd(routes: Routes, place: int, people: int, arrived: NDArray[Any], stream: Stream) -> None:
     """A multinomial draw, link by link."""
-    first, rest = np.int64(routes.links[place] >> _HIGH), routes.total[place]
+    first, rest = np.int64(routes.links[place] >> _HIGH), routes.leaving[place]
     last = first + np.int64(routes.links[place] & _LOW) - 1
     for link in range(first, last + 1):
         p = routes.probability[link]
@@ -96,11 +96,11 @@ def _send_by_place(routes: Routes, rows: int, arrived: NDArray[Any], key: np.uin
 
 
 @inline
-def _leave_alike(routes: Routes, counts: NDArray[Any], key: np.uint64, scratch: Scratch) -> int:
+def _leave_alike(departures: Departures, counts: NDArray[Any], key: np.uint64, scratch: Scratch) -> int:
     """Where all places lose one share, put those who leave in the flows. Returns their number."""
     flows = scratch.flows[: counts.size]
     flows[:] = 0
-    return take_alike(counts, routes.leaving[0], routes.leaving_table, np.inf, flows, key, scratch.batch)
+    return take_alike(counts, departures.chance[0], departures.table, np.inf, flows, key, scratch.batch)
 
 
 @inline
@@ -131,21 +131,23 @@ def _to_flows(forks: Forks, rows: int, scratch: Scratch) -> int:
 
 
 @inline
-def _leave(routes: Routes, counts: NDArray[Any], key: np.uint64, batch: Batch) -> tuple[int, int]:
+def _leave(
+    routes: Routes, departures: Departures, counts: NDArray[Any], key: np.uint64, batch: Batch
+) -> tuple[int, int]:
     """Put those who leave in the batch. Returns its rows, and the number of people."""
     rows, total = 0, 0
     for first in range(0, counts.size, WIDTH):
         count = cast(load(counts, first), np.float64)
         is_exact = (count >= 1) & (count < load(routes.bulk_from, first))
         if lane_bits(is_exact):
-            mean, words = cast(count * load(routes.leaving, first), np.float32), words_at(key, counting(first))
+            mean, words = cast(count * load(departures.chance, first), np.float32), words_at(key, counting(first))
             rows = enlist(batch.place, rows, first, is_exact & may_draw(mean, words))
     for row in range(rows):
         place = batch.place[row]
         whole = batch.people[row] = int(counts[place])
-        batch.hazard[row] = routes.leaving_hazard[place]
+        batch.hazard[row] = departures.hazard[place]
         if whole != counts[place]:  # only whole people leave, but their mean stays p × count
-            batch.hazard[row] = hazard_of(routes.leaving[place] * counts[place] / whole)
+            batch.hazard[row] = hazard_of(departures.chance[place] * counts[place] / whole)
     draw(batch, rows, key)
     for row in range(rows):
         counts[batch.place[row]] -= batch.drawn[row]
@@ -154,15 +156,22 @@ def _leave(routes: Routes, counts: NDArray[Any], key: np.uint64, batch: Batch) -
 
 
 @inner
-def move_exactly(routes: Routes, counts: NDArray[Any], arrived: NDArray[Any], key: np.uint64, scratch: Scratch) -> bool:
+def move_exactly(
+    routes: Routes,
+    departures: Departures,
+    counts: NDArray[Any],
+    arrived: NDArray[Any],
+    key: np.uint64,
+    scratch: Scratch,
+) -> bool:
     """Take travellers from the counts that are not in bulk, then add them to `arrived`. Returns if there were any."""
     batch, leaving_key, links_key = scratch.batch, substream(key, 0), substream(key, 1)
-    if routes.leaving_table.size and not isinstance(counts[0], float):
-        total = _leave_alike(routes, counts, leaving_key, scratch)
+    if departures.table.size and not isinstance(counts[0], float):
+        total = _leave_alike(departures, counts, leaving_key, scratch)
         has_crowds = routes.forks.has_all and total > routes.forks.worthwhile_from
         rows = 0 if has_crowds or not total else _from_flows(counts.size, scratch)
     else:
-        (rows, total), has_crowds = _leave(routes, counts, leaving_key, batch), False
+        (rows, total), has_crowds = _leave(routes, departures, counts, leaving_key, batch), False
     left = _to_flows(routes.forks, rows, scratch)
     _send_by_place(routes, left, arrived, substream(key, 2), scratch)
     if has_crowds or left < rows:
@@ -194,7 +203,7 @@ def travel(routes: Routes, counts: NDArray[Any], mobile: NDArray[np.int64], key:
             expect_arrivals(routes.inflows, crowds)
         for lane in range(lanes):
             row, own_key = counts[mobile[first + lane]], substream(key, mobile[first + lane])
-            move_exactly(routes, row, row, substream(own_key, 0), scratch)
+            move_exactly(routes, routes.departures, row, row, substream(own_key, 0), scratch)
             if (in_bulk >> lane) & 1:
                 bulk = crowds.people[lane]
                 total = add_arrivals(crowds.expected[lane], bulk, row, substream(own_key, 1), scratch.batch)

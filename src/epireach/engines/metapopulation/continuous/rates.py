@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from epireach.diseases.compartments import Model
 from epireach.engines.metapopulation.inputs import Entrance, Period, each_group, entrance
 from epireach.engines.metapopulation.memo import remembered
-from epireach.engines.metapopulation.routes import Routes, build_routes, with_leaving
+from epireach.engines.metapopulation.routes import Departures, Routes, build_routes, departures
 from epireach.networks.network import Network
 
 
@@ -83,11 +83,9 @@ def step_rates(model: Model, network: Network, period: Period, step_days: float)
 
 
 class Journeys(NamedTuple):
-    """The same links, three times."""
-
     rates: Routes  # `probability` and `leaving` are rates, for each step
-    first: Routes  # with the chance that a person leaves in the step,
-    second: Routes  # and the chance that one who has arrived leaves again
+    first: Departures  # with the chance that a person leaves in the step,
+    second: Departures  # and the chance that one who has arrived leaves again
 
 
 def step_journeys(network: Network, period: Period, step_days: float) -> Journeys:
@@ -102,6 +100,5 @@ def _journeys(network: Network, period: Period, step_days: float) -> Journeys:
         np.bincount(routes.destination, flow * weight, len(network)) for weight in (1, leaving[routes.origin])
     )
     of_sources = np.where(inflow > 0, weighted / np.maximum(inflow, 1e-300), leaving)
-    return Journeys(
-        routes, with_leaving(routes, leaving * (1 - leaving / 2)), with_leaving(routes, leaving / (2 - of_sources))
-    )
+    chances = leaving * (1 - leaving / 2), leaving / (2 - of_sources)
+    return Journeys(routes, *(departures(chance, routes.departures.table.size > 0) for chance in chances))
