@@ -49,7 +49,7 @@ def test_the_kernel_in_continuous_time_agrees_with_an_adaptive_solver(name):
 def test_extrapolated_travel_agrees_with_going_over_the_links_in_each_part(monkeypatch, name):
     setting = continuous_setting(MODELS[name], WORLD, 200)
     quick = forecast_arrivals(setting, one_case(0))
-    monkeypatch.setattr("epireach.forecasting.backward._SLOW_TRAVEL", 0)
+    monkeypatch.setattr("epireach.forecasting.coefficients._SLOW_TRAVEL", 0)
     full = forecast_arrivals(setting, one_case(0))
     assert [*quick.probability] == pytest.approx([*full.probability], abs=1e-4, nan_ok=True)
     assert [*quick.mean_day] == pytest.approx([*full.mean_day], abs=0.01 / setting.growth_rate, nan_ok=True)

@@ -18,7 +18,6 @@ from epireach.errors import InputError
 from epireach.files.first_cases import read_first_cases
 from epireach.files.headers import clean_text
 from epireach.forecasting.methods import METHOD_NOTES
-from epireach.forecasting.origin_search import OriginSearch
 from epireach.forecasting.origins import can_afford, threatening_origins
 from epireach.forecasting.setting import Setting
 from epireach.locations import usable_cores
@@ -93,6 +92,8 @@ def _threats(arguments: Namespace, setting: Setting) -> tuple[str, pd.DataFrame]
 
 
 def _likely_origins(arguments: Namespace, setting: Setting) -> tuple[str, pd.DataFrame]:
+    from epireach.forecasting.origin_search import OriginSearch  # slow to import
+
     if arguments.cases:
         raise InputError("--cases has no effect on --first-cases, since the start date is unknown. Remove it.")
     seen = read_first_cases(first_cases_table(arguments), setting.network)

@@ -1,16 +1,15 @@
 """Each place's chance of being reached, and the distribution of its arrival day."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from epireach.forecasting.backward import BackwardEquation, Target
 from epireach.forecasting.blocks import BLOCK
 from epireach.forecasting.borrowing import BorrowedCurves
-from epireach.forecasting.curves import each_step, padded, summarise, summarise_until
+from epireach.forecasting.branching import branching_curves
+from epireach.forecasting.curves import padded, summarise, summarise_until
 from epireach.forecasting.mean_field import expected_imports
 from epireach.forecasting.methods import BACKWARD, OUT_OF_RANGE, SAMPLED, VALUES
 from epireach.forecasting.saturation import MAX_STRAIN, has_distorted_waves, strain, with_saturation
@@ -58,19 +57,6 @@ def _span(setting: Setting) -> int:
     is_slow = not setting.is_plain and setting.steady_from > setting.steps / 2
     span = min(setting.steps + setting.steps // 4 if is_slow else 3 * setting.steps, _MAX_CELLS // places)
     return span if span > max(setting.spells[-1].start, setting.outside.last - 1) else 0
-
-
-def _branching_curves(
-    setting: Setting, first_cases: NDArray[np.int64], targets: Sequence[Target], span: int, stride: int, threads: int
-) -> list[NDArray[np.float32]]:
-    """For each target, its chance of being reached by each step, up to `span` or until that has settled."""
-    equation = BackwardEquation(setting)
-
-    def solve(first: int) -> list[NDArray[np.float32]]:
-        return list(each_step(*equation.hazards(targets[first : first + BLOCK], first_cases, span, stride)).T)
-
-    with ThreadPoolExecutor(threads) as pool:
-        return [curve for block in pool.map(solve, range(0, len(targets), BLOCK)) for curve in block]
 
 
 def _with_own_imports(setting: Setting, place: int, reached: NDArray[np.float64]) -> tuple[list[float], float]:
@@ -123,13 +109,12 @@ def forecast_arrivals(
     if affordable >= min(BLOCK, len(places)) and span:
 
         def solve(targets: NDArray[np.int64]) -> list[NDArray[np.float32]]:
-            return _branching_curves(setting, first_cases, list(targets[:, None]), span, stride, threads)
+            return branching_curves(setting, first_cases, targets, span, stride, threads)
 
         has_imports, is_trusted = np.isin(np.arange(len(network)), setting.outside.place), np.ones(len(network), bool)
         curve: Callable[[int], NDArray[np.float64]]
         if affordable >= len(places):
-            # A block of targets runs until its last has settled, so those with few visitors go together.
-            solved = places[np.argsort((network.inflow + network.commuting.inflow)[places], kind="stable")]
+            solved = places
             curves = dict(zip(solved, solve(solved), strict=True))
             length = max(min(setting.steps, span) + 1, *map(len, curves.values()))
             imports = expected_imports(setting, first_cases, length - 1, places)

@@ -5,30 +5,20 @@ It is exact for the integer engine as long as susceptibles do not run short. One
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, pairwise
+from copy import copy
+from itertools import chain, groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array, diags_array
 
-from epireach.engines.metapopulation.inputs import each_place, entrance
-from epireach.engines.metapopulation.lanes import aligned_zeros
-from epireach.forecasting.backward_kernels import (
-    HISTORY,
-    Contacts,
-    Leaps,
-    Meetings,
-    Moves,
-    Stages,
-    Watched,
-    flow_back,
-    step_back,
-)
+from epireach.forecasting.backward_kernels import HISTORY, Leaps, Watched, flow_back, step_back
 from epireach.forecasting.blocks import BLOCK
+from epireach.forecasting.coefficients import Coefficients, coefficients
 from epireach.forecasting.curves import on_steps
 from epireach.forecasting.setting import ContinuousSetting, Setting
 from epireach.forecasting.spells import Spell
+from epireach.vectors import aligned_zeros
 
 Target = NDArray[np.int64]  # the positions of its places
 Trace = tuple[NDArray[np.float64], NDArray[np.float32]]  # ages in steps, and [age, case, target] chances of arrival
@@ -37,35 +27,19 @@ Trace = tuple[NDArray[np.float64], NDArray[np.float32]]  # ages in steps, and [a
 _SETTLED_IN_A_STEP, _SETTLED_IN_AN_E_FOLD = 1e-4, 1e-3
 _SHORT_LEAPS = 8  # of a quarter of the length, while the equation is still far from smooth
 _STILL_TO_COME = 1e-4  # of a chance that is taken to be final while things still change
-_SLOW_TRAVEL = 0.1  # the most that travel's leading eigenvalue times a leap may be, if travel is to be extrapolated
 
 
-def _sparse(rows: csr_array, blocks: NDArray[np.int64]) -> Moves:
-    return Moves(rows.indptr.astype(np.uint64), blocks[rows.indices].astype(np.uint32), rows.data.astype(np.float32))
-
-
-def _joined(traces: Sequence[Trace]) -> Trace:
+def joined(traces: Sequence[Trace]) -> Trace:
     return np.concatenate([ages for ages, _ in traces]), np.concatenate([chances for _, chances in traces])
 
 
-def _leading_rate(links: csr_array) -> float:
-    """An upper bound on the leading eigenvalue (Collatz and Wielandt)."""
-    vector, shift = np.ones(links.shape[0]), max(links.sum(axis=1).max() / 4, 1e-9)
-    for _ in range(30):
-        vector += links @ vector / shift
-    return float((links @ vector / vector).max())
+def first_hazards(chances: NDArray[np.float32], cases: NDArray[np.int64]) -> NDArray[np.float64]:
+    """−ln(the chance of escape) from so many cases of each kind, whose `chances` are […, kind, target]."""
+    return (-np.log1p(-np.minimum(chances.astype(float), 1 - 1e-15)) * cases[:, None]).sum(axis=-2)
 
 
 def _rows(count: int, blocks: int) -> NDArray[np.float32]:
     return aligned_zeros(count * blocks * BLOCK, np.float32).reshape(count, -1)
-
-
-class _PhaseArrays(NamedTuple):
-    moves: Moves
-    meetings: Meetings
-    contacts: Contacts  # with everybody susceptible
-    leaving: NDArray[np.float32]
-    has_slow_travel: bool
 
 
 class _Stretch(NamedTuple):
@@ -76,7 +50,7 @@ class _Stretch(NamedTuple):
     ages: NDArray[np.float64]  # at its end
 
 
-class _Pass:
+class Pass:
     """The chances of a block of targets on their way back in time, from a horizon of 0, and the room to work in."""
 
     def __init__(self, cells: NDArray[np.int64], blocks: int, meetings: int) -> None:
@@ -90,11 +64,13 @@ class _Pass:
 
     def are_smooth(self, spell: Spell, lengths: NDArray[np.float64]) -> NDArray[np.bool_]:
         """For each of the next leaps, whether enough before it were of its spell and its length."""
-        alike = []
-        for length in lengths.round(9).tolist():
-            self._last, self._alike = (id(spell), length), self._alike + 1 if self._last == (id(spell), length) else 1
-            alike.append(self._alike)
-        return np.array(alike) >= HISTORY
+        are_smooth = []
+        for length, same in groupby(lengths.round(6).tolist()):
+            count, before = len([*same]), self._alike if self._last == (id(spell), length) else 0
+            rough = min(max(HISTORY - 1 - before, 0), count)
+            are_smooth += [False] * rough + [True] * (count - rough)
+            self._last, self._alike = (id(spell), length), before + count
+        return np.array(are_smooth, bool)
 
 
 class BackwardEquation:
@@ -103,89 +79,45 @@ class BackwardEquation:
     _CHECK_EVERY = 10
 
     def __init__(self, setting: Setting) -> None:
-        model, count, places = setting.model, len(setting.model.infected), len(setting.network)
-        self.setting = setting
-        new = entrance(model, model.infected_into)
-        changes = np.pad(setting.stage_changes, [(0, 0), (0, 1)])
-        following = np.argsort(changes == 0, axis=1, kind="stable")[
-            :, : max(np.count_nonzero(changes, axis=1).max(), 2)
-        ]
-        self._stages = Stages(
-            following % count * places,
-            np.take_along_axis(changes, following, 1).astype(np.float32),
-            np.count_nonzero(changes, axis=1),
-            setting.stage_weights.astype(np.float32),
-            setting.stage_travels,
-            np.flatnonzero(setting.stage_travels),
-            setting.commutes[model.is_infected] & setting.has_commuters,
-            model.group_of[model.is_infected],
-            np.ascontiguousarray((model.is_infected.cumsum() - 1)[new.row.T]),
-            np.ascontiguousarray(new.share.T, np.float32),
-            setting.steady_growth,
-        )
-        self._entering = setting.entering(model.first_cases_in)
-        # In the order of their degrees, the processor foresees the length of each place's loop.
-        self._order = np.argsort(np.bincount(setting.network.origin, minlength=len(setting.network)), kind="stable")
-        self._block = np.argsort(self._order)  # of each place, within a stage
-        self._phases: dict[int, _PhaseArrays] = {}  # by id
-        self._contacts: dict[int, Contacts] = {}  # by a spell's id
+        self.setting, self.coefficients = setting, coefficients(setting)
+        self._entering, places = setting.entering(setting.model.first_cases_in), len(setting.network)
         self._stretches: dict[tuple[float, float, float], _Stretch] = {}  # each block of targets goes the same way
-        for spell in setting.spells:
-            if id(spell.phase) not in self._phases:
-                self._phases[id(spell.phase)] = self._of_phase(spell)
-            own = self._phases[id(spell.phase)].contacts
-            susceptible = np.ascontiguousarray(own.susceptible * spell.susceptible[:, self._order], np.float32)
-            self._contacts[id(spell)] = own._replace(susceptible=susceptible)
         # Where growth is in the end the same everywhere, a chance that has settled cannot rise again.
         last = setting.spells[-1]
         self._is_uniform = last.phase.mixing is None and not np.ptp(last.contact * last.susceptible, axis=1).any()
         out_of = np.bincount(setting.network.origin, setting.network.travellers * last.phase.travel, places)
         links = setting.network.commuting
-        self._hub = int(np.argmax(out_of + np.bincount(links.origin, links.travellers * last.phase.commuting, places)))
+        self.hub = int(np.argmax(out_of + np.bincount(links.origin, links.travellers * last.phase.commuting, places)))
 
-    def _of_phase(self, spell: Spell) -> _PhaseArrays:
-        setting, order, groups = self.setting, self._order, self.setting.model.group_count
-        (shares, present), mixing = setting.whereabouts(spell), setting.mixing(spell)
-        workplaces, residents = (_sparse(matrix[order], self._block) for matrix in (shares, shares.T.tocsr()))
-        commute = setting.commutes[:groups], setting.network.residents.commute
-        meetings = Meetings(workplaces, residents, *(own[: groups * setting.has_commuters].copy() for own in commute))
-        people = setting.network.population if setting.has_commuters else np.ones(len(order))
-        numbers = (
-            (spell.contact / present if setting.has_commuters else spell.contact)[order],
-            each_place(setting.network, setting.conditions.amplitude)[order],
-            people[None, order],
-            mixing.T[None] if mixing.ndim == 2 else mixing.T[order],
-        )
-        contacts = Contacts(*(np.ascontiguousarray(own, np.float32) for own in numbers))
-        moves, is_slow = setting.moves(spell), False
-        leaving = -moves.diagonal()
-        if isinstance(setting, ContinuousSetting):
-            moves = moves + diags_array(leaving)
-            is_slow = not setting.has_commuters and _leading_rate(moves) * setting.leap <= _SLOW_TRAVEL
-        links = _sparse(moves[order], self._block)
-        return _PhaseArrays(links, meetings, contacts, leaving[order].astype(np.float32), is_slow)
+    def on(self, part: Coefficients) -> "BackwardEquation":
+        """A part of the network, with the places of first cases and imports. After a change it needs the `hub` too."""
+        smaller = copy(self)
+        smaller.coefficients = part
+        return smaller
 
     def _leaps(self, longest: float, horizon: float, steps: float) -> NDArray[np.float64]:
         short = min(max(_SHORT_LEAPS * longest / 4 - horizon, 0), steps)
-        counts = math.ceil(4 * short / longest), math.ceil((steps - short) / longest)
+        counts = [math.ceil(round(leaps, 6)) for leaps in (4 * short / longest, (steps - short) / longest)]
         return np.repeat(np.array([short, steps - short]) / np.maximum(counts, 1), counts)
 
-    def _watched(self, spell: Spell, first: NDArray[np.int64], imported: NDArray[np.int64]) -> Watched:
+    def watched(self, spell: Spell, first: NDArray[np.int64], imported: NDArray[np.int64]) -> Watched:
         """First cases fall on the groups by their people, and imported ones by their susceptibles."""
         susceptible = spell.susceptible[:, imported]
         groups = [self.setting.group_shares[:, first], susceptible / np.maximum(susceptible.sum(axis=0), 1e-300)]
         shares = np.ascontiguousarray((self._entering @ np.hstack(groups)).T, np.float32)
-        return Watched(self._block[np.concatenate([first, imported])], shares)
+        return Watched(self.coefficients.block[np.concatenate([first, imported])], shares)
 
-    def _seen(self, state: NDArray[np.float32], watched: Watched) -> NDArray[np.float32]:
+    def seen(self, state: NDArray[np.float32], watched: Watched) -> NDArray[np.float32]:
         blocks = state.reshape(len(self._entering), -1, BLOCK)[:, watched.place]
         return np.einsum("cs,sct->ct", watched.shares, blocks)
 
-    def _start(self, targets: Sequence[Target]) -> _Pass:
-        count, places = len(self._entering), len(self._block)
-        firsts = np.concatenate([self._block[target] * BLOCK + lane for lane, target in enumerate(targets)])
-        cells = (firsts[:, None] + BLOCK * places * np.arange(count)).ravel()
-        return _Pass(cells, count * places, self.setting.model.group_count * places)
+    def start(self, targets: Sequence[Target]) -> Pass:
+        count, places = len(self._entering), self.coefficients.size
+        lanes = np.repeat(np.arange(len(targets)), [len(target) for target in targets])
+        firsts = self.coefficients.block[np.concatenate(targets)] * BLOCK + lanes
+        rows = np.arange(0, count * places, places // self.coefficients.copies)
+        cells = (firsts[firsts >= 0, None] + BLOCK * rows).ravel()
+        return Pass(cells, count * places, self.setting.model.group_count * places)
 
     def _stretch(self, spell: Spell, horizon: float, steps: float) -> _Stretch:
         setting = self.setting
@@ -197,13 +129,13 @@ class BackwardEquation:
             times = spell.start + steps - lengths.cumsum()
         return _Stretch(lengths, setting.season(times).astype(np.float32), np.round(horizon + lengths.cumsum(), 9))
 
-    def _advance(self, spell: Spell, way: _Pass, horizon: float, steps: float, watched: Watched) -> Trace:
+    def advance(self, spell: Spell, way: Pass, horizon: float, steps: float, watched: Watched) -> Trace:
         """Lengthen the pass's `horizon` by the first `steps` of a spell, from the last of them back."""
         if (key := (spell.start, horizon, steps)) not in self._stretches:
             self._stretches[key] = self._stretch(spell, horizon, steps)
-        own, (lengths, seasons, ages) = self._phases[id(spell.phase)], self._stretches[key]
+        own, (lengths, seasons, ages) = self.coefficients.phases[id(spell.phase)], self._stretches[key]
         record = np.empty((lengths.size, watched.place.size, BLOCK), np.float32)
-        equation = self._stages, own.moves, own.meetings, self._contacts[id(spell)], seasons
+        equation = self.coefficients.stages, own.moves, own.meetings, self.coefficients.contacts[id(spell)], seasons
         state = way.cells, way.reach, way.spares, way.met
         if self.setting.model_step_days:
             step_back(*equation, *state, watched, record.ravel())
@@ -214,34 +146,34 @@ class BackwardEquation:
         return ages, record
 
     def _steady(
-        self, way: _Pass, watched: Watched, telling: int, horizons: Iterable[float]
+        self, way: Pass, watched: Watched, telling: int, horizons: Iterable[float]
     ) -> Iterator[tuple[float, Trace, bool]]:
         """Take a pass through the last spell. At each horizon: that, the way there, and whether it has settled.
 
         So many targets are `telling`: their chances from the watched show that. With none, all chances must.
         """
         last, reach = self.setting.spells[-1], way.reach
-        seen = self._seen(reach, watched)
+        seen = self.seen(reach, watched)
         for done, horizon in pairwise(chain([last.start], horizons)):
             is_enough = self._is_uniform and telling and seen.size and seen[:, :telling].all()
             before, length = seen if is_enough else reach.copy(), round(horizon - done, 9)
-            trace = self._advance(last, way, round(done - last.start, 9), length, watched)
+            trace = self.advance(last, way, round(done - last.start, 9), length, watched)
             seen = trace[1][-1]
-            yield horizon, trace, self._has_settled(before, seen if is_enough else reach, length)
+            yield horizon, trace, self.has_settled(before, seen if is_enough else reach, length)
 
-    def _has_settled(self, before: NDArray[np.floating], after: NDArray[np.floating], steps: float) -> bool:
+    def has_settled(self, before: NDArray[np.floating], after: NDArray[np.floating], steps: float) -> bool:
         settled = min(_SETTLED_IN_A_STEP, _SETTLED_IN_AN_E_FOLD * self.setting.slowest_rate)
         return bool((after * np.float32(1 - settled * steps) <= before).all())
 
     def _unchanging(self, targets: Sequence[Target], watched: Watched, steps: int) -> Trace:
-        way = self._start(targets)
-        traces = [(np.zeros(1), self._seen(way.reach, watched)[None])]
+        way = self.start(targets)
+        traces = [(np.zeros(1), self.seen(way.reach, watched)[None])]
         horizons = chain(range(self._CHECK_EVERY, steps, self._CHECK_EVERY), [steps])
         for _, trace, has_settled in self._steady(way, watched, len(targets), horizons):
             traces.append(trace)
             if has_settled:
                 break
-        ages, chances = _joined(traces)
+        ages, chances = joined(traces)
         return ages, chances[:, :, : len(targets)]
 
     def solve(self, targets: Sequence[Target], watched: NDArray[np.int64], steps: int) -> Trace:
@@ -250,9 +182,9 @@ class BackwardEquation:
         It takes up to BLOCK targets, and stops before `steps` once the chances have settled. Nothing may change.
         """
         assert not self.setting.steady_from
-        return self._unchanging(targets, self._watched(self.setting.spells[0], watched, watched[:0]), steps)
+        return self._unchanging(targets, self.watched(self.setting.spells[0], watched, watched[:0]), steps)
 
-    def _horizons(self, steps: int, stride: int) -> list[float]:
+    def _horizons(self, steps: float, stride: int) -> list[float]:
         """Every `stride`th step, each change of measures, and a few imports. Curves bend most just after those."""
         setting, until = self.setting, min(self.setting.steady_from, steps)
         changes = {spell.start for before, spell in pairwise(setting.spells) if spell.phase is not before.phase}
@@ -265,7 +197,7 @@ class BackwardEquation:
         return sorted({round(horizon, 9) for horizon in found if 0 < horizon <= steps})
 
     def hazards(
-        self, targets: Sequence[Target], first_cases: NDArray[np.int64], steps: int, stride: int
+        self, targets: Sequence[Target], first_cases: NDArray[np.int64], steps: float, stride: int
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Horizons, and [horizon, target] −ln(the chance that no case has come to it through the network).
 
@@ -273,11 +205,10 @@ class BackwardEquation:
         """
         setting, outside, origins = self.setting, self.setting.outside, np.flatnonzero(first_cases)
         imported, case = np.unique(outside.place, return_inverse=True)
-        events, first = outside._replace(place=case), self._watched(setting.spells[0], origins, origins[:0])
+        events, first = outside._replace(place=case), self.watched(setting.spells[0], origins, origins[:0])
 
         def of_first(chances: NDArray[np.float32]) -> NDArray[np.float64]:
-            each = -np.log1p(-np.minimum(chances[..., : len(targets)].astype(float), 1 - 1e-15))
-            return (each * first_cases[origins, None]).sum(axis=-2)
+            return first_hazards(chances[..., : len(targets)], first_cases[origins])
 
         def of_imports(
             horizons: NDArray[np.float64], ages: NDArray[np.float64], chances: NDArray[np.float32]
@@ -287,7 +218,7 @@ class BackwardEquation:
             return events.hazards(horizons, ages, own, bool(setting.model_step_days))
 
         if not setting.steady_from:
-            ages, chances = self._unchanging(targets, self._watched(setting.spells[0], origins, imported), steps)
+            ages, chances = self._unchanging(targets, self.watched(setting.spells[0], origins, imported), int(steps))
             hazards = of_first(chances[:, : len(origins)])
             if not len(imported):
                 return ages, hazards
@@ -298,19 +229,19 @@ class BackwardEquation:
                 horizons, np.arange(len(later), dtype=float), later.astype(np.float32)
             )
 
-        way, back = self._start(targets), self._start(targets)
+        way, back = self.start(targets), self.start(targets)
         reach, state = way.reach, back.reach
-        watches = [self._watched(spell, origins[:0], imported) for spell in setting.spells]
-        steady = [(np.zeros(1), self._seen(reach, watches[-1])[None])]
+        watches = [self.watched(spell, origins[:0], imported) for spell in setting.spells]
+        steady = [(np.zeros(1), self.seen(reach, watches[-1])[None])]
 
         def back_to_start(horizon: float, until: float, end: NDArray[np.float32] | float) -> NDArray[np.float64]:
             """From the chances `end` at step `until`."""
             back.restart(end)
-            traces = [*steady] if until < horizon else [(np.zeros(1), self._seen(state, watches[0])[None])]
+            traces = [*steady] if until < horizon else [(np.zeros(1), self.seen(state, watches[0])[None])]
             for (spell, length), watched in reversed([*zip(setting.spells_until(until), watches, strict=False)]):
-                traces.append(self._advance(spell, back, horizon - spell.start - length, length, watched))
-            hazard = of_first(self._seen(state, first))
-            return hazard + of_imports(np.array([horizon]), *_joined(traces))[0] if len(imported) else hazard
+                traces.append(self.advance(spell, back, horizon - spell.start - length, length, watched))
+            hazard = of_first(self.seen(state, first))
+            return hazard + of_imports(np.array([horizon]), *joined(traces))[0] if len(imported) else hazard
 
         def is_final() -> bool:
             """Whether hardly an outbreak is still going on that has not reached the target."""
@@ -320,7 +251,7 @@ class BackwardEquation:
             most = -np.expm1(-back_to_start(horizon, horizon, 1.0)) if horizon >= outside.last else 1.0
             return bool((most - reached <= _STILL_TO_COME * reached).all())
 
-        horizons_done, found = [0.0], [of_first(self._seen(reach, first))]
+        horizons_done, found = [0.0], [of_first(self.seen(reach, first))]
         start, stop, planned = setting.steady_from, math.inf, self._horizons(steps, stride)
         for horizon in (horizon for horizon in planned if horizon <= start):
             horizons_done.append(horizon)
@@ -329,13 +260,13 @@ class BackwardEquation:
                 return np.array(horizons_done), np.array(found)
         # An outbreak that still grows comes to the hub, so what is left to come shows in the hub's chances.
         asks_hub = not len(imported) and setting.grows_in_the_end
-        watched = self._watched(setting.spells[-1], np.array([self._hub]), imported) if asks_hub else watches[-1]
+        watched = self.watched(setting.spells[-1], np.array([self.hub]), imported) if asks_hub else watches[-1]
         afterwards = (horizon for horizon in planned if horizon > start)
         for horizon, trace, has_settled in self._steady(way, watched, len(targets) * asks_hub, afterwards):
             steady += [trace] * bool(len(imported))
             horizons_done.append(horizon)
             found.append(back_to_start(horizon, start, reach))
-            has_settled &= not asks_hub or self._has_settled(found[-2], found[-1], horizon - horizons_done[-2])
+            has_settled &= not asks_hub or self.has_settled(found[-2], found[-1], horizon - horizons_done[-2])
             stop = min(stop, horizon + max(outside.last - start, 0)) if has_settled else stop
             if horizon >= stop or is_final():
                 break

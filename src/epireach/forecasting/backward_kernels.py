@@ -20,9 +20,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.compiling import inline, inner, lean_kernel
-from epireach.forecasting.blocks import BLOCK, Block, filled, lesser, load, square_root, store, where_below
+from epireach.forecasting.blocks import BLOCK, Block, filled, lesser, load, store, zero_below
+from epireach.forecasting.sparse import Moves, times
+from epireach.vectors import square_root
 
-_NEGLIGIBLE = 1e-25  # products of smaller chances are subnormal numbers, which are very slow
+_NEGLIGIBLE = 1e-25
 _TILE = 32  # places whose numbers are worked on together, so that they stay in the first cache
 HISTORY = 5  # the rate of travel, and its first four backward differences
 # Of the differences, for each part of a leap: what they add to the rate at that part's chances.
@@ -32,14 +34,6 @@ _EXTRAPOLATION = np.array(
 
 
 _Changes = tuple[int, np.float32, int, np.float32, int]
-
-
-class Moves(NamedTuple):
-    """A sparse matrix."""
-
-    starts: NDArray[np.uint64]
-    block: NDArray[np.uint32]  # the column
-    probability: NDArray[np.float32]
 
 
 class Stages(NamedTuple):
@@ -55,6 +49,8 @@ class Stages(NamedTuple):
     new: NDArray[np.int64]  # [group, kind of spreader]: the stage of a new case
     new_share: NDArray[np.float32]  # likewise
     steady_growth: bool
+    # Of a latent stage and an infectious one that both travel: Q(0 → 0), Q(0 → 1), Q(1 → 1) and its weight. Else empty.
+    pair: NDArray[np.float32]
 
 
 class Contacts(NamedTuple):
@@ -90,30 +86,13 @@ class Leaps(NamedTuple):
 
 
 @inline
-def _row_times(shares: Moves, row: int, values: NDArray[np.float32]) -> Block:
-    first, stop, even, odd = np.int64(shares.starts[row]), np.int64(shares.starts[row + 1]), filled(0), filled(0)
-    for link in range(np.uint64(first), np.uint64(first + (stop - first) // 2 * 2), np.uint64(2)):
-        even = even + shares.probability[link] * load(values, shares.block[link])
-        odd = odd + shares.probability[link + np.uint64(1)] * load(values, shares.block[link + np.uint64(1)])
-    if (stop - first) % 2:
-        even = even + shares.probability[stop - 1] * load(values, shares.block[stop - 1])
-    return even + odd
-
-
-@inner
-def _times(shares: Moves, values: NDArray[np.float32], product: NDArray[np.float32]) -> None:
-    for row in range(shares.starts.size - 1):
-        store(product, row, _row_times(shares, row, values))
-
-
-@inline
 def _rate(contacts: Contacts, place: int, season: np.float32) -> np.float32:
     return contacts.rate[np.uint64(place)] * (np.float32(1) + contacts.amplitude[np.uint64(place)] * season)
 
 
 @inline
 def _bounded(chance: Block) -> Block:
-    return where_below(chance, filled(_NEGLIGIBLE), filled(0), lesser(chance, filled(1)))
+    return zero_below(lesser(chance, 1), _NEGLIGIBLE)
 
 
 @inline
@@ -147,7 +126,7 @@ def _meet(
             else:
                 store(by_home, row + place, susceptible[np.uint64(place)] * new)
         if meetings.cases_commute.size and meetings.susceptibles_commute[group]:
-            _times(meetings.residents, by_home[row * BLOCK :], by_place)
+            times(meetings.residents, by_home[row * BLOCK :], by_place)
             for place in range(places):
                 store(by_home, row + place, load(by_place, place))
     for group in range(0 if is_simple else groups):
@@ -156,10 +135,10 @@ def _meet(
             for other in range(groups):
                 total = total + mixing[other] * load(by_home, other * places + place)
             total = _rate(contacts, place, season) * total
-            store(by_place, group * places + place, where_below(total, filled(_NEGLIGIBLE), filled(0), total))
+            store(by_place, group * places + place, zero_below(total, _NEGLIGIBLE))
     for group in range(meetings.cases_commute.size):
         if meetings.cases_commute[group]:
-            _times(meetings.workplaces, by_place[group * places * BLOCK :], by_home[group * places * BLOCK :])
+            times(meetings.workplaces, by_place[group * places * BLOCK :], by_home[group * places * BLOCK :])
 
 
 @inline
@@ -200,7 +179,7 @@ def _record(watched: Watched, values: NDArray[np.float32], step: int, record: ND
 @inline
 def _one_minus_exp(x: Block) -> Block:
     """1 − e^−x, in a form that keeps its precision for tiny x."""
-    y = lesser(x, filled(16)) * (1 / 16)
+    y = lesser(x, 16) * (1 / 16)
     e = y * (1 - y * (1 / 2 - y * (1 / 6 - y * (1 / 24 - y * (1 / 120)))))
     for _ in range(4):
         e = e * (2 - e)
@@ -211,8 +190,19 @@ def _one_minus_exp(x: Block) -> Block:
 def _minus_log(v: Block) -> Block:
     """−ln(1 − v), likewise."""
     for _ in range(4):
-        v = v / (1 + square_root(1 - lesser(v, filled(1))))
+        v = v / (1 + square_root(1 - lesser(v, 1)))
     return 16 * v * (1 + v * (1 / 2 + v * (1 / 3 + v * (1 / 4))))
+
+
+@inline
+def _both_times(
+    moves: Moves, place: int | np.uint64, values: NDArray[np.float32], others: NDArray[np.float32]
+) -> tuple[Block, Block]:
+    total, second = filled(0), filled(0)
+    for link in range(moves.starts[place], moves.starts[place + np.uint64(1)]):
+        total = total + moves.probability[link] * load(values, moves.block[link])
+        second = second + moves.probability[link] * load(others, moves.block[link])
+    return total, second
 
 
 @inner
@@ -225,10 +215,7 @@ def _travel(
         row, next_row = travelling[2 * pair] * places, travelling[2 * pair + 1] * places
         values, next_values = now[row * BLOCK :], now[next_row * BLOCK :]
         for place in range(np.uint64(first), np.uint64(stop)):
-            total, second = filled(0), filled(0)
-            for link in range(moves.starts[place], moves.starts[place + np.uint64(1)]):
-                total = total + moves.probability[link] * load(values, moves.block[link])
-                second = second + moves.probability[link] * load(next_values, moves.block[link])
+            total, second = _both_times(moves, place, values, next_values)
             store(moved, row + np.int64(place), total)
             store(moved, next_row + np.int64(place), second)
     if travelling.size % 2:
@@ -286,25 +273,55 @@ def step_back(
 
 
 @inline
-def _remember(moved: NDArray[np.float32], history: NDArray[np.float32], first: int, stop: int) -> None:
-    """Of these blocks."""
-    for block in range(first, stop):
-        new = load(moved, block)
-        for order in range(HISTORY):
-            old = load(history, block * HISTORY + order)
-            store(history, block * HISTORY + order, new)
-            new = new - old
+def _remember(history: NDArray[np.float32], block: int, new: Block) -> None:
+    for order in range(HISTORY):
+        old = load(history, block * HISTORY + order)
+        store(history, block * HISTORY + order, new)
+        new = new - old
 
 
 @inline
-def _extrapolate(history: NDArray[np.float32], part: int, moved: NDArray[np.float32], first: int, stop: int) -> None:
-    own = _EXTRAPOLATION[part - 1]
-    one, two, three, four = own[0], own[1], own[2], own[3]
-    for block in range(first, stop):
-        at = block * HISTORY
-        low = one * load(history, at + 1) + two * load(history, at + 2)
-        high = three * load(history, at + 3) + four * load(history, at + 4)
-        store(moved, block, load(history, at) + (low + high))
+def _extrapolated(history: NDArray[np.float32], block: int, part: int) -> Block:
+    at, row = block * HISTORY, part - 1
+    low = _EXTRAPOLATION[row, 0] * load(history, at + 1) + _EXTRAPOLATION[row, 1] * load(history, at + 2)
+    high = _EXTRAPOLATION[row, 2] * load(history, at + 3) + _EXTRAPOLATION[row, 3] * load(history, at + 4)
+    return load(history, at) + (low + high)
+
+
+@inner
+def _smooth_leap_of_pair(
+    pair: NDArray[np.float32],
+    moves: Moves,
+    contacts: Contacts,
+    season: np.float32,
+    leaps: Leaps,
+    length: np.float32,
+    start: NDArray[np.float32],
+    end: NDArray[np.float32],
+) -> None:
+    """For SEIR and its like, a place's whole leap stays in registers."""
+    places, history, susceptible = contacts.rate.size, leaps.history, contacts.susceptible[0]
+    stay, onset, recovery, weight = pair[0], pair[1], pair[2], pair[3]
+    later = start[places * BLOCK :]
+    for place in range(places):
+        to_latent, to_infectious = _both_times(moves, np.uint64(place), start, later)
+        _remember(history, place, to_latent)
+        _remember(history, places + place, to_infectious)
+        leaving = leaps.leaving[np.uint64(place)]
+        infecting = weight * _rate(contacts, place, season) * susceptible[np.uint64(place)]
+        latent, infectious = load(start, place), load(later, place)
+        for part in (4, 3, 2, 1):
+            if part < 4:
+                to_latent = _extrapolated(history, place, part)
+                to_infectious = _extrapolated(history, places + place, part)
+            span = length * np.float32(1 / part)
+            latent, infectious = (
+                load(start, place) + span * (to_latent + (stay - leaving) * latent + onset * infectious),
+                load(later, place)
+                + span * (to_infectious + (recovery - leaving) * infectious + infecting * latent * (1 - infectious)),
+            )
+        store(end, place, _bounded(latent))
+        store(end, places + place, _bounded(infectious))
 
 
 @lean_kernel
@@ -333,7 +350,11 @@ def flow_back(
     tiles = (places + tile - 1) // tile
     for step in range(leaps.lengths.size):
         is_smooth = leaps.is_smooth[step]
-        for turn in range(4 * tiles):
+        is_pair = is_smooth and stages.pair.size > 0
+        if is_pair:
+            length = np.float32(leaps.lengths[step])
+            _smooth_leap_of_pair(stages.pair, moves, contacts, seasons[step], leaps, length, start, end)
+        for turn in range(0 if is_pair else 4 * tiles):
             # In a smooth leap no place needs another's parts, so each tile takes its four at once.
             number, done = (turn // 4, turn % 4) if is_smooth else (turn % tiles, turn // tiles)
             first, stop, part = number * tile, min((number + 1) * tile, places), 4 - done
@@ -346,9 +367,11 @@ def flow_back(
                 weight, infections, row = stages.weights[stage], _met_row(stages, stage, places), stage * places
                 changes, travels = _changes(stages, stage), stages.travels[stage]
                 if travels and part == 4 and leaps.history.size:
-                    _remember(moved, leaps.history, row + first, row + stop)
+                    for block in range(row + first, row + stop):
+                        _remember(leaps.history, block, load(moved, block))
                 elif travels and is_smooth:
-                    _extrapolate(leaps.history, part, moved, row + first, row + stop)
+                    for block in range(row + first, row + stop):
+                        store(moved, block, _extrapolated(leaps.history, block, part))
                 for place in range(first, stop):
                     own, slope = load(now, row + place), filled(0)
                     if travels:
@@ -357,9 +380,11 @@ def flow_back(
                         slope = slope + weight * load(met, infections + place) * (1 - own)
                     slope = _after_changes(stages, stage, changes, now, place, slope)
                     store(then, row + place, _bounded(load(start, row + place) + length * slope))
-            if number == tiles - 1 and (part == 1 or not is_smooth):
+            if number == tiles - 1 and not is_smooth:
                 for cell in targets:
                     then[cell] = 1
+        for cell in targets:
+            end[cell] = 1
         _record(watched, end, step, record)
         start, end = end, start
     for block in range(reach.size // BLOCK if leaps.lengths.size % 2 else 0):

@@ -1,110 +1,55 @@
-"""A Numba type for 16 single-precision numbers that stay in vector registers.
+"""Vectors of 16 single-precision numbers, one for each target. These functions are for kernels, and check no bounds."""
 
-It has + − × ÷ with blocks and with plain numbers. Its functions exist only inside kernels, and check no bounds.
-"""
+from typing import TypeAlias
 
-import operator
-from typing import Any, TypeAlias
+import numpy as np
+from numpy.typing import NDArray
 
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from epireach.compiling import inline
+from epireach.vectors import Vector, filler, lane_of, run_loader, shuffler, store_run, where
 
 BLOCK = 16  # so that two stages of the world fit in 1 MB of cache
-Block: TypeAlias = Any
-_VECTOR = ir.VectorType(ir.FloatType(), BLOCK)
+Block: TypeAlias = Vector
+_filled, _load = filler(BLOCK), run_loader(BLOCK)
+_by_8, _by_4, _by_2, _by_1 = (shuffler(*range(turn, BLOCK + turn)) for turn in (8, 4, 2, 1))
 
 
-class _BlockType(types.Type):
-    def __init__(self) -> None:
-        super().__init__("Block")
+@inline
+def filled(value: float | np.float32) -> Block:
+    return _filled(value, np.float32)
 
 
-_BLOCK = _BlockType()
+@inline
+def load(array: NDArray[np.float32], index: int | np.integer) -> Block:
+    """Block number `index` of the array's flat form."""
+    return _load(array, np.int64(index) * BLOCK)
 
 
-@register_model(_BlockType)
-class _BlockModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+@inline
+def store(array: NDArray[np.float32], index: int | np.integer, block: Block) -> None:
+    store_run(array, np.int64(index) * BLOCK, block)
 
 
-@intrinsic
-def filled(typing: Any, value: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        if value == _BLOCK:
-            return arguments[0]
-        number = context.cast(builder, arguments[0], value, types.float32)
-        first = builder.insert_element(ir.Constant(_VECTOR, None), number, ir.IntType(32)(0))
-        return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), BLOCK), None))
-
-    return _BLOCK(value), generate
+@inline
+def lesser(left: Block, right: Block | float) -> Block:
+    return where(left < right, left, right)
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [arguments[1]])
+@inline
+def _greater(left: Block, right: Block) -> Block:
+    return where(left > right, left, right)
 
 
-@intrinsic
-def load(typing: Any, array: Any, index: Any) -> Any:
-    """Block number `index` of a flat float32 array."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=4)
-
-    return _BLOCK(array, types.int64), generate
-
-
-@intrinsic
-def store(typing: Any, array: Any, index: Any, block: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=4)
-
-    return types.void(array, types.int64, _BLOCK), generate
+@inline
+def greatest(block: Block) -> np.float32:
+    """Of its 16 numbers."""
+    block = _greater(block, _by_8(block, block))
+    block = _greater(block, _by_4(block, block))
+    block = _greater(block, _by_2(block, block))
+    return lane_of(_greater(block, _by_1(block, block)), 0)
 
 
-@intrinsic
-def where_below(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.select(builder.fcmp_ordered("<", *arguments[:2]), *arguments[2:])
-
-    return _BLOCK(_BLOCK, _BLOCK, _BLOCK, _BLOCK), generate
-
-
-@intrinsic
-def lesser(typing: Any, left: Any, right: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.select(builder.fcmp_ordered("<", *arguments), *arguments)
-
-    return _BLOCK(_BLOCK, _BLOCK), generate
-
-
-@intrinsic
-def square_root(typing: Any, block: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        name, kind = f"llvm.sqrt.v{BLOCK}f32", ir.FunctionType(_VECTOR, [_VECTOR])
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
-
-    return _BLOCK(_BLOCK), generate
-
-
-def _define(symbol: Any, instruction: str) -> None:
-    @intrinsic
-    def apply(typing: Any, left: Any, right: Any) -> Any:
-        return _BLOCK(_BLOCK, _BLOCK), lambda context, builder, signature, pair: getattr(builder, instruction)(*pair)
-
-    def choose(left: Any, right: Any) -> Any:
-        def implementation(left: Any, right: Any) -> Any:
-            return apply(filled(left), filled(right))
-
-        return implementation if _BLOCK in (left, right) else None
-
-    overload(symbol, jit_options={"forceinline": True})(choose)
-
-
-_define(operator.add, "fadd")
-_define(operator.sub, "fsub")
-_define(operator.mul, "fmul")
-_define(operator.truediv, "fdiv")
+@inline
+def zero_below(block: Block, least: float) -> Block:
+    """Products of tiny numbers are subnormal, which is very slow."""
+    return where(block < least, 0, block)

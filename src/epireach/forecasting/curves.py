@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.compiling import kernel
+from epireach.compiling import inner, kernel
 from epireach.forecasting.setting import Setting
 
 _LEVELS = np.array([0.05, 0.5, 0.95])
@@ -17,15 +17,47 @@ def padded(curve: NDArray[np.float32], length: int) -> NDArray[np.float64]:
     return curve[np.minimum(np.arange(length), len(curve) - 1)].astype(float)
 
 
+@inner
+def _end_slope(width: float, next_width: float, slope: float, next_slope: float) -> float:
+    found = ((2 * width + next_width) * slope - width * next_slope) / (width + next_width)
+    if np.sign(found) != np.sign(slope):
+        return 0.0
+    return 3 * slope if np.sign(slope) != np.sign(next_slope) and abs(found) > 3 * abs(slope) else found
+
+
+@kernel
+def _monotone_cubic(horizons: NDArray[np.float64], values: NDArray[np.float64], found: NDArray[np.float64]) -> None:
+    """Each column at each step, as by SciPy's `PchipInterpolator`, which is slow to import and to set up."""
+    last = horizons.size - 1
+    widths, slopes, tangents = np.empty(last), np.empty(last), np.empty(last + 1)
+    for column in range(values.shape[1]):
+        for row in range(last):
+            widths[row] = horizons[row + 1] - horizons[row]
+            slopes[row] = (values[row + 1, column] - values[row, column]) / widths[row]
+        tangents[0] = _end_slope(widths[0], widths[1], slopes[0], slopes[1]) if last > 1 else slopes[0]
+        tangents[last] = _end_slope(widths[-1], widths[-2], slopes[-1], slopes[-2]) if last > 1 else slopes[0]
+        for row in range(1, last):
+            left, right = 2 * widths[row] + widths[row - 1], widths[row] + 2 * widths[row - 1]
+            is_monotone = slopes[row - 1] * slopes[row] > 0
+            tangents[row] = (left + right) / (left / slopes[row - 1] + right / slopes[row]) if is_monotone else 0.0
+        row = 0
+        for step in range(len(found)):
+            while row < last - 1 and horizons[row + 1] <= step:
+                row += 1
+            time = min(step, horizons[last]) - horizons[row]
+            part, bend = time / widths[row], tangents[row] + tangents[row + 1] - 2 * slopes[row]
+            rise = tangents[row] + part * (slopes[row] - tangents[row] - bend + part * bend)
+            found[step, column] = values[row, column] + time * rise
+
+
 def on_steps(horizons: NDArray[np.float64], values: NDArray[np.float64]) -> NDArray[np.float64]:
     """`values` at some horizons, as [step, …]."""
     steps = np.arange(math.ceil(horizons[-1]) + 1)
     if np.array_equal(horizons, steps):
         return values
-    from scipy.interpolate import PchipInterpolator  # slow to import, and not always needed
-
-    with np.errstate(over="ignore"):  # it divides by slopes that are next to 0
-        return PchipInterpolator(horizons, values)(np.minimum(steps, horizons[-1]))
+    found = np.empty((len(steps), values[0].size))
+    _monotone_cubic(horizons, np.ascontiguousarray(values.reshape(len(values), -1)), found)
+    return found.reshape(-1, *values.shape[1:])
 
 
 def each_step(horizons: NDArray[np.float64], hazards: NDArray[np.float64]) -> NDArray[np.float32]:

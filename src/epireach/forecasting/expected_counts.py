@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import diags_array
 
+from epireach.forecasting.forward_kernels import Local, arrivals, arriving, flow
 from epireach.forecasting.setting import Setting
 from epireach.forecasting.spells import Spell, compartment_rates
 
@@ -42,9 +43,10 @@ class Dynamics:
 
     def begin(self, spell: Spell) -> None:
         """Of a new phase."""
-        self._spell, self._links = spell, self._setting.moves(spell).T.tocsr()
-        self._staying = self._links.diagonal()
-        self._links.setdiag(0)
+        self._spell, links = spell, self._setting.moves(spell).T.tocsr()
+        self._staying = links.diagonal()
+        links.setdiag(0)
+        self._arriving = arriving(links)
         self._shares, self._present = self._setting.whereabouts(spell)
         self._at_home, self._visitors = self._shares.diagonal(), self._shares.T.tocsr()
         self._both_away = (self._shares - diags_array(self._at_home)).power(2)
@@ -71,7 +73,7 @@ class Dynamics:
         return np.concatenate([meeting * people[work], meeting * people[home]])
 
     def _moved(self, rows: Counts) -> Counts:
-        return self._staying * rows + (self._links @ rows.T).T
+        return self._staying * rows + arrivals(self._arriving, np.ascontiguousarray(rows))
 
     def _infections(self, cases: Counts, damping: Counts) -> tuple[Counts, Counts | float]:
         """[group, place]: of the residents if all were susceptible and in it, and those that come from elsewhere."""
@@ -90,7 +92,7 @@ class Dynamics:
         travelling = length * cases[self._travels].sum(axis=0)
         return Step(
             counts,
-            self._links @ travelling + length * outside.sum(axis=0),
+            arrivals(self._arriving, travelling[None])[0] + length * outside.sum(axis=0),
             travelling,
             length * self._setting.stage_weights @ cases,
         )
@@ -146,3 +148,34 @@ class ContinuousDynamics(Dynamics):
             slope[self._travels] += self._moved(mean[self._travels])
             following = np.maximum(cases + length / part * slope, 0)
         return self._step(following, mean, outside, length)
+
+
+class SimpleDynamics(ContinuousDynamics):
+    """The same in one kernel, for one group with no commuters."""
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
+        model, is_infected = setting.model, setting.model.is_infected
+        weights, entering = np.zeros((2, len(is_infected)))
+        weights[is_infected], entering[is_infected], entering[0] = setting.stage_weights, self._entering[:, 0], -1
+        changes = compartment_rates(model).toarray() * setting.step_days
+        self._of_all = Local(changes, weights, entering, np.flatnonzero(model.is_mobile), is_infected & model.is_mobile)
+        self._of_cases = Local(
+            np.ascontiguousarray(setting.stage_changes.T),
+            *(weights[is_infected], entering[is_infected]),
+            *(np.flatnonzero(setting.stage_travels), setting.stage_travels),
+        )
+
+    def limited(self, counts: Counts, damping: Counts, length: float) -> Step:
+        return Step(*flow(self._of_all, self._arriving, self._staying, self._contact * damping, True, counts, length))
+
+    def unlimited(self, cases: Counts, damping: Counts, susceptible: Counts, length: float) -> Step:
+        contact = self._contact * damping * susceptible[0]
+        return Step(*flow(self._of_cases, self._arriving, self._staying, contact, False, cases, length))
+
+
+def dynamics_of(setting: Setting) -> Dynamics:
+    if setting.model_step_days:
+        return Dynamics(setting)
+    is_simple = setting.model.group_count == 1 and len(setting.model.compartments) <= _DENSE
+    return (SimpleDynamics if is_simple and not setting.has_commuters else ContinuousDynamics)(setting)

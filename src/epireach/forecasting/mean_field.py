@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.forecasting.expected_counts import ContinuousDynamics, Dynamics
+from epireach.forecasting.expected_counts import dynamics_of
 from epireach.forecasting.setting import Setting
 from epireach.forecasting.spells import pieces
 from epireach.theory.outbreak import reproduction_number
@@ -43,7 +43,7 @@ def expected_imports(
     A place is saturated once the loss of susceptibles has halved its R0 − 1.
     """
     model, network = setting.model, setting.network
-    dynamics = (Dynamics if setting.model_step_days else ContinuousDynamics)(setting)
+    dynamics = dynamics_of(setting)
     infected = dynamics.infected
     r0, groups, outside = reproduction_number(model), model.group_count, setting.outside
     saturated_at = np.maximum(0.5 - 0.5 / np.maximum(setting.local_r, 1.0), 0.05)
@@ -103,7 +103,7 @@ def expected_imports(
             counts, imports, *times = dynamics.limited(
                 counts, np.where((cases < enough) & ~is_saturated, stalled, 1), part
             )
-            exposure += np.array(times)[:, None] * [~is_saturated, is_saturated]
+            exposure += np.array(times)[:, None] * np.array([~is_saturated, is_saturated], float)
             limited[step + 1] = limited[done] + imports
 
             branching, imports, *_ = dynamics.unlimited(

@@ -36,9 +36,12 @@ def _delayed(cumulative: NDArray[np.float64], delays: NDArray[np.float64]) -> ND
     for delay in delays:
         whole = int(np.floor(-delay))
         part = -delay - whole
-        for step in range(cumulative.size):
-            low, high = min(max(step + whole, 0), last), min(max(step + whole + 1, 0), last)
-            total[step] += (1 - part) * cumulative[low] + part * cumulative[high]
+        first, stop = min(max(-whole, 0), last + 1), min(max(last - whole, 0), last + 1)
+        total[:first] += cumulative[0]
+        total[stop:] += cumulative[last]
+        inside, source = total[first:stop], cumulative[first + whole :]
+        for step in range(inside.size):
+            inside[step] += (1 - part) * source[step] + part * source[step + 1]
     return total
 
 

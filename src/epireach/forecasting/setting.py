@@ -227,6 +227,12 @@ class Setting:
     def link_probability(self, spell: Spell) -> NDArray[np.float64]:
         return self.network.travel_rate * self.step_days * spell.phase.travel
 
+    def links(self, values: NDArray[np.float64]) -> csr_array:
+        """[from, to], with each link in its place even if its value is 0."""
+        network = self.network
+        starts = np.searchsorted(network.origin, np.arange(len(network) + 1))
+        return csr_array((values, network.destination, starts), shape=(len(network),) * 2)
+
     def moves(self, spell: Spell) -> csr_array:
         """[from, to]: where one person is after a step's travel."""
         probability = self.link_probability(spell)
