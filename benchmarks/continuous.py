@@ -1,7 +1,11 @@
 """Continuous time, the default, beside steps of a day and beside the tests' Gillespie simulator."""
 
+import resource
+import subprocess
+import sys
 from collections.abc import Callable, Iterator
 from functools import partial
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -18,6 +22,8 @@ from tests.reference.gillespie import gillespie
 
 _MOST_COST = 3
 _STEPS = "`step_days: 1`"
+_SEIR = {"preset": "SEIR", "r0": 1.8, "latent_days": 2, "infectious_days": 3}
+_CLOSURE = {"travel": 0.1, "places": ["LOS"], "from_day": 20}
 
 
 def _major_outbreaks(model: Model, network: Network, cases: NDArray[np.int64], runs: int) -> list[Callable[[], int]]:
@@ -39,6 +45,29 @@ def _beside_steps(work: str, ours: float, stepped: float) -> Row:
     return Row(f"{work}, continuous time", ours, _STEPS, stepped, 1 / _MOST_COST, note)
 
 
+def _command_seconds() -> float:
+    flags = [word for key, value in _SEIR.items() for word in (f"--{key.replace('_', '-')}", str(value))]
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    command = [sys.executable, "-m", "epireach", "forecast", "--origin", "Lagos", *flags]
+    subprocess.run(command, check=True, capture_output=True)
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+
+
+def _forecast_rows(world: Network) -> Iterator[Row]:
+    def one_forecast(**keys: Any) -> int:
+        forecast(world, model=_SEIR, initial_cases={"LOS": 1}, **keys)
+        return 1
+
+    works = partial(one_forecast, step_days=1), partial(one_forecast, measures=[_CLOSURE])
+    plain, stepped, closed = side_by_side(one_forecast, *works, repeats=3)
+    yield _beside_steps("World SEIR forecast", plain, stepped)
+    note = f"It costs {closed / plain:.1f} times as much; the target is at most {_MOST_COST}."
+    yield Row("World SEIR forecast, an airport closed from day 20", closed, "No closure", plain, 1 / _MOST_COST, note)
+    yield Row(
+        "World SEIR forecast, the whole command", median(_command_seconds() for _ in range(3)), "The target", 2, 1
+    )
+
+
 def rows() -> Iterator[Row]:
     ours, stepped, plain = side_by_side(*_major_outbreaks(*patch_outbreak(), 150), repeats=3)
     yield _beside_steps("500-patch SIR", ours, stepped)
@@ -46,11 +75,4 @@ def rows() -> Iterator[Row]:
     yield Row("500-patch SIR, continuous time", ours, "Gillespie", plain, note=note)
     world = load_network("world-air")
     yield _beside_steps("World SEIR, 365 days", *side_by_side(*_major_outbreaks(*world_outbreak(world), 10)[:2]))
-
-    def one_forecast(step_days: float | None) -> int:
-        model = {"preset": "SEIR", "r0": 1.8, "latent_days": 2, "infectious_days": 3}
-        forecast(world, model=model, initial_cases={"LOS": 1}, step_days=step_days)
-        return 1
-
-    costs = side_by_side(partial(one_forecast, None), partial(one_forecast, 1), repeats=3)
-    yield _beside_steps("World SEIR forecast", *costs)
+    yield from _forecast_rows(world)
