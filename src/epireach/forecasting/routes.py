@@ -16,6 +16,7 @@ from epireach.forecasting.blocks import BLOCK, filled, greatest, load, store, ze
 from epireach.forecasting.coefficients import Subnetwork
 from epireach.forecasting.setting import Setting
 from epireach.forecasting.sparse import Moves, row_times, sparse
+from epireach.theory.outbreak import growth_rate
 from epireach.vectors import aligned_zeros, where
 
 _STAY = 7  # e-folding times in each place of a route
@@ -132,7 +133,12 @@ class Routes:
 
     def __init__(self, setting: Setting, first_cases: NDArray[np.int64]) -> None:
         places, growth = len(setting.network), setting.growth_rate * setting.step_days
-        self._growth, discount = growth, max(growth / _STAY, -growth, 2 / setting.steps)
+        last = growth_rate(setting.last_model, setting.model_step_days) * setting.step_days
+        # A slower outbreak has time for longer routes.
+        self._growth, discount = (
+            growth,
+            max(min(growth, last if last > 0 else growth) / _STAY, -growth, 2 / setting.steps),
+        )
         matrices = [setting.links(rates) for rates in _travel_patterns(setting)]
         leaving = np.array([matrix.sum(axis=1) for matrix in matrices])
         self._patterns = [

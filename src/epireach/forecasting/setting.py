@@ -171,6 +171,11 @@ class Setting:
         return min([*growths, *filter(None, map(self.model.exit_rate, self.model.infected))]) * self.step_days
 
     @cached_property
+    def last_model(self) -> Model:
+        """With the transmission of a typical place, once nothing changes."""
+        return self.model.with_transmission(float(np.median(self.relative_r(self.spells[-1]))))
+
+    @cached_property
     def grows_in_the_end(self) -> bool:
         """Whether R is well above 1 everywhere, once nothing changes."""
         return bool(min(reproduction_number(self.model), 1e300) * self.relative_r(self.spells[-1]).min() > 1.1)

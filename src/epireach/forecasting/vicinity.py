@@ -14,7 +14,7 @@ from epireach.forecasting.backward import BackwardEquation, Pass, Target, Trace,
 from epireach.forecasting.backward_kernels import Watched
 from epireach.forecasting.blocks import BLOCK
 from epireach.forecasting.routes import Routes
-from epireach.forecasting.setting import ContinuousSetting, Setting
+from epireach.forecasting.setting import ContinuousSetting
 from epireach.theory.outbreak import growth_rate, major_outbreak_probability
 
 _RISEN = 0.3  # of the chance of take-off
@@ -44,9 +44,8 @@ class Vicinity:
     def __init__(self, whole: BackwardEquation, routes: Routes, first_cases: NDArray[np.int64], allowed: float) -> None:
         setting, network = whole.setting, whole.setting.network
         self._whole, self._first_cases, self._allowed = whole, first_cases, allowed
-        model = setting.model.with_transmission(float(np.median(setting.relative_r(setting.spells[-1]))))
-        self._take_off = major_outbreak_probability(model, setting.model_step_days)
-        self._e_fold = 1 / (growth_rate(model, setting.model_step_days) * setting.step_days)
+        self._take_off = major_outbreak_probability(setting.last_model, setting.model_step_days)
+        self._e_fold = 1 / (growth_rate(setting.last_model, setting.model_step_days) * setting.step_days)
         self._leap = setting.leap if isinstance(setting, ContinuousSetting) else 1.0
         shares = first_cases / first_cases.sum()
         journeys = routes.journeys(shares, self._e_fold)
@@ -150,7 +149,7 @@ def vicinity_of(whole: BackwardEquation, routes: Routes, first_cases: NDArray[np
     setting = whole.setting
     if setting.steady_from >= setting.steps or len(setting.outside.time) or setting.steady_growth:
         return None
-    if setting.growth_rate <= 0 or not setting.grows_in_the_end:
+    if not (first_cases.any() and setting.growth_rate > 0 and setting.grows_in_the_end):
         return None
     tried = (Vicinity(whole, routes, first_cases, allowed) for allowed in _LEFT_OUT)
     return next((own for own in tried if len(own.places) <= _MOST_PLACES * len(setting.network)), None)
