@@ -203,4 +203,4 @@ class Routes:
             _choose(pattern.links, has_place, own, self._early, allowed, has_link)
         part = Subnetwork(has_place, has_link, self._weight, 1.0)
         carried = max(_through_the_rest(each.links, part, own) for each, own in zip(self._patterns, sums, strict=True))
-        return part._replace(returning=min(_MOST_RETURNING * allowed / max(carried, 1e-30), 1.0))
+        return part._replace(returning=min(_MOST_RETURNING * allowed / max(float(carried), 1e-30), 1.0))
