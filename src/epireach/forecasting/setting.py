@@ -171,6 +171,11 @@ class Setting:
         return min([*growths, *filter(None, map(self.model.exit_rate, self.model.infected))]) * self.step_days
 
     @cached_property
+    def last_model(self) -> Model:
+        """With the transmission of a typical place, once nothing changes."""
+        return self.model.with_transmission(float(np.median(self.relative_r(self.spells[-1]))))
+
+    @cached_property
     def grows_in_the_end(self) -> bool:
         """Whether R is well above 1 everywhere, once nothing changes."""
         return bool(min(reproduction_number(self.model), 1e300) * self.relative_r(self.spells[-1]).min() > 1.1)
@@ -226,6 +231,12 @@ class Setting:
 
     def link_probability(self, spell: Spell) -> NDArray[np.float64]:
         return self.network.travel_rate * self.step_days * spell.phase.travel
+
+    def links(self, values: NDArray[np.float64]) -> csr_array:
+        """[from, to], with each link in its place even if its value is 0."""
+        network = self.network
+        starts = np.searchsorted(network.origin, np.arange(len(network) + 1))
+        return csr_array((values, network.destination, starts), shape=(len(network),) * 2)
 
     def moves(self, spell: Spell) -> csr_array:
         """[from, to]: where one person is after a step's travel."""
