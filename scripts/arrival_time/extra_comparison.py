@@ -4,8 +4,9 @@ from itertools import cycle
 
 from matplotlib.ticker import FormatStrFormatter
 
+from epireach.figures.colours import COLOURS
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import COLOURS, MARKERS, panels
+from epireach.figures.style import MARKERS, panels
 from epireach.studies.arrival_time.method_names import METHODS
 from epireach.studies.arrival_time.plots import world_note
 from epireach.workflow.figure_job import run_figure

@@ -3,8 +3,9 @@
 import matplotlib.dates
 import pandas as pd
 
+from epireach.figures.colours import BLUE, GREY, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, GREY, VERMILION, panels
+from epireach.figures.style import panels
 from epireach.networks.descriptions import DESCRIPTIONS
 from epireach.studies.arrival_time.method_names import METHODS
 from epireach.workflow.figure_job import run_figure

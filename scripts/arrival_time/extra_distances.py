@@ -1,7 +1,8 @@
 """The forecast and five distances, each against the same ensemble."""
 
+from epireach.figures.colours import BLUE, GREY, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, GREY, VERMILION, panels
+from epireach.figures.style import panels
 from epireach.studies.arrival_time.method_names import METHODS
 from epireach.studies.arrival_time.plots import origin_name, world_note
 from epireach.workflow.figure_job import run_figure

@@ -2,8 +2,9 @@
 
 import matplotlib.dates
 
+from epireach.figures.colours import BLUE
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, panels
+from epireach.figures.style import panels
 from epireach.studies.arrival_time.method_names import METHODS
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job

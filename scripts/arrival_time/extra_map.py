@@ -2,8 +2,9 @@
 
 from matplotlib.collections import PolyCollection
 
+from epireach.figures.colours import INK, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import INK, VERMILION, panels
+from epireach.figures.style import panels
 from epireach.files.outlines import country_shapes
 from epireach.studies.arrival_time.plots import origin_name, world_note
 from epireach.workflow.figure_job import run_figure

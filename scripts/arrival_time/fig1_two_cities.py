@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from epireach.figures.colours import BLUE, INK, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, INK, VERMILION, panels
+from epireach.figures.style import panels
 from epireach.studies.arrival_time.plots import density_points
 from epireach.studies.arrival_time.two_cities import gumbel_density, normalised_density
 from epireach.workflow.figure_job import run_figure

@@ -1,7 +1,8 @@
 """Fig. 2: arrival at the end of a line, before and after averaging its flows and populations."""
 
+from epireach.figures.colours import INK, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import INK, VERMILION, panels
+from epireach.figures.style import panels
 from epireach.studies.arrival_time.plots import density_points
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job

@@ -2,8 +2,9 @@
 
 from itertools import cycle
 
+from epireach.figures.colours import COLOURS, GREY
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import COLOURS, GREY, MARKERS, panels, points
+from epireach.figures.style import MARKERS, panels, points
 from epireach.studies.arrival_time.plots import CHI, MEAN_TIME
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job

@@ -1,7 +1,8 @@
 """Fig. 5: how often χ puts two cities in the right order."""
 
+from epireach.figures.colours import BLUE, GREY, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, GREY, VERMILION, panel_grid, points
+from epireach.figures.style import panel_grid, points
 from epireach.studies.arrival_time.plots import world_note
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job

@@ -2,8 +2,9 @@
 
 from matplotlib.ticker import MaxNLocator
 
+from epireach.figures.colours import BLUE, GREY, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, GREY, MARKERS, VERMILION, panels, points
+from epireach.figures.style import MARKERS, panels, points
 from epireach.studies.contact_network.wave_theory import ultimate_survival
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from epireach.figures.colours import BLUE, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, VERMILION, panels, points
+from epireach.figures.style import panels, points
 from epireach.studies.contact_network.epidemic_theory import channel_chain
 from epireach.studies.contact_network.plots import draw_network, read_pictures
 from epireach.studies.contact_network.wave_theory import ultimate_survival

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from epireach.figures.colours import BLUE, GREY, INK, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, GREY, INK, VERMILION, panels
+from epireach.figures.style import panels
 from epireach.studies.contact_network.wave_theory import next_survival, ultimate_survival
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job

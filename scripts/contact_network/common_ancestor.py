@@ -1,7 +1,8 @@
 """The time to the most recent common ancestor."""
 
+from epireach.figures.colours import BLUE, GREY, INK, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, GREY, INK, VERMILION, panels, points
+from epireach.figures.style import panels, points
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 

@@ -4,8 +4,9 @@ from itertools import cycle
 
 import numpy as np
 
+from epireach.figures.colours import COLOURS
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import COLOURS, MARKERS, panels, points
+from epireach.figures.style import MARKERS, panels, points
 from epireach.studies.contact_network.epidemic_theory import partnership_outbreak
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job

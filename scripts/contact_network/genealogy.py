@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.collections import LineCollection
 
+from epireach.figures.colours import BLUE, INK, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, INK, VERMILION, panels
+from epireach.figures.style import panels
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 

@@ -1,7 +1,8 @@
 """SIR's extensions: random and staged infectious periods, and uneven edges."""
 
+from epireach.figures.colours import COLOURS
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import COLOURS, MARKERS, panels, points
+from epireach.figures.style import MARKERS, panels, points
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 

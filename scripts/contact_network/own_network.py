@@ -4,8 +4,9 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from epireach.estimates import wilson_interval
+from epireach.figures.colours import SKY
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import SKY, panels
+from epireach.figures.style import panels
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from epireach.figures.colours import BLUE, GREEN, GREY, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, GREEN, GREY, VERMILION, panels, points
+from epireach.figures.style import panels, points
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 

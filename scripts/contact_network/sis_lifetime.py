@@ -5,8 +5,9 @@ from itertools import cycle
 import numpy as np
 from matplotlib.lines import Line2D
 
+from epireach.figures.colours import COLOURS, GREY, INK
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import COLOURS, GREY, INK, MARKERS, panels, points
+from epireach.figures.style import MARKERS, panels, points
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 

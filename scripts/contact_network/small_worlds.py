@@ -3,8 +3,9 @@
 import numpy as np
 
 from epireach.figures.arcs import arc
+from epireach.figures.colours import BLUE, GREY, INK
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, GREY, INK, panels
+from epireach.figures.style import panels
 from epireach.studies.contact_network.plots import read_pictures
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job

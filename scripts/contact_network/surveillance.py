@@ -1,7 +1,8 @@
 """Hong Kong's weekly outbreaks of influenza-like illness."""
 
+from epireach.figures.colours import BLUE, GREEN, GREY, INK, SKY, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, GREEN, GREY, INK, SKY, VERMILION, panels
+from epireach.figures.style import panels
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 

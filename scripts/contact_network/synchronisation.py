@@ -1,7 +1,8 @@
 """SIRS on small worlds: time series, and the order parameter against c."""
 
+from epireach.figures.colours import BLUE, INK, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, INK, VERMILION, panels, points
+from epireach.figures.style import panels, points
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 

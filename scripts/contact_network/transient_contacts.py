@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from epireach.figures.colours import BLUE, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, VERMILION, panels
+from epireach.figures.style import panels
 from epireach.studies.contact_network.plots import draw_network, read_pictures
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from epireach.figures.colours import INK
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import INK, panels
+from epireach.figures.style import panels
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Rectangle
 
 from epireach.figures.arcs import arc
+from epireach.figures.colours import INK, SKY
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import INK, SKY
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 

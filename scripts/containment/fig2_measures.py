@@ -2,8 +2,9 @@
 
 from matplotlib.lines import Line2D
 
+from epireach.figures.colours import COLOURS, GREY
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import COLOURS, GREY, panels, points
+from epireach.figures.style import panels, points
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 

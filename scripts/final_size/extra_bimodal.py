@@ -3,8 +3,9 @@
 import numpy as np
 
 from epireach.diseases.compartments import preset
+from epireach.figures.colours import BLUE, INK, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, INK, VERMILION, panels, points
+from epireach.figures.style import panels, points
 from epireach.studies.final_size.plots import TRANSMISSION
 from epireach.theory.outbreak import final_size, major_outbreak_probability, reproduction_number
 from epireach.workflow.figure_job import run_figure

@@ -1,7 +1,8 @@
 """Fig. 4: the two termination conditions, and the dip that tells them apart."""
 
+from epireach.figures.colours import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, panels
+from epireach.figures.style import panels
 from epireach.studies.final_size.plots import TRANSMISSION, cut_off_note, threshold_rate
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job

@@ -6,8 +6,9 @@ from string import ascii_lowercase
 
 from matplotlib.ticker import LogLocator
 
+from epireach.figures.colours import BLUE, INK, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, INK, MARKERS, VERMILION, panels, points
+from epireach.figures.style import MARKERS, panels, points
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 

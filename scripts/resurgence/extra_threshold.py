@@ -1,7 +1,8 @@
 """The chance of a global outbreak against R_C."""
 
+from epireach.figures.colours import BLUE, GREY, INK
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, GREY, INK, panels, points
+from epireach.figures.style import panels, points
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 

@@ -4,8 +4,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
 from epireach.figures.arcs import arc
+from epireach.figures.colours import BLUE, INK, SKY, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, INK, SKY, VERMILION, panels
+from epireach.figures.style import panels
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 

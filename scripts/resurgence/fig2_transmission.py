@@ -1,8 +1,9 @@
 """Fig. 2: one step of the recursion."""
 
 from epireach.figures.arcs import arc
+from epireach.figures.colours import INK, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import INK, VERMILION, panels
+from epireach.figures.style import panels
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 

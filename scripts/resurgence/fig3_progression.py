@@ -2,8 +2,9 @@
 
 from itertools import cycle
 
+from epireach.figures.colours import COLOURS
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import COLOURS, panels
+from epireach.figures.style import panels
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 

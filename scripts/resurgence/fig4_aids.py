@@ -3,8 +3,8 @@
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from epireach.figures.colours import BLUE, GREY, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.figures.style import BLUE, GREY, VERMILION
 from epireach.workflow.figure_job import run_figure
 from epireach.workflow.job import Job
 

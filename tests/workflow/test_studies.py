@@ -55,7 +55,7 @@ def test_a_changed_figure_or_style_reruns_no_simulation(built, project):
     edit(project / "scripts/final_size/fig1_monte_carlo.py", "by Monte Carlo", "by simulation")
     assert planned_jobs(snakemake(built, *SAME, root=project)) == {"draw": 1, "report_page": 1}
     assert "by simulation" in (built / "results" / "report.html").read_text(encoding="utf-8")
-    edit(project / "src/epireach/figures/style.py", "#0072B2", "#0072B3")
+    edit(project / "src/epireach/figures/colours.py", "#0072B2", "#0072B3")
     assert set(planned_jobs(snakemake(built, "-n", *SAME, root=project))) == {"draw", "report_page"}
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch
 
-from epireach.figures.style import INK
+from epireach.figures.colours import INK
 
 
 def arc(axes: Axes, start: Any, end: Any, gap: float, bend: float = 0.0, **options: Any) -> None:

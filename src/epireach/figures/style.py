@@ -10,11 +10,8 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from epireach.estimates import Z95
+from epireach.figures.colours import COLOURS
 
-# Okabe and Ito's palette.
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
-COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
-INK, GREY = "#222222", "#999999"
 MARKERS = ("o", "s", "^", "D", "v", "P")
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from epireach.config.groups import ALL
 from epireach.config.uncertain import Uncertain, key_path
-from epireach.figures.style import COLOURS
+from epireach.figures.colours import COLOURS
 from epireach.fitting.sampling import MOST_R_HAT
 from epireach.report.fit_panels import Panel
 from epireach.report.words import number, time

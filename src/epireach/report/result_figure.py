@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, PercentFormatter
 
-from epireach.figures.style import COLOURS, panels, use_style
+from epireach.figures.colours import COLOURS
+from epireach.figures.style import panels, use_style
 
 _CURVES = {"infected_now": "Infected at the time (people)", "infected": "Infections so far"}
 

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from epireach.figures.style import GREY, INK, VERMILION, points
+from epireach.figures.colours import GREY, INK, VERMILION
+from epireach.figures.style import points
 from epireach.networks.descriptions import DESCRIPTIONS
 from epireach.studies.arrival_time.statistics import day_histogram
 

@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from epireach.figures.arcs import arc
-from epireach.figures.style import GREY, INK, VERMILION, panels, points
+from epireach.figures.colours import GREY, INK, VERMILION
+from epireach.figures.style import panels, points
 from epireach.studies.tables import Tables
 
 FILLS = {"susceptible": "white", "infectious": VERMILION, "removed": "#BBBBBB"}

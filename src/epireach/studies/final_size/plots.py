@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from epireach.diseases.compartments import preset
-from epireach.figures.style import COLOURS, GREY, MARKERS, panels, points
+from epireach.figures.colours import COLOURS, GREY
+from epireach.figures.style import MARKERS, panels, points
 from epireach.theory.outbreak import reproduction_number
 
 TRANSMISSION = r"Transmission rate $\beta$ (per day)"
