@@ -1,8 +1,11 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from epireach.config.scenarios import BASELINE, Question
+from epireach.report.assumptions import assumptions
 from epireach.report.map_data import map_data
 from epireach.report.notices import merged
 from epireach.scenarios.import_routes import import_routes
@@ -40,6 +43,14 @@ def test_like_warnings_become_one_and_keep_their_numbers():
         "In baseline, 5 of 100 runs ended. The same holds in a, b and c (with 70 in place of 5).",
         "Other.",
     ]
+
+
+def test_one_of_a_thing_is_not_a_plural():
+    model = SIR | {"infectious_days": 1}
+    question = Question(model=model, initial_cases={"A": 1}, days=1, step_days=1, realisations=1)
+    text = str(assumptions(Plan(question, network_of([1])), "mine"))
+    assert "1 place, 1 person, 0 links" in text and "1 day in steps of 1 day; 1 stochastic realisation;" in text
+    assert not re.search(r"(?<![\d.,])1 (days|people|places)|\(s\)", text)
 
 
 def test_a_map_is_not_torn_at_the_date_line():

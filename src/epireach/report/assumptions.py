@@ -14,7 +14,7 @@ from epireach.diseases.compartments import Model
 from epireach.engines.metapopulation.clock import thresholds
 from epireach.engines.metapopulation.delays import Consequence
 from epireach.report.network_words import network_facts
-from epireach.report.words import percent
+from epireach.report.words import counted, percent
 from epireach.scenarios.conditions import consequence
 from epireach.scenarios.dates import dates_of
 from epireach.scenarios.plan import Plan
@@ -82,14 +82,18 @@ def _variant_words(plan: Plan, variant: str) -> str:
     return "; ".join(parts) or "no measure"
 
 
+def _days(days: float, style: str = "g") -> str:
+    return counted(format(days, style), "day")
+
+
 def growth_words(model: Model, question: Question) -> str:
     continuous = growth_rate(model)
     if continuous <= 1e-12:
         return "none: each case infects at most one other on average"
-    words = f"{math.log(2) / continuous:.3g} days in continuous time"
+    words = f"{_days(math.log(2) / continuous, '.3g')} in continuous time"
     if question.step_days and not question.is_deterministic:
         stepped = math.log(2) / growth_rate(model, question.step_days)
-        words = f"{stepped:.3g} days in steps of {question.step_days:g} day(s); {words}"
+        words = f"{_days(stepped, '.3g')} in steps of {_days(question.step_days)}; {words}"
     return words + ", with nobody immune" * (question.immune is not None)
 
 
@@ -101,8 +105,8 @@ def _disease_words(plan: Plan) -> str:
         rates = {group: own.transitions[number].rate for group, own in versions.items()}
         if any(rates.values()):
             days = _by_group({group: f"{1 / rate:.3g}" if rate else "∞" for group, rate in rates.items()})
-            parts.append(f"{source} → {target} after {days} days on average")
-            parts[-1] += f", in {stages[number]} stages" if number in stages else ""
+            parts.append(f"{source} → {target} after {counted(days, 'day')} on average")
+            parts[-1] += f", in {counted(stages[number], 'stage')}" if number in stages else ""
     parts += [f"{', '.join(model.infectious)} infectious", *(f"{name} does not travel" for name in model.immobile)]
     if own := disease.superspreaders:
         parts.append(f"{_shares(own.share)} of the cases cause {_shares(own.cause)} of the infections")
@@ -142,7 +146,10 @@ def _conditions(plan: Plan) -> Iterator[tuple[str, str]]:
     if season := question.seasonality:
         words = f"transmission swings by {percent(season.amplitude)}, and peaks on {_day(question, season.peak_day)}"
         others = int(np.sum(plan.conditions.amplitude != season.amplitude))
-        yield "Seasons", words + f"; weaker or opposite in {others:,} tropical or southern place(s)" * bool(others)
+        yield (
+            "Seasons",
+            words + f"; weaker or opposite in {counted(others, 'tropical or southern place')}" * bool(others),
+        )
     for name, keys in question.outcomes.items():
         yield f"Outcome {name}", _by_group({group: _outcome_words(consequence(keys, group)) for group in layout.groups})
     if plan.uncertain:
@@ -154,16 +161,16 @@ def _conditions(plan: Plan) -> Iterator[tuple[str, str]]:
 def _run_words(plan: Plan) -> str:
     question = plan.question
     counts = f"counts from {question.large_count:,} up are approximated" if question.large_count else "all draws exact"
-    time = f"in steps of {question.step_days:g} day(s)" if question.step_days else "in continuous time"
+    time = f"in steps of {_days(question.step_days)}" if question.step_days else "in continuous time"
     if not question.step_days:
         counts = f"events are exact where under {thresholds(question.large_count)[0]:,} people are infected"
-    engine = f"{question.runs:,} stochastic realisations; {counts}"
+    engine = f"{counted(question.runs, 'stochastic realisation')}; {counts}"
     if question.is_deterministic:
-        solutions = f"{question.runs:,} deterministic reaction-diffusion solutions"
+        solutions = counted(question.runs, "deterministic reaction-diffusion solution")
         engine = solutions if plan.uncertain else "one deterministic reaction-diffusion solution"
         engine += ", in which a place is reached at one infected person"
     start = f" from {question.start_date}" if question.start_date else ""
-    return f"{question.days:g} days{start} {time}; {engine if question.runs else 'the forecast alone'}"
+    return f"{_days(question.days)}{start} {time}; {engine if question.runs else 'the forecast alone'}"
 
 
 def assumptions(plan: Plan, network_name: str) -> list[tuple[str, str]]:

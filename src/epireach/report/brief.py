@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from epireach.config.scenarios import BASELINE
-from epireach.report.words import interval, number, percent, time
+from epireach.report.words import counted, interval, number, percent, time
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.take_off import can_grow, take_off_theory
 
@@ -19,7 +19,7 @@ def _take_off(plan: Plan, effects: pd.DataFrame | None) -> str:
         return f"{percent(theory)} chance, by branching theory with no measure."
     chance = effects.loc["take_off"]
     bounds = interval(chance["low"], chance["high"], percent)
-    return f"{percent(chance['mean'])} chance (95% interval {bounds}), from {plan.question.runs:,} runs."
+    return f"{percent(chance['mean'])} chance (95% interval {bounds}), from {counted(plan.question.runs, 'run')}."
 
 
 def _arrival(plan: Plan, places: pd.DataFrame) -> str:
@@ -30,7 +30,7 @@ def _arrival(plan: Plan, places: pd.DataFrame) -> str:
     likely = day[is_other & (chance >= chance[is_other].max() / 2)]
     if likely.empty:
         unknown = "Not known: the forecast is out of its range. Run an ensemble."
-        return unknown if chance.isna().any() else f"Nowhere else within {number(plan.question.days)} days."
+        return unknown if chance.isna().any() else f"Nowhere else within {counted(number(plan.question.days), 'day')}."
     first = likely.idxmin()
     label = plan.network.label(plan.network.find(places.place[first]))
     start_date = plan.question.start_date
@@ -46,8 +46,9 @@ def _size(plan: Plan, effects: pd.DataFrame | None, curves: pd.DataFrame | None)
     by_day, end = f"by {time(plan.question.start_date, plan.question.days)}", curves.iloc[-1]
     if curves.took_off.all() and curves.realisations.max() > 1 and can_grow(plan, BASELINE):
         spread = f"90% of such runs: {interval(end.infected_p05, end.infected_p95)}"
-        return f"{number(end.infected_p50)} infections {by_day} if it takes off (median; {spread})."
-    return f"{number(effects.loc['infected', 'mean'])} infections {by_day}{' on average' * (plan.question.runs > 1)}."
+        return f"{counted(number(end.infected_p50), 'infection')} {by_day} if it takes off (median; {spread})."
+    mean = counted(number(effects.loc["infected", "mean"]), "infection")
+    return f"{mean} {by_day}{' on average' * (plan.question.runs > 1)}."
 
 
 def answer_lines(
@@ -74,7 +75,7 @@ def fit_lines(warnings: list[str], posterior: pd.DataFrame, fit: pd.DataFrame) -
         lines.append(f"Fitted:   {name} is {number(middle)} (95% interval {interval(low, high)}).")
     for name, rows in fit[fit.wis.notna() & fit.baseline_wis.notna()].groupby("series", sort=False):
         lines.append(
-            f"Score:    {number(rows.wis.mean())} on {len(rows):,} held-out row(s) of {name}, against "
+            f"Score:    {number(rows.wis.mean())} on {counted(len(rows), 'held-out row')} of {name}, against "
             f"{number(rows.baseline_wis.mean())} for repeating the last count. Lower is better."
         )
     return lines

@@ -3,7 +3,7 @@
 import numpy as np
 
 from epireach.networks.network import Network
-from epireach.report.words import number, percent
+from epireach.report.words import counted, number, percent
 
 _LARGEST = 5
 
@@ -23,9 +23,10 @@ def _largest(links: Network) -> str:
 
 def network_facts(network: Network, name: str) -> list[tuple[str, str]]:
     people, links, commuters = network.population.sum(), network.commuting, network.commuters
-    size = f"{name}: {len(network):,} places, {people:,} people"
+    size = f"{name}: {counted(len(network), 'place')}, {counted(people, 'person')}"
     if len(network.origin) or not commuters:
-        size += f", {len(network.origin):,} links, {_people(network.travellers.sum())} travellers a day"
+        travellers = counted(_people(network.travellers.sum()), "traveller")
+        size += f", {counted(len(network.origin), 'link')}, {travellers} a day"
     facts = [("Network", size)]
     if len(network.origin):
         facts.append(("Largest flows", _largest(network)))
@@ -33,8 +34,9 @@ def network_facts(network: Network, name: str) -> list[tuple[str, str]]:
         total = links.travellers.sum()
         made = f". They are generated, not counted: {commuters.generated_by}" if commuters.generated_by else ""
         words = (
-            f"{len(links.origin):,} links, {_people(total)} people a day ({percent(total / max(people, 1))} of "
-            f"residents), who spend {percent(commuters.time_away)} of their time where they work{made}"
+            f"{counted(len(links.origin), 'link')}, {counted(_people(total), 'person')} a day "
+            f"({percent(total / max(people, 1))} of residents), "
+            f"who spend {percent(commuters.time_away)} of their time where they work{made}"
         )
         facts.append(("Commuters", words))
     if len(links.origin):

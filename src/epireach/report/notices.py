@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from epireach.forecasting.methods import METHOD_NOTES, OUT_OF_RANGE
-from epireach.report.words import listed
+from epireach.report.words import counted, listed
 
 _NUMBER = re.compile(r"\d+(?:[,.]\d+)*")
 _FEW_PLACES, _FEW_PEOPLE = 0.05, 0.01  # shares of the network
@@ -43,5 +43,5 @@ def forecast_notes(places: pd.DataFrame, has_ensemble: bool, uncovered: str = ""
             if uncovered and method == OUT_OF_RANGE:
                 note = f"{uncovered} Use an ensemble."
             note = note.removesuffix(" Use an ensemble.") if has_ensemble else note
-            (notes if is_quiet else warnings).append(f"{len(own):,} of {len(people):,} places{marked}. {note}")
+            (notes if is_quiet else warnings).append(f"{len(own):,} of {counted(len(people), 'place')}{marked}. {note}")
     return warnings, notes

@@ -9,7 +9,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
-from epireach.report.words import interval, number, percent, rough
+from epireach.report.words import counted, interval, number, percent, rough
 from epireach.version import __version__
 
 
@@ -30,7 +30,7 @@ def render(template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters |= {"number": number, "percent": percent, "rough": rough, "with_code": _with_code}
+    pages.filters |= {"number": number, "percent": percent, "rough": rough, "counted": counted, "with_code": _with_code}
     pages.globals |= {"interval": interval, "isnan": math.isnan, "as_percent": percent, "as_rough": rough}
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False, "allow_nan": False}
     return pages.get_template(template).render(version=__version__, **values)

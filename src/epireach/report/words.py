@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_PLURALS = {"person": "people"}
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -48,6 +49,12 @@ def percent(share: float) -> str:
 
 def interval(low: float, high: float, style: Callable[[float], str] = number) -> str:
     return "" if math.isnan(low) else f"{style(low)} to {style(high)}"
+
+
+def counted(count: str | int, noun: str) -> str:
+    """Such as 1 place, or 2 places. The noun agrees with the count as it is shown, so round it first."""
+    shown = count if isinstance(count, str) else f"{count:,}"
+    return f"{shown} {noun if shown == '1' else _PLURALS.get(noun, noun + 's')}"
 
 
 def listed(names: Sequence[str]) -> str:

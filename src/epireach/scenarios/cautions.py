@@ -91,9 +91,12 @@ def run_warnings(plan: Plan, variant: str, final_sizes: pd.DataFrame, curves: pd
         before, now = curves.infected_now.to_numpy().reshape(curves.realisation.nunique(), -1)[:, -2:].T
         is_cut_off = is_cut_off[: len(now)] & (now >= np.minimum(before, 1))
     if cut_off := int(is_cut_off.sum()):
+        runs, sizes = f"{cut_off:,} of {len(is_cut_off):,} runs were", "Their sizes are lower bounds"
+        if len(is_cut_off) == 1:
+            runs, sizes = "the run was", "Its size is a lower bound"
         yield (
-            f"In {variant}, {cut_off:,} of {len(is_cut_off):,} runs were cut off by `days` on day {question.days:g}, "
-            "with people still infected. Their sizes are lower bounds, and more places may be reached later."
+            f"In {variant}, {runs} cut off by `days` on day {question.days:g}, "
+            f"with people still infected. {sizes}, and more places may be reached later."
         )
     r0 = reproduction_number(plan.disease)
     if (final_sizes.stopped_by == "threshold").any() and r0 * last.susceptible > plan.network.population.sum():

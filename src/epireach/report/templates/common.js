@@ -10,6 +10,7 @@ const label = row => places.name?.[row] && places.name[row] !== places.place[row
 const add = (parent, tag, text = "") => Object.assign(parent.appendChild(document.createElement(tag)), { textContent: text });
 
 const whole = value => value.toLocaleString("en");
+const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 const days = value => String(Math.round(value * 10) / 10 + 0).replace("-", "−");
 const percent = share => share > 0 && share < 0.0005 ? "<0.1%" : share < 1 && share > 0.9995 ? ">99.9%"
   : `${Math.round(share * 1000) / 10}%`;

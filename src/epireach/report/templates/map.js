@@ -127,7 +127,7 @@ function drawMap() {
   const routes = points[picked] ? routesTo(picked) : [];
   if (points[picked]) drawRoutes(routes);
   drawNames([picked, ...routes.map(({ source }) => source), ...data.origins.slice(0, 10), ...located.length <= 30 ? located : []]);
-  const words = `${when(today)}: ${whole(looks.filter(({ isReached }) => isReached).length)} of ${whole(rows.length)} places`;
+  const words = `${when(today)}: ${whole(looks.filter(({ isReached }) => isReached).length)} of ${counted(rows.length, "place")}`;
   byId("today").textContent = words[0].toUpperCase() + words.slice(1);
   slider.setAttribute("aria-valuetext", words);
 }

@@ -51,7 +51,7 @@ function drawTable() {
   }
   document.querySelector("#places thead").replaceChildren(head);
   document.querySelector("#places tbody").replaceChildren(body);
-  byId("count").textContent = `${whole(found.length)} of ${whole(rows.length)} places`
+  byId("count").textContent = `${whole(found.length)} of ${counted(rows.length, "place")}`
     + (found.length > MAX_ROWS ? `; the first ${whole(MAX_ROWS)} are shown` : "");
 }
 
