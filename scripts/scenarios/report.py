@@ -1,11 +1,15 @@
 """A scenario's page, and its table of places for spreadsheets."""
 
 import logging
+from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
+
+import pandas as pd
 
 from epireach.files.atomic import write_text
 from epireach.files.outlines import own_shapes
-from epireach.files.parquet import read_result, read_rows
+from epireach.files.parquet import read_pieces, read_rows
 from epireach.files.spreadsheet import csv_text
 from epireach.report.answers import DailyTables
 from epireach.report.brief import answer_lines, fit_lines
@@ -15,7 +19,7 @@ from epireach.report.scenario import Ensemble, places_table, scenario_page
 from epireach.scenarios.cautions import flow_doubts, setup_warnings
 from epireach.scenarios.influence import MOST_RUNS
 from epireach.scenarios.plan import Plan
-from epireach.scenarios.single_runs import single_runs
+from epireach.scenarios.single_runs import SINGLE_RUNS, single_runs
 from epireach.scenarios.take_off import take_off_cases
 from epireach.workflow.job import Job, run
 from epireach.workflow.job_question import job_plan, reading_notes
@@ -36,9 +40,17 @@ def read_daily(job: Job, plan: Plan) -> DailyTables:
     return DailyTables(totals, series, parameters, took_off)
 
 
+def read_curves(paths: list[Path], plan: Plan) -> Iterator[pd.DataFrame]:
+    """A few runs at a time, since the first few usually suffice."""
+    rows = 4 * SINGLE_RUNS * len(plan.curve_points[1])
+    for path in paths:
+        for piece in read_pieces(path, rows):
+            yield piece.to_pandas()
+
+
 def read_ensemble(job: Job, plan: Plan) -> Ensemble:
     runs = {
-        variant: single_runs(plan, variant, map(read_result, job.inputs[f"curves_{number}"]))
+        variant: single_runs(plan, variant, read_curves(job.inputs[f"curves_{number}"], plan))
         for number, variant in enumerate(plan.question.measures)
         if plan.question.runs > 1
     }

@@ -35,7 +35,9 @@ class StoredEnsemble:
         )
 
     def curves(self, variant: str) -> pd.DataFrame:
-        return self._job.read(self._name("curves", variant))
+        columns = ["realisation", "susceptible", "infected_now", "infected"]
+        paths = self._job.inputs[self._name("curves", variant)]
+        return pa.concat_tables(part for path in paths for part in read_parts(path, columns)).to_pandas()
 
     def days(self, variant: str) -> Iterator[NDArray[np.float64]]:
         return read_days(self._job.inputs[self._name("arrivals", variant)], self._places)

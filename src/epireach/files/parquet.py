@@ -115,6 +115,13 @@ def read_parts(path: Path, columns: Sequence[str] | None = None) -> Iterator[pa.
             yield file.read_row_group(group, columns)
 
 
+def read_pieces(path: Path, rows: int) -> Iterator[pa.Table]:
+    """So many rows at a time, and then the rest. Only those that are taken are decoded."""
+    with _opened(path) as (file, _):
+        for batch in file.iter_batches(rows):
+            yield pa.table(batch)
+
+
 def read_rows(path: Path, below: Mapping[str, int] | None = None, **wanted: str | None) -> pd.DataFrame:
     """The rows whose columns have the `wanted` values, and are `below` the limits. None stands for a blank."""
     tests = [pc.field(name).is_null() if value is None else pc.field(name) == value for name, value in wanted.items()]

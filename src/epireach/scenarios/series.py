@@ -4,7 +4,7 @@ Means are over all runs that take off, from sums that are exact in any order. Qu
 runs, as many as fit. Neither depends on how the runs were divided into chunks.
 """
 
-import math
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -14,9 +14,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from epireach.config.groups import ALL
-from epireach.engines.metapopulation.watch import NEXT_DAY, NOW, Seen
+from epireach.engines.metapopulation.watch import NEW, NEXT_DAY, NOW, Seen
 from epireach.scenarios.course import Cell, watched_days
 from epireach.scenarios.dates import with_dates
+from epireach.scenarios.packing import narrowed, packed, unpacked
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.recording import recorded_cells
 
@@ -25,9 +26,15 @@ _SAMPLE_NUMBERS, _BLOCK_NUMBERS, _BLOCK_ROWS = 100_000_000, 10_000_000, 1_000_00
 _FEWEST_RUNS, _MOST_RUNS = 20, 10_000
 _LOOKED_AT = 4  # times the sample's size: later realisations are not kept for it, so that the chunks stay small
 _FRACTION = 2.0**30  # parts of a person, in the sums of real numbers
-_SUMS = -1  # in place of a realisation's number
 _SCHEMA = pa.schema(
-    {"took_off": pa.bool_(), "realisation": pa.int64(), "block": pa.int64(), "count": pa.int64(), "data": pa.binary()}
+    {
+        "took_off": pa.bool_(),
+        "block": pa.int64(),
+        "summed": pa.int64(),
+        "realisations": pa.list_(pa.int64()),
+        "lengths": pa.list_(pa.int64()),
+        "data": pa.binary(),
+    }
 )
 
 
@@ -40,16 +47,42 @@ class _Layout:
         width = max(min(_BLOCK_NUMBERS // self.sample, _BLOCK_ROWS) // numbers, 1)
         self.blocks = [slice(first, first + width) for first in range(0, len(self.cells), width)]
 
-    def keeps(self, realisation: int, kept: int) -> bool:
-        return kept < (self.sample if realisation < _LOOKED_AT * self.sample else _FEWEST_RUNS)
+    def more_kept(self, realisations: list[int], kept: int) -> int:
+        """How many of these, which rise, join a sample that has so many."""
+        early = bisect_left(realisations, _LOOKED_AT * self.sample)
+        return max(min(early, self.sample - kept), min(len(realisations), _FEWEST_RUNS - kept), 0)
 
 
-def _packed(values: NDArray[np.float64]) -> bytes:
-    return pa.compress(np.ascontiguousarray(values).data, "zstd", asbytes=True)
+class _Sample:
+    """The kept runs of one block of cells."""
 
+    def __init__(self) -> None:
+        self.lengths: list[int] = []
+        self._pieces: list[tuple[bytes, int, int]] = []
 
-def _unpacked(data: bytes, *shape: int) -> NDArray[np.float64]:
-    return np.frombuffer(pa.decompress(data, 8 * math.prod(shape), "zstd")).reshape(shape)
+    def add(self, data: bytes, lengths: list[int], count: int) -> None:
+        """The first so many of the runs that are packed together."""
+        if count:
+            self._pieces.append((data, sum(lengths), sum(lengths[:count])))
+            self.lengths += lengths[:count]
+
+    def quantiles(self, days: int, width: int) -> NDArray[np.float64]:
+        """[level, day, kind, cell]. From the last day on which any run changes, they stand still."""
+        pieces = [unpacked(data, width, 2, held)[..., :used] for data, held, used in self._pieces]
+        values = np.concatenate([*pieces, np.zeros((width, 2, 1), np.int32)], axis=2)
+        lengths, longest = np.array(self.lengths), min(max(self.lengths) + 1, days)
+        starts, day = lengths.cumsum() - lengths, np.arange(longest)[:, None]
+        # [day, run]. A run that is over keeps its last numbers, and has the final 0 as its entries.
+        positions = {NOW: starts + np.minimum(day, lengths - 1), NEW: np.where(day < lengths, starts + day, -1)}
+        below, share = np.divmod(np.array([*LEVELS.values()]) * (len(lengths) - 1), 1)
+        ranks = np.minimum(below.astype(int) + np.arange(2)[:, None], len(lengths) - 1)
+        found = np.empty((2, len(LEVELS), longest, 2, width))
+        for cell, kind in np.ndindex(width, 2):
+            own = values[cell, kind].take(positions[kind])
+            own.sort()
+            found[..., kind, cell] = own.T[ranks]
+        low, high = found
+        return (low + (high - low) * share[:, None, None, None])[:, np.minimum(np.arange(days), longest - 1)]
 
 
 class SeriesChunk:
@@ -72,7 +105,8 @@ class SeriesChunk:
     def add(self, numbers: range, seen: Seen, took_off: NDArray[np.bool_]) -> None:
         if took_off.any() and not self._took_off:
             self._begin(took_off=True)
-        for run in np.flatnonzero(took_off == self._took_off):
+        runs = np.flatnonzero(took_off == self._took_off)
+        for run in runs:
             days = int(seen.marks[run, NEXT_DAY])
             limbs = [daily := seen.daily[run, :days]]
             if self._layout.limbs > 1:
@@ -80,33 +114,24 @@ class SeriesChunk:
             for limb, sums, later in zip(limbs, self._sums, self._from_then_on, strict=True):
                 sums[:days] += limb
                 later[days] += limb[-1, NOW]
-            self._runs += 1
-            if self._layout.keeps(numbers[run], self._kept):
-                self._kept += 1
-                for block, cells in enumerate(self._layout.blocks):
-                    self._rows.append((self._took_off, numbers[run], block, days, _packed(daily[..., cells])))
+        self._runs += len(runs)
+        realisations = [numbers[run] for run in runs]
+        if count := self._layout.more_kept(realisations, self._kept):
+            self._keep(realisations[:count], [seen.daily[run, : seen.marks[run, NEXT_DAY]] for run in runs[:count]])
+
+    def _keep(self, realisations: list[int], runs: list[NDArray[np.float64]]) -> None:
+        self._kept += len(runs)
+        values, lengths = np.concatenate([narrowed(run).T for run in runs], axis=2), [*map(len, runs)]
+        for block, cells in enumerate(self._layout.blocks):
+            self._rows.append((self._took_off, block, 0, realisations, lengths, packed(values[cells])))
 
     def table(self) -> pa.Table:
-        """A row for each block of cells: its sums over `count` runs, or `count` days of a kept run."""
+        """A row for each block of cells: its sums over the `summed` runs, or [cell, kind, day] of kept runs in turn."""
         sums = self._sums.copy()
         sums[:, :, NOW] += self._from_then_on[:, :-1].cumsum(axis=1)
         blocks = enumerate(self._layout.blocks)
-        rows = [(self._took_off, _SUMS, block, self._runs, _packed(sums[..., cells])) for block, cells in blocks]
+        rows = [(self._took_off, block, self._runs, [], [], packed(sums[..., cells])) for block, cells in blocks]
         return pa.table([list(column) for column in zip(*rows, *self._rows, strict=True)], schema=_SCHEMA)
-
-
-def _quantiles(sample: list[tuple[int, bytes]], days: int, width: int) -> NDArray[np.float64]:
-    """[level, day, kind, cell]. From the last day on which any run changes, they stand still."""
-    longest = min(max(length for length, _ in sample) + 1, days)
-    values = np.zeros((len(sample), longest, 2, width))
-    for own, (length, data) in zip(values, sample, strict=True):
-        own[:length] = _unpacked(data, length, 2, width)
-        own[length:, NOW] = own[length - 1, NOW]
-    values = np.ascontiguousarray(np.moveaxis(values, 0, -1))
-    values.sort()
-    below, share = np.divmod(np.array([*LEVELS.values()]) * (len(sample) - 1), 1)
-    low, high = (values[..., np.minimum(below.astype(int) + more, len(sample) - 1)] for more in (0, 1))
-    return np.moveaxis(low + (high - low) * share, -1, 0)[:, np.minimum(np.arange(days), longest - 1)]
 
 
 def series_tables(plan: Plan, variant: str, chunks: Iterable[pa.Table]) -> Iterator[pd.DataFrame]:
@@ -116,16 +141,16 @@ def series_tables(plan: Plan, variant: str, chunks: Iterable[pa.Table]) -> Itera
         if took_off is None or row["took_off"] > took_off:
             took_off, runs = row["took_off"], 0
             sums = np.zeros((layout.limbs, layout.days, 2, len(layout.cells)))
-            samples: list[list[tuple[int, bytes]]] = [[] for _ in layout.blocks]
+            samples = [_Sample() for _ in layout.blocks]
         own, sample = sums[..., layout.blocks[row["block"]]], samples[row["block"]]
-        if row["took_off"] == took_off and row["realisation"] == _SUMS:
-            own += _unpacked(row["data"], *own.shape)
-            runs += row["count"] * (row["block"] == 0)
-        elif row["took_off"] == took_off and layout.keeps(row["realisation"], len(sample)):
-            sample.append((row["count"], row["data"]))
+        if row["took_off"] == took_off and row["realisations"]:
+            sample.add(row["data"], row["lengths"], layout.more_kept(row["realisations"], len(sample.lengths)))
+        elif row["took_off"] == took_off:
+            own += unpacked(row["data"], *own.shape)
+            runs += row["summed"] * (row["block"] == 0)
     groups, ids, days = plan.disease.layout.groups, plan.network.ids, layout.days
     for block, sample in zip(layout.blocks, samples, strict=True):
-        cells, quantiles = layout.cells[block], _quantiles(sample, days, len(layout.cells[block]))
+        cells, quantiles = layout.cells[block], sample.quantiles(days, len(layout.cells[block]))
         mean = (
             quantiles[0] if runs == 1 else (sums[0, ..., block] + sums[1:, ..., block].sum(axis=0) / _FRACTION) / runs
         )
@@ -144,7 +169,7 @@ def series_tables(plan: Plan, variant: str, chunks: Iterable[pa.Table]) -> Itera
                 **{name: values.T.ravel() for name, values in zip(("mean", *LEVELS), (mean, *quantiles), strict=True)},
                 "took_off": took_off,
                 "realisations": runs,
-                "sampled": len(sample),
+                "sampled": len(sample.lengths),
             }
         )
         yield with_dates(plan.question, table, "day")

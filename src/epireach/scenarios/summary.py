@@ -25,8 +25,9 @@ class _Moments:
         self.count, self.total, self._high, self._low = np.zeros((4, places), np.int64)
 
     def add(self, ticks: NDArray[np.float64]) -> None:
-        whole = np.nan_to_num(ticks).astype(np.int64)
-        self.count += np.isfinite(ticks).sum(axis=0)
+        is_known = np.isfinite(ticks)
+        whole = np.where(is_known, ticks, 0).astype(np.int64)
+        self.count += is_known.sum(axis=0)
         self.total += whole.sum(axis=0)
         whole *= whole
         self._high += (whole >> 31).sum(axis=0)
@@ -50,17 +51,19 @@ def _quantile_ticks(plan: Plan, days: Callable[[], Iterable[Days]], count: NDArr
     needed = np.array([*QUANTILES.values()])[:, None] * count - 1e-9
     found = np.zeros(needed.shape, np.int64)
     while width:
-        histograms = np.zeros((len(QUANTILES), bins, places), np.int32)
+        starts = found if found.any() else found[:1]  # at first, one histogram serves all quantiles
+        histograms = np.zeros((len(starts), bins, places), np.int32)
         for piece in days():
             reached = np.isfinite(piece)
             tick, place = np.rint(piece[reached] / plan.tick_days).astype(np.int64), reached.nonzero()[1]
-            for histogram, start in zip(histograms, found, strict=True):
+            for histogram, start in zip(histograms, starts, strict=True):
                 bin_of = (tick - start[place]) // width
                 np.add.at(
                     histogram.reshape(-1), (bin_of * places + place)[(bin_of >= 0) & (bin_of < bins)], np.int32(1)
                 )
         is_before = histograms.cumsum(axis=1, dtype=np.int32) < needed[:, None]
-        found, needed = found + width * is_before.sum(axis=1), needed - histograms.sum(axis=1, where=is_before)
+        passed = np.broadcast_to(histograms, is_before.shape).sum(axis=1, where=is_before)
+        found, needed = found + width * is_before.sum(axis=1), needed - passed
         width //= bins
     return found
 
@@ -74,10 +77,15 @@ def place_summary(
     """From each variant's days, in pieces. Memory does not grow with the realisations."""
     network, runs, tick_days = plan.network, plan.question.runs, plan.tick_days
     arrival, delay = _Moments(len(network)), _Moments(len(network))
-    for days, baseline in zip(days_of(variant), days_of(BASELINE), strict=True):
-        ticks = np.rint(days / tick_days)
-        arrival.add(ticks)
-        delay.add(ticks - np.rint(baseline / tick_days))
+    if variant == BASELINE:
+        for days in days_of(variant):
+            arrival.add(np.rint(days / tick_days))
+        delay.count = arrival.count  # each is 0
+    else:
+        for days, baseline in zip(days_of(variant), days_of(BASELINE), strict=True):
+            ticks = np.rint(days / tick_days)
+            arrival.add(ticks)
+            delay.add(ticks - np.rint(baseline / tick_days))
     quantiles = _quantile_ticks(plan, lambda: days_of(variant), arrival.count) * tick_days
     quantiles = np.where(arrival.count > 0, np.round(quantiles, 9), np.nan)
     chance = arrival.count / runs
@@ -125,14 +133,19 @@ def variant_summary(plan: Plan, variant: str, own: pd.DataFrame, baseline: pd.Da
 
 def curve_bands(plan: Plan, variant: str, curves: pd.DataFrame) -> pd.DataFrame:
     """One variant's quantiles on each day, over the runs that take off, or over all if none does."""
-    took_off = curves.groupby("realisation").infected.transform("max") >= take_off_cases(plan, variant)
-    days = curves[took_off | ~took_off.any()].groupby(["variant", "day"])
-    bands = {
-        f"{column}_{name}": days[column].quantile(level)
-        for column in ("infected_now", "infected")
-        for name, level in QUANTILES.items()
-    }
-    table = pd.DataFrame(bands).assign(realisations=days.size(), took_off=took_off.any()).reset_index()
+    days = plan.curve_points[1]
+    runs = {column: curves[column].to_numpy().reshape(-1, len(days)) for column in ("infected_now", "infected")}
+    took_off = runs["infected"].max(axis=1) >= take_off_cases(plan, variant)
+    counted, bands = took_off | ~took_off.any(), {}
+    for column, values in runs.items():
+        ordered = np.sort(values[counted].T).astype(float)
+        for name, level in QUANTILES.items():
+            below, share = divmod(level * (counted.sum() - 1), 1)
+            low, high = ordered[:, int(below)], ordered[:, int(below) + (share > 0)]
+            bands[f"{column}_{name}"] = low + (high - low) * share
+    table = pd.DataFrame(
+        {"variant": variant, "day": days, **bands, "realisations": counted.sum(), "took_off": took_off.any()}
+    )
     return with_dates(plan.question, table, "day")
 
 
