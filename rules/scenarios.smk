@@ -1,4 +1,7 @@
-SCENARIOS = {name: ScenarioJobs(name, scenario) for name, scenario in (CONFIG.scenarios or {}).items()}
+SCENARIOS = {
+    name: ScenarioJobs(name, scenario, HOOKS.chunk_sizes.get(name, 0))
+    for name, scenario in (CONFIG.scenarios or {}).items()
+}
 CHUNK_TABLES = ["arrivals", "final_sizes", "curves", "infections"]
 GATHERED = ["arrivals", "final_sizes", "totals"]
 

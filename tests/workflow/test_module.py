@@ -60,7 +60,7 @@ def test_a_json_config_keeps_its_folder(scenario_files, tmp_path_factory, indent
 def test_a_templated_config_keeps_its_folder(scenario_files, tmp_path_factory):
     config = scenario_files / "config.yaml"
     edit(config, "scenarios:", "__use_yte__: true\nscenarios:")
-    edit(config, "realisations: 200", "realisations: ?2 * 250")
+    edit(config, "realisations: 200", "realisations: ?2 * 250\n    chunk_size: 250")
     edit(config, "{NO: 2}", "{NA: 2}")
     jobs = planned_jobs(snakemake(tmp_path_factory.mktemp("elsewhere"), "-n", "--configfile", config))
     assert jobs["scenario_simulate"] == 4

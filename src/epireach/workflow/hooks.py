@@ -11,6 +11,7 @@ from epireach.errors import one_clear_message
 from epireach.files.datasets import DOWNLOADS, are_at_hand, is_at_hand
 from epireach.report.description import read_description
 from epireach.report.words import printable
+from epireach.workflow.chunk_size import worthwhile_chunk
 from epireach.workflow.config import STUDIES, LoadedConfig
 from epireach.workflow.display import Display, take_over_terminal
 from epireach.workflow.folder import check_room, claim_folder, clear_dead_lock
@@ -51,6 +52,7 @@ class Hooks:
         self.parents_target = workflow.default_target
         self.leftovers: list[str] = []
         self.checked: set[str] = set()  # scenarios
+        self.chunk_sizes: dict[str, int] = {}  # of those whose network is known before the jobs are planned
         self.doubts: list[str] = []
         self.display: Display | None = None
 
@@ -65,10 +67,12 @@ class Hooks:
         for name, scenario in (self.loaded.config.scenarios or {}).items():
             has_files = TableJob(scenario).files or (not isinstance(scenario.network, str) and scenario.network.files)
             if (has_files or scenario.groups) and name not in self.checked and self._is_at_hand(scenario):
-                from epireach.workflow.preflight import early_doubts  # slow to import
+                from epireach.workflow.preflight import early_check  # slow to import
 
-                if (doubts := early_doubts(self.loaded, name)) is not None:
+                if found := early_check(self.loaded, name):
+                    plan, doubts = found
                     self.checked.add(name)
+                    self.chunk_sizes[name] = worthwhile_chunk(plan)
                     self.doubts += map(printable, doubts)
         for doubt in self.doubts[told:]:
             _warn(doubt)

@@ -74,10 +74,11 @@ def _without_readers_warnings() -> Iterator[None]:
         reader.disabled = False
 
 
-def early_doubts(loaded: LoadedConfig, name: str) -> list[str] | None:
-    """None if the scenario fails its checks, which is an error only where its jobs are wanted."""
+def early_check(loaded: LoadedConfig, name: str) -> tuple[Plan, list[str]] | None:
+    """With its doubts. None if the scenario fails its checks, which is an error only where its jobs are wanted."""
     with suppress(InputError), _without_readers_warnings():
-        return scenario_doubts(name, (loaded.config.scenarios or {})[name], *check_scenario(loaded, name))
+        plan, read = check_scenario(loaded, name)
+        return plan, scenario_doubts(name, (loaded.config.scenarios or {})[name], plan, read)
     return None
 
 

@@ -24,8 +24,9 @@ def _slug(variant: str) -> str:
 
 
 class ScenarioJobs:
-    def __init__(self, name: str, scenario: Scenario) -> None:
+    def __init__(self, name: str, scenario: Scenario, worthwhile_chunk: int = 0) -> None:
         self.scenario, self.folder = without_paths(scenario), f"results/scenarios/{name}"
+        self._chunk_size = scenario.chunk_size or max(scenario.runs_per_job, worthwhile_chunk)
         self.table_job = TableJob(scenario)
         self.fit = FitJobs(scenario, self.folder, _ENGINE_KEYS)
         self.variants = {_slug(variant): variant for variant in scenario.measures}
@@ -100,7 +101,7 @@ class ScenarioJobs:
 
     def _spans(self, slug: str) -> list[str]:
         """Chunks that exist are kept, so that raising `realisations` computes only the new ones."""
-        total, size, ends = self.scenario.runs, self.scenario.runs_per_job, dict[int, int]()
+        total, size, ends = self.scenario.runs, self._chunk_size, dict[int, int]()
         for file in sorted(Path(self.folder, "chunks", slug).glob("arrivals_*.parquet")):
             if (found := re.fullmatch(r"arrivals_(\d+)-(\d+)", file.stem)) and int(found[1]) < int(found[2]) <= total:
                 ends[int(found[1])] = max(int(found[2]), ends.get(int(found[1]), 0))
