@@ -4,20 +4,24 @@ import gc
 import os
 import sys
 from argparse import Namespace
+from importlib import import_module
 from pathlib import Path
 
 import platformdirs
 
 from epireach.locations import WORKFLOW, is_writable
-from epireach.workflow.config import load_config
-from epireach.workflow.display import DISPLAY_VARIABLE
-from epireach.workflow.folder import check_room
-from epireach.workflow.startup import CONFIG_VARIABLE
+from epireach.workflow.warm.launch import shared_imports
 
 _AS_THE_DEFAULT_PROFILE = ["--rerun-incomplete", "--scheduler", "greedy"]
 
 
-def main(arguments: Namespace) -> None:
+def _prepare(arguments: Namespace) -> list[str]:
+    """Check the config and the folder, set the environment, and give Snakemake's command line."""
+    from epireach.workflow.config import load_config
+    from epireach.workflow.display import DISPLAY_VARIABLE
+    from epireach.workflow.folder import check_room
+    from epireach.workflow.startup import CONFIG_VARIABLE
+
     folder, config, environment = arguments.directory.absolute(), arguments.config, os.environ
     if config is None and (folder / "config.yaml").is_file():
         config = folder / "config.yaml"
@@ -35,8 +39,14 @@ def main(arguments: Namespace) -> None:
     if not any(Path(own).exists() for own in ("default", "profiles/default")):
         command += ["--workflow-profile", "none", *_AS_THE_DEFAULT_PROFILE]  # which Snakemake would announce
     command += ["--snakefile", str(WORKFLOW / "Snakefile"), "--cores", arguments.cores, "--directory", str(folder)]
-    sys.argv = [*command, *arguments.for_snakemake]
+    return [*command, *arguments.for_snakemake]
+
+
+def main(arguments: Namespace) -> None:
     gc.disable()
+    with shared_imports():
+        sys.argv = _prepare(arguments)
+        import_module("epireach.workflow.preflight")  # with the engines, which the checks and the jobs both need
     from snakemake.cli import main as snakemake  # in this process, which has imported the config already
 
     gc.freeze()

@@ -27,13 +27,17 @@ _ON_INTERRUPT = signal.getsignal(signal.SIGINT)
 class _Imports:
     def __init__(self) -> None:
         self._scripts, self._versions = set[str](), dict[str, int]()
+        self._note_versions()
+
+    def _note_versions(self) -> None:
+        for name, module in list(sys.modules.items()):
+            if name.startswith("epireach") and module.__file__:
+                self._versions.setdefault(module.__file__, Path(module.__file__).stat().st_mtime_ns)
 
     def _load(self, script: str) -> None:
         runpy.run_path(script)
         source_files(Path(script))  # for the stamps
-        for name, module in list(sys.modules.items()):
-            if name.startswith("epireach") and module.__file__:
-                self._versions.setdefault(module.__file__, Path(module.__file__).stat().st_mtime_ns)
+        self._note_versions()
 
     def are_ready(self, script: str) -> bool:
         """Not once the library has been edited: a result is stamped with the code that is on the disk."""
