@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from importlib import import_module
 
 from epireach.figures.drawing import Drawing
 from epireach.figures.glyphs import missing_letters
@@ -10,6 +11,10 @@ from epireach.files.atomic import replacing, write_text
 from epireach.workflow.job import Job, run
 
 log = logging.getLogger(__name__)
+
+# Matplotlib imports these on saving, which would be once in each job and not once in the warm process.
+for _module in ("matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf", "fontTools.subset"):
+    import_module(_module)
 
 
 def save_figure(draw: Callable[[Job], Drawing], job: Job) -> None:
