@@ -7,7 +7,8 @@ import pandas as pd
 
 from epireach.files.ensembles import read_days
 from epireach.studies.arrival_time.methods import distance_table
-from epireach.studies.arrival_time.statistics import arrival_summary, pairs_table
+from epireach.studies.arrival_time.pairs import pairs_table
+from epireach.studies.arrival_time.statistics import arrival_summary
 from epireach.theory.distances import chi_lengths
 from epireach.workflow.job import Job, run
 

@@ -11,7 +11,7 @@ from epireach.studies.arrival_time.claims import pair_claims, two_city_claims
 from epireach.studies.arrival_time.lines import Ensembles, two_cities_table
 from epireach.studies.arrival_time.method_names import METHODS
 from epireach.studies.arrival_time.methods import comparison_table
-from epireach.studies.arrival_time.statistics import pairs_table, ranked_pairs
+from epireach.studies.arrival_time.pairs import pairs_table, ranked_pairs
 from epireach.studies.arrival_time.two_cities import gumbel_mean, moments_table, normalised_mean
 from epireach.theory import distances
 from tests.reference.continuous_checks import commuting

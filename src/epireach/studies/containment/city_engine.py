@@ -113,11 +113,19 @@ class _Disease(NamedTuple):
 
 @inner
 def _move(stream: Stream, first_link: Integers, neighbours: Integers, rates: Floats, crowd: _Crowd, day: float) -> None:
+    """It spoils `occupants`. Those who move are listed first, with no branch, since a coin toss is mispredicted."""
+    places, next_move, movers, count = crowd.place, crowd.next_move, crowd.occupants, 0
     for agent in range(len(rates)):
-        while crowd.next_move[agent] < day:
-            first, end = first_link[crowd.place[agent]], first_link[crowd.place[agent] + 1]
-            crowd.place[agent] = neighbours[first + below(stream, end - first)]
-            crowd.next_move[agent] += exponential(stream) / rates[agent]
+        movers[np.uint64(count)] = agent
+        count += next_move[agent] < day
+    for number in range(count):
+        mover = np.uint32(movers[number])
+        place, due = np.uint32(places[mover]), next_move[mover]
+        while due < day:
+            first, end = first_link[place], first_link[place + np.uint32(1)]
+            place = np.uint32(neighbours[np.uint64(first + below(stream, end - first))])
+            due += exponential(stream) / rates[mover]
+        places[mover], next_move[mover] = place, due
 
 
 @inner
@@ -126,15 +134,16 @@ def _sort_by_place(crowd: _Crowd) -> int:
     first, fullest, total = crowd.first, 0, 0
     for place in range(len(first)):
         first[place] = 0
-    for place in crowd.place:
-        first[place] += 1
+    for agent in range(len(crowd.place)):
+        first[np.uint32(crowd.place[agent])] += 1
     for place in range(len(first)):
         fullest = max(fullest, first[place])
         total += first[place]
         first[place] = total
     for agent in range(len(crowd.place)):
-        first[crowd.place[agent]] -= 1
-        crowd.occupants[first[crowd.place[agent]]] = agent
+        own = np.uint32(crowd.place[agent])
+        first[own] = seat = first[own] - 1
+        crowd.occupants[np.uint32(seat)] = agent
     return fullest
 
 
