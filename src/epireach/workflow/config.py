@@ -1,7 +1,8 @@
 """The whole config: the common keys, and a section for each study that there is."""
 
 from collections.abc import Iterator, Mapping
-from functools import reduce
+from copy import deepcopy
+from functools import cache, reduce
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -48,10 +49,16 @@ def _doubts(config: CommonConfig, keys: set[str], files: list[Path]) -> Iterator
         yield f"{name} has no scenario under `scenarios`, {defaults}"
 
 
+@cache
+def _defaults() -> dict[str, Any]:
+    """Read once, as a run loads its config twice."""
+    return read_yaml(DEFAULTS)
+
+
 def load_config(*layers: Path | Mapping[str, Any]) -> LoadedConfig:
     """The defaults under each file or mapping in turn."""
     contents = [read_yaml(layer) if isinstance(layer, Path) else layer for layer in layers]
-    raw = reduce(merge, contents, read_yaml(DEFAULTS))
+    raw = reduce(merge, contents, deepcopy(_defaults()))
     config = validate(Config, raw)
     files = [layer for layer in layers if isinstance(layer, Path)]
     return LoadedConfig(config, raw, tuple(_doubts(config, set().union(*contents), files)))

@@ -2,7 +2,6 @@
 
 from epireach.config.fit import FitKeys, Sampler
 from epireach.errors import SettingError
-from epireach.scenarios.fit.hub import check_hub
 from epireach.scenarios.fit.observations import Observations, read_observations
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.sources import Sources
@@ -10,6 +9,8 @@ from epireach.scenarios.sources import Sources
 
 def checked_data(plan: Plan, keys: FitKeys, sources: Sources) -> Observations | None:
     if keys.hub:
+        from epireach.scenarios.fit.hub import check_hub  # slow to import
+
         check_hub(plan, keys.hub)
     if not keys.fit and keys.sampler != Sampler():
         raise SettingError(("sampler",), "is for `fit`, and there is none. Add that, or remove this.")

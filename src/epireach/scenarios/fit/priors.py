@@ -9,7 +9,6 @@ from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtr
 
 from epireach.config.scenarios import Question
 from epireach.config.uncertain import Key, Uncertain
@@ -36,6 +35,8 @@ class Priors:
 
     def levels(self, points: Points) -> Points:
         """The share of each prior that lies below the point."""
+        from scipy.special import ndtr  # slow to import, and most scenarios have no fit
+
         return np.where(self._is_normal, ndtr(points), np.expm1(points * self._log_ratio) / np.expm1(self._log_ratio))
 
     def values(self, point: NDArray[np.float64]) -> dict[Key, float]:
