@@ -130,7 +130,9 @@ class SeriesChunk:
         sums = self._sums.copy()
         sums[:, :, NOW] += self._from_then_on[:, :-1].cumsum(axis=1)
         blocks = enumerate(self._layout.blocks)
-        rows = [(self._took_off, block, self._runs, [], [], packed(sums[..., cells])) for block, cells in blocks]
+        rows: list[tuple[Any, ...]] = [
+            (self._took_off, block, self._runs, [], [], packed(sums[..., cells])) for block, cells in blocks
+        ]
         return pa.table([list(column) for column in zip(*rows, *self._rows, strict=True)], schema=_SCHEMA)
 
 
