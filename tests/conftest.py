@@ -8,6 +8,7 @@ from tests.support import QUICK, epireach, snakemake
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
+ONE_CORE = ["--cores", "1"]  # for the first builds: jobs side by side would each compile the same kernel
 SMALL_SCENARIO = """\
 scenarios:
   flu:
@@ -41,7 +42,7 @@ def pytest_collection_modifyitems(items):
 def quick_build(tmp_path_factory):
     """Not to be changed. Its seed is not that of the frozen tables, so its simulations are fresh."""
     folder = tmp_path_factory.mktemp("quick build")
-    snakemake(folder, "--config", "seed=2", "--configfile", QUICK)
+    snakemake(folder, *ONE_CORE, "--config", "seed=2", "--configfile", QUICK)
     return folder
 
 
@@ -60,7 +61,7 @@ def scenario_files(tmp_path):
 def scenario_build(tmp_path_factory):
     """Not to be changed: `finished_scenario` is a copy."""
     folder = write_scenario(tmp_path_factory.mktemp("scenario build"))
-    epireach("run", "config.yaml", "--cores", "2", cwd=folder)
+    epireach("run", "config.yaml", *ONE_CORE, cwd=folder)
     return folder
 
 

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,8 @@ import pandas as pd
 from scipy import stats
 
 from epireach.networks.network import Network
+from epireach.workflow.warm.client import ADDRESS_VARIABLE
+from epireach.workflow.warm.launch import PYTHON, start_warm_process
 
 ROOT = Path(__file__).parents[1]
 QUICK = ROOT / "config" / "quick.yaml"
@@ -52,13 +55,26 @@ def run(*command, cwd=None, env=None, fails=False, **options):
     return done.stdout
 
 
+@cache
+def _warm_address():
+    start_warm_process()
+    return {ADDRESS_VARIABLE: os.environ.pop(ADDRESS_VARIABLE, "")}
+
+
+def run_module(*arguments, **options):
+    """`python -m`. A dry run is forked from a process that has its imports, unless it needs its own environment."""
+    if {"-n", "--dry-run"}.isdisjoint(arguments) or options.get("env"):
+        return run(sys.executable, "-m", *arguments, **options)
+    return run(*PYTHON, ROOT / "tests/dry_run.py", *arguments, **options | {"env": _warm_address()})
+
+
 def epireach(*arguments, **options):
-    return run(sys.executable, "-m", "epireach", *arguments, **options)
+    return run_module("epireach", *arguments, **options)
 
 
 def snakemake(folder, *arguments, root=ROOT, **options):
-    command = [sys.executable, "-m", "snakemake", "--snakefile", root / "Snakefile", "--directory", folder]
-    return run(*command, "--cores", "2", *arguments, env={"PYTHONPATH": str(root / "src")}, **options)
+    command = ["snakemake", "--snakefile", root / "Snakefile", "--directory", folder, "--cores", "2"]
+    return run_module(*command, *arguments, env={} if root == ROOT else {"PYTHONPATH": str(root / "src")}, **options)
 
 
 def planned_jobs(printed):

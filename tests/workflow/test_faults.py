@@ -78,7 +78,7 @@ def test_a_disk_that_is_full_at_the_start_is_found_before_anything_is_removed(tm
 def test_a_write_that_fails_half_way_leaves_the_results_whole(finished_scenario):
     """A limit on the size of files stands in for a disk that fills up."""
     before = result_bytes(finished_scenario)
-    edit(finished_scenario / "config.yaml", "realisations: 200", "realisations: 50000\n    chunk_size: 50000")
+    edit(finished_scenario / "config.yaml", "realisations: 200", "realisations: 500\n    chunk_size: 500")
     limit = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))  # noqa: E731
     printed = epireach("run", cwd=finished_scenario, preexec_fn=limit, fails=True)
     assert "File too large" in printed and "the disk has room" in printed

@@ -4,7 +4,7 @@ import sys
 import pandas as pd
 import pytest
 
-from tests.support import ROOT, copy_project, obeying_permissions, result_bytes, run
+from tests.support import ROOT, copy_project, edit, obeying_permissions, result_bytes, run
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +28,7 @@ def pip(environment, *arguments):
     run(environment / "bin" / "python", "-m", "pip", "install", "--quiet", *arguments, env={"PYTHONPATH": ""})
 
 
-def newcomer(environment, folder, *prefix, **variables):
+def newcomer(environment, folder, *prefix, realisations=1000, **variables):
     def epireach(*arguments):
         return run(
             *prefix, environment / "bin" / "epireach", *arguments, cwd=folder, env=variables | {"PYTHONPATH": ""}
@@ -36,9 +36,11 @@ def newcomer(environment, folder, *prefix, **variables):
 
     assert "commuters.csv" in epireach("init", "--example", "commuters")
     epireach("init", "my outbreak")
+    edit(folder / "my outbreak/config.yaml", "realisations: 1000", f"realisations: {realisations}")
     assert "is sound" in epireach("check", "my outbreak/config.yaml")
-    epireach("run", "my outbreak/config.yaml", "--cores", "2", "--directory", "out")
+    printed = epireach("run", "my outbreak/config.yaml", "--cores", "1", "--directory", "out")
     assert "Harbour City" in (folder / "out/results/scenarios/flu/report.html").read_text(encoding="utf-8")
+    return printed
 
 
 def test_the_wheel_runs_from_a_read_only_install_and_home(environment, tmp_path):
@@ -47,9 +49,11 @@ def test_the_wheel_runs_from_a_read_only_install_and_home(environment, tmp_path)
     before = sorted(environment.rglob("*"))
     run("chmod", "-R", "a-w", environment, home)
     try:
-        newcomer(environment, tmp_path, *obeying_permissions(), *unset, HOME=str(home))
+        # It has no cache to draw on, and the forecast's kernels compile far sooner than the engine.
+        printed = newcomer(environment, tmp_path, *obeying_permissions(), *unset, realisations=0, HOME=str(home))
     finally:
         run("chmod", "-R", "u+w", environment, home)
+    assert "Compiling kernels" in printed
     assert sorted(environment.rglob("*")) == before and not [*home.iterdir()]
 
 

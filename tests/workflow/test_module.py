@@ -1,14 +1,13 @@
 """The workflow inside another, and configs that Snakemake reads first."""
 
 import json
-import sys
 import textwrap
 from argparse import Namespace
 
 import pytest
 
 from epireach.cli import check
-from tests.support import ROOT, edit, planned_jobs, run, snakemake
+from tests.support import ROOT, edit, planned_jobs, run_module, snakemake
 
 MINE = 'rule mine:\n    output: "mine.txt"\n    shell: "touch {output}"\n'
 
@@ -18,7 +17,7 @@ def parent(folder, *flags, before="", after="", config="config", **options):
         f'configfile: "config.yaml"\n{before}\nmodule epireach:\n    snakefile: "{ROOT / "Snakefile"}"\n'
         f"    config: {config}\n\nuse rule * from epireach as epireach_*\n\n{after}"
     )
-    return run(sys.executable, "-m", "snakemake", "--cores", "1", "-n", *flags, cwd=folder, **options)
+    return run_module("snakemake", "--cores", "1", "-n", *flags, cwd=folder, **options)
 
 
 @pytest.mark.parametrize("where", ["before", "after"])

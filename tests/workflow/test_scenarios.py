@@ -37,11 +37,11 @@ def test_a_second_run_does_nothing_until_a_files_content_changes(finished_scenar
 def test_more_realisations_compute_only_the_new_ones_and_give_the_bytes_of_one_run(finished_scenario, scenario_files):
     chunks = {file: file.stat().st_mtime_ns for file in (finished_scenario / FLU).glob("chunks/*/*")}
     edit(finished_scenario / "config.yaml", "realisations: 200", "realisations: 250")
-    assert planned_jobs(epireach("run", cwd=finished_scenario))["scenario_simulate"] == 2
+    assert planned_jobs(epireach("run", "--cores", "1", cwd=finished_scenario))["scenario_simulate"] == 2
     assert all(file.stat().st_mtime_ns == time for file, time in chunks.items())
     assert len([*(finished_scenario / FLU).glob("chunks/*/arrivals_200-250.parquet")]) == 2
     edit(scenario_files / "config.yaml", "realisations: 200", "realisations: 250")
-    epireach("run", "--cores", "1", cwd=scenario_files)
+    epireach("run", "--cores", "2", cwd=scenario_files)
     for pattern in ("*.parquet", "*.csv", "*.html"):
         assert result_bytes(scenario_files, pattern) == result_bytes(finished_scenario, pattern)
 

@@ -62,7 +62,7 @@ def test_a_changed_figure_or_style_reruns_no_simulation(built, project):
 def test_bytes_depend_neither_on_cores_nor_on_chunks(quick_build, tmp_path):
     targets = ["final_size/scaling.parquet", "arrival_time/cities.parquet", "figures/arrival_time/fig4_world.pdf"]
     chunks = ["final_size={chunk_size: 17}", "arrival_time={chunk_size: 60}"]
-    flags = ["--cores", "1", "--config", "seed=2", *chunks, "--configfile", QUICK]
+    flags = ["--cores", "2", "--config", "seed=2", *chunks, "--configfile", QUICK]
     snakemake(tmp_path, *(f"results/{target}" for target in targets), *flags)
     ours, theirs = result_bytes(tmp_path, "*.p*"), result_bytes(quick_build, "*.p*")
     assert len(ours) > len(targets)
