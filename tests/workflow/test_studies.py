@@ -55,14 +55,14 @@ def test_a_changed_figure_or_style_reruns_no_simulation(built, project):
     edit(project / "scripts/final_size/fig1_monte_carlo.py", "by Monte Carlo", "by simulation")
     assert planned_jobs(snakemake(built, *SAME, root=project)) == {"draw": 1, "report_page": 1}
     assert "by simulation" in (built / "results" / "report.html").read_text(encoding="utf-8")
-    edit(project / "src/epireach/figures/style.py", "#0072B2", "#0072B3")
+    edit(project / "src/epireach/figures/colours.py", "#0072B2", "#0072B3")
     assert set(planned_jobs(snakemake(built, "-n", *SAME, root=project))) == {"draw", "report_page"}
 
 
 def test_bytes_depend_neither_on_cores_nor_on_chunks(quick_build, tmp_path):
     targets = ["final_size/scaling.parquet", "arrival_time/cities.parquet", "figures/arrival_time/fig4_world.pdf"]
     chunks = ["final_size={chunk_size: 17}", "arrival_time={chunk_size: 60}"]
-    flags = ["--cores", "1", "--config", "seed=2", *chunks, "--configfile", QUICK]
+    flags = ["--cores", "2", "--config", "seed=2", *chunks, "--configfile", QUICK]
     snakemake(tmp_path, *(f"results/{target}" for target in targets), *flags)
     ours, theirs = result_bytes(tmp_path, "*.p*"), result_bytes(quick_build, "*.p*")
     assert len(ours) > len(targets)
