@@ -18,6 +18,7 @@ from epireach.forecasting.coefficients import Coefficients, coefficients
 from epireach.forecasting.curves import on_steps
 from epireach.forecasting.setting import ContinuousSetting, Setting
 from epireach.forecasting.spells import Spell
+from epireach.theory.outbreak import major_outbreak_probability
 from epireach.vectors import aligned_zeros
 
 Target = NDArray[np.int64]  # the positions of its places
@@ -25,6 +26,7 @@ Trace = tuple[NDArray[np.float64], NDArray[np.float32]]  # ages in steps, and [a
 
 # A chance has settled once it grows by less than these shares.
 _SETTLED_IN_A_STEP, _SETTLED_IN_AN_E_FOLD = 1e-4, 1e-3
+_NEARLY = 0.99
 _SHORT_LEAPS = 8  # of a quarter of the length, while the equation is still far from smooth
 _STILL_TO_COME = 1e-4  # of a chance that is taken to be final while things still change
 
@@ -80,17 +82,17 @@ class BackwardEquation:
 
     def __init__(self, setting: Setting) -> None:
         self.setting, self.coefficients = setting, coefficients(setting)
-        self._entering, places = setting.entering(setting.model.first_cases_in), len(setting.network)
+        self._entering = setting.entering(setting.model.first_cases_in)
         self._stretches: dict[tuple[float, float, float], _Stretch] = {}  # each block of targets goes the same way
-        # Where growth is in the end the same everywhere, a chance that has settled cannot rise again.
+        # Where growth is in the end the same everywhere, a chance that has settled at that of take-off cannot rise
+        # again. Below it, cases may still be on a longer way.
         last = setting.spells[-1]
-        self._is_uniform = last.phase.mixing is None and not np.ptp(last.contact * last.susceptible, axis=1).any()
-        out_of = np.bincount(setting.network.origin, setting.network.travellers * last.phase.travel, places)
-        links = setting.network.commuting
-        self.hub = int(np.argmax(out_of + np.bincount(links.origin, links.travellers * last.phase.commuting, places)))
+        is_uniform = last.phase.mixing is None and not np.ptp(last.contact * last.susceptible, axis=1).any()
+        take_off = major_outbreak_probability(setting.last_model, setting.model_step_days) if is_uniform else np.inf
+        self._final_above = _NEARLY * take_off
 
     def on(self, part: Coefficients) -> "BackwardEquation":
-        """A part of the network, with the places of first cases and imports. After a change it needs the `hub` too."""
+        """A part of the network, with the places of first cases and imports."""
         smaller = copy(self)
         smaller.coefficients = part
         return smaller
@@ -155,7 +157,7 @@ class BackwardEquation:
         last, reach = self.setting.spells[-1], way.reach
         seen = self.seen(reach, watched)
         for done, horizon in pairwise(chain([last.start], horizons)):
-            is_enough = self._is_uniform and telling and seen.size and seen[:, :telling].all()
+            is_enough = telling and seen.size and (seen[:, :telling] > self._final_above).all()
             before, length = seen if is_enough else reach.copy(), round(horizon - done, 9)
             trace = self.advance(last, way, round(done - last.start, 9), length, watched)
             seen = trace[1][-1]
@@ -258,15 +260,12 @@ class BackwardEquation:
             found.append(back_to_start(horizon, horizon, reach))
             if is_final():
                 return np.array(horizons_done), np.array(found)
-        # An outbreak that still grows comes to the hub, so what is left to come shows in the hub's chances.
-        asks_hub = not len(imported) and setting.grows_in_the_end
-        watched = self.watched(setting.spells[-1], np.array([self.hub]), imported) if asks_hub else watches[-1]
+        # By the last change, cases may be anywhere, so every place's chance must settle.
         afterwards = (horizon for horizon in planned if horizon > start)
-        for horizon, trace, has_settled in self._steady(way, watched, len(targets) * asks_hub, afterwards):
+        for horizon, trace, has_settled in self._steady(way, watches[-1], 0, afterwards):
             steady += [trace] * bool(len(imported))
             horizons_done.append(horizon)
             found.append(back_to_start(horizon, start, reach))
-            has_settled &= not asks_hub or self.has_settled(found[-2], found[-1], horizon - horizons_done[-2])
             stop = min(stop, horizon + max(outside.last - start, 0)) if has_settled else stop
             if horizon >= stop or is_final():
                 break

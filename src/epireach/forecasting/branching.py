@@ -70,7 +70,7 @@ class _Branching:
 
     def _on_a_part(self, routes: Routes, allowed: float, vicinity: Vicinity | None, block: NDArray[np.int64]) -> Curves:
         whole = self._equation
-        part = routes.subnetwork(block, np.array([whole.hub, *(vicinity.places if vicinity else ())]), allowed)
+        part = routes.subnetwork(block, vicinity.places if vicinity else block[:0], allowed)
         return (
             self._curves(block, whole.on(whole.coefficients.on(part)), vicinity) if part else self.on_the_whole(block)
         )
