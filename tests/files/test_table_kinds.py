@@ -195,7 +195,8 @@ def test_a_sheet_is_chosen_by_its_key(tmp_path):
 def test_commuters_follow_their_places_and_the_period_is_the_flows(load):
     places = "id,population\n03,3000\n01,1000\n02,2000\n"
     network, said = load(places=places, commuters=FLOWS + "01,01,900\n", period="month", time_away="1/4")
-    assert network.commuting.flows.to_numpy().tolist() == LINKS and not said
+    assert network.commuting.flows.to_numpy().tolist() == LINKS
+    assert "they count twice" in said and "\n" not in said
     assert network.travellers == pytest.approx(np.array([10, 20, 30]) * 12 / 365)
     assert network.commuters.time_away == 0.25
 

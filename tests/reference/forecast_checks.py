@@ -1,5 +1,6 @@
 """Forecasts with groups and conditions, against ensembles. The tests and `make accuracy` share the cases."""
 
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,7 +83,9 @@ def cities(count: int, has_commuters: bool = False) -> Network:
         return Network(places, world.origin, world.destination, world.travellers)
     ends = {"origin": world.ids[world.origin], "destination": world.ids[world.destination]}
     flows, commuters = (pd.DataFrame(ends | {"travellers": world.travellers * factor}) for factor in (0.2, 5))
-    return epireach.load_network(places, flows, commuters=commuters)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*count twice")  # they are meant to be in proportion
+        return epireach.load_network(places, flows, commuters=commuters)
 
 
 def scenario_of(case: dict[str, Any]) -> dict[str, Any]:

@@ -36,7 +36,8 @@ def test_flows_that_drain_are_a_doubt_until_a_key_confirms_them(example, capsys)
     first = checked(example, capsys).splitlines()[0]
     assert "would drain" in first and "would swell" in first and "`both_ways: false`" in first
     edit(example / "config.yaml", "flows: commuters.csv", "flows: {file: commuters.csv, both_ways: false}")
-    assert "Warning" not in checked(example, capsys)
+    (left,) = [line for line in checked(example, capsys).splitlines() if "Warning" in line]
+    assert "they count twice" in left
 
 
 def test_too_many_leaving_is_told_by_the_day(example):

@@ -144,10 +144,9 @@ def read_network(
         network = network.with_commuters(Commuters(*ends, links.travellers, time_away))
         if moving and _are_the_same_journeys(network):
             warnings.append(
-                Doubt(
-                    f"{moving.short_name} as `flows` has the same journeys as {commuting.short_name} as `commuters`, "
-                    "so they count twice. Keep `commuters` if these people go home each day, and otherwise `flows`."
-                )
+                f"{moving.short_name} as `flows` has the links and proportions of {commuting.short_name} as "
+                "`commuters`. If they are the same journeys, they count twice: keep `commuters` if these people go "
+                "home each day, and otherwise `flows`."
             )
     return ReadNetwork(replace(network, places_table=table and _to_read_again(table, link_ids)), []).with_more(warnings)
 
