@@ -66,13 +66,14 @@ def test_those_of_one_place_spread_as_a_multinomial(leaving, people, is_even):
     assert stats.ks_2samp(*(((counts - mean) ** 2 / mean).sum(axis=1).round(6) for counts in (ours, plain)))[1] > ALPHA
 
 
-@pytest.mark.parametrize("large_count", [None, 100])
+@pytest.mark.parametrize("large_count", [None, 100, 6000])
 @pytest.mark.parametrize("is_even", [True, False])
 @pytest.mark.parametrize(
     "degrees", [[1] * 5, [1, 0, 0], [0, 2, 0, 3, 1, 0], [59, 2, 40] * 20], ids=["no forks", "one link", "ends", "dense"]
 )
-def test_all_places_at_once_keep_their_means(degrees, is_even, large_count):
-    network, people = tangle(degrees, 5000, [0.3, 0.05], is_even), np.resize([5000, 4000, 30, 0, 900], len(degrees))
+@pytest.mark.parametrize("leaving", [[0.3, 0.05], [0.05]])
+def test_all_places_at_once_keep_their_means(leaving, degrees, is_even, large_count):
+    network, people = tangle(degrees, 5000, leaving, is_even), np.resize([5000, 4000, 30, 0, 900], len(degrees))
     counts, mean = moved(network, people, 1500, large_count), people @ chances_of(network)
     assert (counts.sum(axis=1) == people.sum()).all()
     assert counts.min() >= 0

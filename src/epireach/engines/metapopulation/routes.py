@@ -22,7 +22,7 @@ class Departures(NamedTuple):
 
     chance: NDArray[np.float64]  # that one person leaves it
     hazard: NDArray[np.float64]  # −ln(1 − that)
-    table: NDArray[np.uint32]  # binomial, if all travel is exact and the chances are alike; else empty
+    table: NDArray[np.uint32]  # binomial, if the chances are alike; else empty
 
 
 class Routes(NamedTuple):
@@ -84,7 +84,7 @@ def build_routes(network: Network, probability: NDArray[np.float64], large_count
         alias=alias[:0] if is_even else alias,
         links=(starts[:-1] << 32 | degree).astype(np.uint64),
         leaving=leaving,
-        departures=departures(leaving, not has_bulk and people < MOST_TRAVELLERS),
+        departures=departures(leaving, people < MOST_TRAVELLERS),
         bulk_from=bulk_from,
         has_bulk=has_bulk,
         inflows=build_inflows(places, origin, destination, probability),

@@ -159,6 +159,7 @@ def _leave(
 def move_exactly(
     routes: Routes,
     departures: Departures,
+    has_bulk: bool,
     counts: NDArray[Any],
     arrived: NDArray[Any],
     key: np.uint64,
@@ -166,7 +167,7 @@ def move_exactly(
 ) -> bool:
     """Take travellers from the counts that are not in bulk, then add them to `arrived`. Returns if there were any."""
     batch, leaving_key, links_key = scratch.batch, substream(key, 0), substream(key, 1)
-    if departures.table.size and not isinstance(counts[0], float):
+    if departures.table.size and not has_bulk and not isinstance(counts[0], float):
         total = _leave_alike(departures, counts, leaving_key, scratch)
         has_crowds = routes.forks.has_all and total > routes.forks.worthwhile_from
         rows = 0 if has_crowds or not total else _from_flows(counts.size, scratch)
@@ -203,8 +204,9 @@ def travel(routes: Routes, counts: NDArray[Any], mobile: NDArray[np.int64], key:
             expect_arrivals(routes.inflows, crowds)
         for lane in range(lanes):
             row, own_key = counts[mobile[first + lane]], substream(key, mobile[first + lane])
-            move_exactly(routes, routes.departures, row, row, substream(own_key, 0), scratch)
-            if (in_bulk >> lane) & 1:
+            has_bulk = (in_bulk >> lane) & 1 == 1
+            move_exactly(routes, routes.departures, has_bulk, row, row, substream(own_key, 0), scratch)
+            if has_bulk:
                 bulk = crowds.people[lane]
                 total = add_arrivals(crowds.expected[lane], bulk, row, substream(own_key, 1), scratch.batch)
                 take_in_proportion(bulk, routes.leaving, total, row, substream(own_key, 2))

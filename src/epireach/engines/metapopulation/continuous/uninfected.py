@@ -48,12 +48,14 @@ def _travel(
     staying, arrived = people[0], people[1]
     for place in range(row.size):
         staying[place], arrived[place] = 0 if is_fluid[place] else row[place], 0
-    if not move_exactly(journeys.rates, journeys.first, staying, arrived, substream(key, 0), scratch):
+    if not move_exactly(
+        journeys.rates, journeys.first, journeys.rates.has_bulk, staying, arrived, substream(key, 0), scratch
+    ):
         return
     for place in range(row.size):
         row[place] = row[place] + arrived[place] if is_fluid[place] else staying[place]
         arrived[place] = 0 if is_fluid[place] else arrived[place]
-    move_exactly(journeys.rates, journeys.second, arrived, row, substream(key, 1), scratch)
+    move_exactly(journeys.rates, journeys.second, journeys.rates.has_bulk, arrived, row, substream(key, 1), scratch)
     for place in range(row.size):
         row[place] += arrived[place]
 
