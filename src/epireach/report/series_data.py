@@ -50,7 +50,7 @@ def _peaks(tables: DailyTables, variant: str, quantity: str) -> dict[str, list[l
 
 def series_charts(question: Question, tables: DailyTables) -> dict[str, Any]:
     """Days are thinned to keep the page small. Where that is not enough, only everybody together is drawn."""
-    columns = ["variant", "group", "quantity", "kind", "day", *_BAND]
+    columns = ["variant", "group", "quantity", "kind", "day", "sampled", "realisations", *_BAND]
     series = pd.concat(tables.series(variant=variant, place=None)[columns] for variant in question.measures)
     others = [name for name in series.quantity.unique() if name not in (INFECTIONS, *question.outcomes)]
     kinds = [_outcome_charts(question), [(name, "now", f"In {name}") for name in others]]
@@ -72,4 +72,5 @@ def series_charts(question: Question, tables: DailyTables) -> dict[str, Any]:
         return {"title": title, "variants": [band(variant, group, quantity, kind) for variant in question.measures]}
 
     charts = [[[chart(group, *each) for each in own] for own in kinds] for group in groups]
-    return {"day": days, "last": max(last, 1), "step": step, "names": groups, "groups": charts}
+    sampled = int(min(series.sampled[series.sampled < series.realisations].unique(), default=0))
+    return {"day": days, "last": max(last, 1), "step": step, "names": groups, "groups": charts, "sampled": sampled}
