@@ -48,7 +48,7 @@ class Plan:
             with about(*key):
                 self._placed[key] = measures.place(network, measure)
         self._medians, self._allocations = self._at_level(0.5), dict[str, NDArray[np.float64]]()
-        self._central = self
+        self._central = self._planner = self  # the plans whose medians set the clock and the optimal allocations
         self.posterior: Posterior | None = None
         self._fix({})
         self.extremes = [self.with_values(self._at_level(level)) for level in _EXTREME_LEVELS if self.uncertain]
@@ -80,7 +80,7 @@ class Plan:
     def given(self, posterior: Posterior) -> "Plan":
         """After a fit: the medians are the posterior's, and the realisations draw from it."""
         plan = self.with_values({key: value for key, value in posterior.medians.items() if key in self.uncertain})
-        plan.posterior = posterior
+        plan.posterior, plan._planner, plan._allocations = posterior, plan, {}
         return plan
 
     @property
@@ -148,16 +148,23 @@ class Plan:
             days = [*(row[0] for row in dated), *(day for row in streams for day in row[:2])]
             settings = list(self.population.contacts) if self.population else [""]
             self._schedules[variant] = Schedule(
-                self.fixed, self.disease, self.network, settings, placed, self._central.allocation, days
+                self.fixed, self.disease, self.network, settings, placed, self.allocation, days
             )
         return self._schedules[variant]
 
     def allocation(self, held: Placed) -> NDArray[np.float64]:
-        """The optimal shares by group. Whoever plans them knows the medians of the disease, not what is drawn."""
-        if (key := held.measure.model_dump_json()) not in self._allocations:
-            susceptible = self.susceptible[:, held.places].sum(axis=1)
-            self._allocations[key] = optimal_shares(self.disease, susceptible, held.measure)
-        return self._allocations[key]
+        """The optimal shares by group. Whoever plans them knows the medians of the disease, not what is drawn.
+
+        After a fit these are the posterior's, except for a standing measure that the fit itself has simulated.
+        """
+        measure, planner = held.measure, self._planner
+        is_standing = any(measure is standing for standing in self.fixed.standing)
+        if self.posterior and is_standing and self.posterior.covers(measure.from_day):
+            planner = self._central
+        if (key := measure.model_dump_json()) not in planner._allocations:
+            susceptible = planner.susceptible[:, held.places].sum(axis=1)
+            planner._allocations[key] = optimal_shares(planner.disease, susceptible, measure)
+        return planner._allocations[key]
 
     def extreme_holdings(self, variant: str) -> set[int]:
         """No trigger holds; all do; and those alone that raise anything."""

@@ -7,13 +7,17 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import bdtrc, ndtri
 
+from epireach.config.scenarios import BASELINE
 from epireach.config.uncertain import Key, Uncertain, key_path
 from epireach.fitting.sampling import MOST_R_HAT, Draws
+from epireach.scenarios.allocation import optimal_shares
 from epireach.scenarios.fit.likelihood import fitted_rows
 from epireach.scenarios.fit.observations import CELL
+from epireach.scenarios.plan import Plan
 
 _LEAST_EFFECTIVE = 400
 _FALSE_ALARMS = 0.001
+_ALLOCATION_TOLERANCE = 0.05  # of the largest share of a group
 
 
 def convergence(names: list[str], draws: Draws, wanted: int, is_exact: bool) -> Iterator[str]:
@@ -46,6 +50,23 @@ def edges(numbers: Mapping[Key, Uncertain], levels: NDArray[np.float64]) -> Iter
                     f"The posterior of {key_path(key)} lies beyond its prior's {word} edge, past 99.8% of it: the data "
                     "and the prior disagree. Check its `mean` and `sd`, and the model."
                 )
+
+
+def early_allocations(plan: Plan) -> Iterator[str]:
+    """Of a plan that has its posterior: the standing measures whose doses the fitted disease would send elsewhere."""
+    for number, held in enumerate(plan.schedule(BASELINE).placed):
+        if held.measure.allocation != "optimal":
+            continue
+        used = plan.allocation(held)
+        best = optimal_shares(plan.disease, plan.susceptible[:, held.places].sum(axis=1), held.measure)
+        if (gaps := np.abs(used - best)).max() > _ALLOCATION_TOLERANCE * best.max():
+            group = gaps.argmax()
+            yield (
+                f"measures.{number} may vaccinate within the fitted days, so its `allocation: optimal` is planned from "
+                f"the priors' medians, in the fit and the projection alike. It gives {used[group]:.0%} of "
+                f"{plan.disease.layout.groups[group]!r} a dose, where the posterior would give {best[group]:.0%}. Name "
+                "the `groups` that were vaccinated, or begin it after the last fitted count."
+            )
 
 
 def misfits(predicted: pd.DataFrame) -> Iterator[str]:

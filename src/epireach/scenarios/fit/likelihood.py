@@ -104,8 +104,10 @@ class Likelihood(Priors):
         seconds = _CALL_SECONDS * (4 + len(self.stretches)) + max(particles, 1) * self._run_seconds
         return self._evaluations or int(np.clip(_BUDGET_SECONDS / seconds, _LEAST_BUDGET, _MOST_BUDGET))
 
-    def course(self, values: Mapping[Key, float]) -> Course:
-        return Course(self.plan.with_values({key: values[key] for key in self.model_keys}), BASELINE, self.watched)
+    def course(self, values: Mapping[Key, float], plan: Plan | None = None) -> Course:
+        """The baseline with these parameters. To go past the fitted days, give the plan that has the posterior."""
+        plan = (plan or self.plan).with_values({key: values[key] for key in self.model_keys})
+        return Course(plan, BASELINE, self.watched)
 
     def _log_chances(
         self, stretch: _Stretch, means: NDArray[np.float64], values: Mapping[Key, float]

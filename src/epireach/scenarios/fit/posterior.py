@@ -23,6 +23,10 @@ class Posterior:
         """Spread evenly over the chains, however many realisations there are."""
         return ((np.array(realisations) + 0.5) * _GOLDEN % 1 * len(self.keys)).astype(np.int64)
 
+    def covers(self, day: float) -> bool:
+        """Whether the fit simulated what begins on this day. It runs to the end of a whole day."""
+        return day < math.ceil(self.last_day)
+
     def at(self, draw: int) -> dict[Key, float]:
         return {key: values[draw].item() for key, values in self.values.items()}
 

@@ -29,8 +29,9 @@ def _means(
     """[draw, row], from the baseline's first realisations."""
     expected, keys = Expected(rows, likelihood.watched), stream_keys(seed, "scenario", range(_DRAWS))
     means, last_day = np.empty((_DRAWS, len(rows))), math.ceil(rows.day.max())
+    plan = likelihood.plan.given(posterior)
     for run, draw in enumerate(posterior.draws_of(range(_DRAWS))):
-        course = likelihood.course(posterior.at(draw))
+        course = likelihood.course(posterior.at(draw), plan)
         means[run] = expected.of(course.advance(started_run(course, keys[run], posterior, draw), last_day))[0]
         progress(f"predicting the rows from {run + 1} of {_DRAWS} draws")
     return means

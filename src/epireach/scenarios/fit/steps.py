@@ -105,6 +105,7 @@ class Fit:
             *cautions.convergence(names, draws, self._wanted, likelihood.is_exact),
             *cautions.misfits(predicted),
             *cautions.edges(own_numbers, likelihood.levels(draws.points)),
+            *cautions.early_allocations(likelihood.plan.given(posterior)),
         ]
         diagnostics = pd.DataFrame({"parameter": names, "r_hat": draws.r_hat, "effective_draws": draws.effective})
         fit = fit_table(likelihood, predicted)
