@@ -24,10 +24,10 @@ def read(tmp_path):
     "text",
     [
         "day,place,count\n2,A,1\n3,A,5\n2,C,\n3,C,7\n",
-        "Location;Date;Cases\nC;2020-03-04;7\nA;2020-03-04;5\nA;2020-03-03;1\nC;2020-03-03;NA\n",
-        "date,A,C\n2020-03-03,1,\n2020-03-04,5,7\n",
+        "Location;Date;Cases\nC;2020-03-03;7\nA;2020-03-03;5\nA;2020-03-02;1\nC;2020-03-02;NA\n",
+        "date,A,C\n2020-03-02,1,\n2020-03-03,5,7\n",
         "Weekly report\n\nday,A,C\n2,1,-\n3,5,7\n\nSource: the ministry\n",
-        "place,region,2020-03-03,2020-03-04\nA,North,1,5\nC,South,,7\n",
+        "place,region,2020-03-02,2020-03-03\nA,North,1,5\nC,South,,7\n",
     ],
 )
 def test_each_layout_gives_the_same_rows(read, text):

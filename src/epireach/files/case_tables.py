@@ -42,6 +42,7 @@ class CaseRows(NamedTuple):
     counts: NDArray[np.float64]  # NaN where missing
     places: NDArray[np.int64] | None  # None where the table does not say
     groups: NDArray[np.int64] | None
+    is_dated: bool  # then `days` are the dates' own, counted from the start
 
 
 def _spread_out(options: Options, head: Head) -> tuple[int, Header] | None:
@@ -148,15 +149,15 @@ def _groups(table: Table, groups: Sequence[str]) -> NDArray[np.int64]:
     return found.to_numpy(np.int64)
 
 
-def _days(table: Table, start: datetime.date | None, options: Options) -> NDArray[np.float64]:
-    """Dates come before days, unless there is no `start_date` or `columns` names the days."""
+def _days(table: Table, start: datetime.date | None, options: Options) -> tuple[NDArray[np.float64], bool]:
+    """With whether they are of dates. Dates come before days, unless there is no `start_date` or `columns` names the days."""
     has_days = "day" in table and not table.cells["day"].str.fullmatch(_DATE).any()
     if (
         has_days
         and not options.columns.get("date")
         and not (start and "date" in table and not options.columns.get("day"))
     ):
-        return numbers(table, "day")
+        return numbers(table, "day"), False
     when = dates(table, "date" if "date" in table else "day")
     if start is None:
         raise InputError(
@@ -168,7 +169,7 @@ def _days(table: Table, start: datetime.date | None, options: Options) -> NDArra
         written = table.cells["day"]
         differs = np.abs(pd.to_numeric(written, errors="coerce").to_numpy(float) - days) >= 1
         table.warn(differs, lambda i: f"its day is {written[i]}, but its date, which is used, is day {days[i]:g}.")
-    return days
+    return days, True
 
 
 def read_case_table(given: Given, network: Network, groups: Sequence[str], start: datetime.date | None) -> CaseRows:
@@ -181,5 +182,5 @@ def read_case_table(given: Given, network: Network, groups: Sequence[str], start
         counts % 1 > 0,
         lambda i: f"{counts[i]:g} is no whole count. If these are rates or averages, fit the counts themselves.",
     )
-    days = _days(table, start, given.options)
-    return CaseRows(table, days, counts, places, _groups(table, groups) if "group" in table else None)
+    days, is_dated = _days(table, start, given.options)
+    return CaseRows(table, days, counts, places, _groups(table, groups) if "group" in table else None, is_dated)

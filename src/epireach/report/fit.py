@@ -76,13 +76,13 @@ def _projection(plan: Plan, rows: pd.DataFrame, series: Rows, variants: list[str
         band = band[band.day <= end].sort_values("day").iloc[:: int(end) // _MOST_POINTS + 1]
         panel.band("band", band.day, band.p05, band.p95, colour)
         panel.line("middle", band.day, band.p50, colour)
-    _counts(panel, rows.assign(day=rows.day - (rows.days.fillna(1).clip(lower=1) - 1) / 2), counts)
+    _counts(panel, rows.assign(day=rows.end_day - (rows.days.fillna(1).clip(lower=1) - 1) / 2), counts)
     return panel
 
 
 def _summed(rows: pd.DataFrame) -> pd.DataFrame:
     """Over the places, on the days for which all have a count of the same days."""
-    whole = rows.groupby(["day", "days"], dropna=False).agg(
+    whole = rows.groupby(["day", "end_day", "days"], dropna=False).agg(
         count=("count", "sum"), places=("count", "count"), held_out=("held_out", "first")
     )
     whole = whole[whole.places == rows.place.nunique()].reset_index()

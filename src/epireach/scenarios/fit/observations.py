@@ -1,8 +1,11 @@
 """The rows of data that a scenario is fitted to, checked against its question.
 
 Each row has its `series` (the key's path), `quantity`, `kind`, `noise`, `place` and `group` (positions, or EVERY),
-`day`, `since`, `count`, `written`, `held_out` and `source`. `since` is NaN for a number now. Otherwise `count` is the
-entries after that day and up to `day`, and −1 stands for the very start.
+`day`, `since`, `written_day`, `count`, `written`, `held_out` and `source`. `since` is NaN for a number now. Otherwise
+`count` is the entries after the time `since` and up to the time `day`, and −1 stands for the very start.
+
+`written_day` is the day that the table gives, or that of its date: use it to name a row. A dated count of entries holds
+those of its whole calendar day, so its `day` is `written_day` + 1.
 """
 
 import re
@@ -64,15 +67,15 @@ def _group(plan: Plan, series: Series) -> int:
     return EVERY if series.group == ALL else names.index(str(series.group))
 
 
-def _check_days(plan: Plan, read: CaseRows) -> None:
+def _check_days(plan: Plan, read: CaseRows, ends: NDArray[np.float64]) -> None:
     days, last, start = read.days, min(np.floor(plan.question.days), MAX_WATCHED_DAYS), plan.question.start_date
     earlier = f"Make `start_date`, {start}, earlier" if start else "Count the days from the first infection"
     read.table.refuse(days < 0, lambda i: f"this is day {days[i]:g}, before day 0. {earlier}, or remove the row.")
     read.table.refuse(
-        days > last,
+        ends > last,
         lambda i: (
             f"this is day {days[i]:g}, after the last whole day of `days`, {last:g}. Raise `days` to "
-            f"{np.ceil(days.max()):g}, or remove the row."
+            f"{np.ceil(ends.max()):g}, or remove the row."
         ),
     )
 
@@ -108,7 +111,8 @@ def _new_entries(rows: pd.DataFrame, read: CaseRows) -> pd.DataFrame:
         ),
     )
     since = rows.day - gaps.groupby([rows.place, rows.group]).bfill().fillna(np.inf)
-    return rows.assign(since=since.where(since >= 0, -1.0), count=rows.written)
+    # The first cases are events of `start_date`, so a count that covers that date holds them.
+    return rows.assign(since=since.where(since > 0 if read.is_dated else since >= 0, -1.0), count=rows.written)
 
 
 def _differences(rows: pd.DataFrame, read: CaseRows) -> pd.DataFrame:
@@ -162,8 +166,10 @@ def _series(plan: Plan, key: Key, series: Series, given: Given) -> Observations:
         )
     start = as_date(question.start_date) if question.start_date else None
     read = read_case_table(given, plan.network, group_names(plan), start)
-    _check_days(plan, read)
-    rows = pd.DataFrame({**_cells(plan, key, series, read), "day": read.days, "written": read.counts})
+    ends = read.days + (read.is_dated and series.kind != "now")
+    _check_days(plan, read, ends)
+    cells = _cells(plan, key, series, read)
+    rows = pd.DataFrame({**cells, "day": ends, "written_day": read.days, "written": read.counts})
     rows = _without_repeats(rows, read, given)
     if series.kind == "now":
         rows = rows.assign(since=np.nan, count=rows.written)
@@ -173,11 +179,11 @@ def _series(plan: Plan, key: Key, series: Series, given: Given) -> Observations:
     if series.kind == "new":
         read.table.warnings.extend(f"{given.short_name}: {doubt}" for doubt in _new_count_doubts(series, rows))
     rows = rows.sort_index()
-    rows["held_out"] = rows.day > (np.inf if series.until_day is None else series.until_day)
+    rows["held_out"] = rows.written_day > (np.inf if series.until_day is None else series.until_day)
     if rows["count"].isna().all():
         raise InputError(f"{given.name} has no count that is not blank. Fill them in.")
     if rows["count"][~rows.held_out].isna().all():
-        first = rows.day[rows["count"].notna()].min()
+        first = rows.written_day[rows["count"].notna()].min()
         raise SettingError(
             (*key, "until_day"), f"leaves nothing to fit: the first count is on day {first:g}. Raise it."
         )

@@ -71,8 +71,10 @@ def fit_table(likelihood: Likelihood, predicted: pd.DataFrame) -> pd.DataFrame:
     table = predicted.assign(
         place=pd.Series(plan.network.ids[predicted.place], dtype="str").where(predicted.place != EVERY),
         group=pd.Series(np.array([*group_names(plan), ALL])[predicted.group], dtype="str"),
+        day=predicted.written_day,
         days=predicted.day - predicted.since.clip(lower=0),
+        end_day=predicted.day,
         cumulative=predicted.written.where(is_total),
     )
     own = ["series", "quantity", "kind", *CELL, "day", "days", "count", *["cumulative"] * int(is_total.any())]
-    return with_dates(plan.question, table[[*own, "held_out", *_SHOWN, "wis", "baseline_wis"]], "day")
+    return with_dates(plan.question, table[[*own, "held_out", *_SHOWN, "wis", "baseline_wis", "end_day"]], "day")

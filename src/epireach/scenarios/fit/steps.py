@@ -56,10 +56,10 @@ class Fit:
         try:
             yield
         except NoLikelihoodError as error:
-            day, source, count = self.likelihood.blocker
+            _, source, count = self.likelihood.blocker
             raise InputError(
                 f"{source}: no draw of the prior can produce the data. In {error.tried:,} draws, the model had nobody "
-                f"for this count of {count:,.15g} on day {day:g}, or for an earlier one. Check the first cases, their "
+                f"for this count of {count:,.15g}, or for an earlier one. Check the first cases, their "
                 "place and day, the links, the `quantity` and the priors."
                 + f" Or the particle filter has lost its way. {other}."
                 * (not self.likelihood.is_exact)
