@@ -150,7 +150,7 @@ def _groups(table: Table, groups: Sequence[str]) -> NDArray[np.int64]:
 
 
 def _days(table: Table, start: datetime.date | None, options: Options) -> tuple[NDArray[np.float64], bool]:
-    """With whether they are of dates. Dates come before days, unless there is no `start_date` or `columns` names the days."""
+    """With whether they are of dates. Those come first, unless there is no `start_date` or `columns` names the days."""
     has_days = "day" in table and not table.cells["day"].str.fullmatch(_DATE).any()
     if (
         has_days

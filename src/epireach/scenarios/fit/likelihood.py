@@ -16,7 +16,7 @@ from epireach.config.measures import INFECTIONS
 from epireach.config.scenarios import BASELINE
 from epireach.config.uncertain import Key
 from epireach.errors import InputError
-from epireach.fitting.noise import log_chance
+from epireach.fitting.noise import Censored, log_chance
 from epireach.fitting.target import Evaluation
 from epireach.scenarios.course import Cell, Course
 from epireach.scenarios.fit.expected import Expected, cells_of
@@ -32,9 +32,10 @@ _FILTER_SECONDS, _FILTER_BYTES, _LEAST_PARTICLES = 0.2, 2e8, 200
 
 class _Stretch(NamedTuple):
     until_day: int
-    rows: pd.DataFrame  # in order of series
+    rows: pd.DataFrame  # in order of series, with the censored ones last
     expected: Expected
     series: list[tuple[Key, slice, NDArray[np.float64]]]  # the key of its dispersion, its rows, and their counts
+    censored: list[tuple[Key, slice, Censored]]
 
 
 def dispersion_key(series: str) -> Key:
@@ -42,16 +43,26 @@ def dispersion_key(series: str) -> Key:
 
 
 def fitted_rows(rows: pd.DataFrame) -> pd.DataFrame:
+    """Those whose count is known exactly."""
     return rows[~rows.held_out & rows["count"].notna()]
 
 
+def likelihood_rows(rows: pd.DataFrame) -> pd.DataFrame:
+    """The fitted rows, with those whose count is censored."""
+    return rows[~rows.held_out & (rows["count"].notna() | rows.at_most.notna())]
+
+
 def _stretch(rows: pd.DataFrame, watched: list[Cell]) -> _Stretch:
-    rows = rows.sort_values("series", kind="stable").reset_index(drop=True)
-    series = [
-        (dispersion_key(str(name)), slice(own.index[0], own.index[-1] + 1), own["count"].to_numpy())
-        for name, own in rows.groupby("series")
-    ]
-    return _Stretch(math.ceil(rows.day.max()), rows, Expected(rows, watched), series)
+    rows = rows.assign(is_censored=rows.at_most.notna())
+    rows = rows.sort_values(["is_censored", "series"], kind="stable").reset_index(drop=True)
+    series, censored = [], []
+    for (is_censored, name), own in rows.groupby(["is_censored", "series"]):
+        key, positions = dispersion_key(str(name)), slice(own.index[0], own.index[-1] + 1)
+        if is_censored:
+            censored.append((key, positions, Censored(own.at_least.to_numpy(), own.at_most.to_numpy())))
+        else:
+            series.append((key, positions, own["count"].to_numpy()))
+    return _Stretch(math.ceil(rows.day.max()), rows, Expected(rows, watched), series, censored)
 
 
 def _resampled(weights: NDArray[np.float64], count: int, rng: np.random.Generator) -> NDArray[np.intp]:
@@ -76,7 +87,7 @@ class Likelihood(Priors):
         if plan.question.outcomes and not self.is_exact:
             # Outcomes are drawn for each watched place, so the realisations must later watch the same ones.
             self.watched = list(dict.fromkeys([*self.watched, *(Cell(INFECTIONS, p) for p in recorded_places(plan))]))
-        fitted = fitted_rows(rows)
+        fitted = likelihood_rows(rows)
         parts = [fitted] if self.is_exact else [own for _, own in fitted.groupby(np.ceil(fitted.day))]
         self.stretches = [_stretch(part, self.watched) for part in parts]
         self.blocker: tuple[float, str, float] = (-1.0, "", 0.0)  # the latest day, source and count that had no chance
@@ -113,13 +124,15 @@ class Likelihood(Priors):
         self, stretch: _Stretch, means: NDArray[np.float64], values: Mapping[Key, float]
     ) -> NDArray[np.float64]:
         logs = sum(log_chance(counts, means[:, own], values.get(key)) for key, own, counts in stretch.series)
-        return np.asarray(logs)
+        ranges = sum(bounds.log_likelihood(means[:, own], values.get(key)) for key, own, bounds in stretch.censored)
+        return np.asarray(logs + ranges)
 
     def _impossible(self, stretch: _Stretch, means: NDArray[np.float64]) -> Evaluation:
         if stretch.until_day > self.blocker[0]:
-            counts = np.concatenate([counts for _, _, counts in stretch.series])
+            rows = stretch.rows.fillna({"count": stretch.rows.at_least})
+            counts = rows["count"].to_numpy()
             runs_without = ((means <= 0) & (counts > 0)).sum(axis=0)
-            row = stretch.rows[runs_without == runs_without.max()].sort_values("day", kind="stable").iloc[0]
+            row = rows[runs_without == runs_without.max()].sort_values("day", kind="stable").iloc[0]
             self.blocker = max(self.blocker, (float(row.day), row.source, row["count"]))
         return self._no_chance
 

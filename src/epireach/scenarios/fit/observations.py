@@ -3,6 +3,7 @@
 Each row has its `series` (the key's path), `quantity`, `kind`, `noise`, `place` and `group` (positions, or EVERY),
 `day`, `since`, `written_day`, `count`, `written`, `held_out` and `source`. `since` is NaN for a number now. Otherwise
 `count` is the entries after the time `since` and up to the time `day`, and −1 stands for the very start.
+A censored row has no `count`, but `at_least` and `at_most`, which are NaN in the others.
 
 `written_day` is the day that the table gives, or that of its date: use it to name a row. A dated count of entries holds
 those of its whole calendar day, so its `day` is `written_day` + 1.
@@ -170,6 +171,7 @@ def _series(plan: Plan, key: Key, series: Series, given: Given) -> Observations:
     _check_days(plan, read, ends)
     cells = _cells(plan, key, series, read)
     rows = pd.DataFrame({**cells, "day": ends, "written_day": read.days, "written": read.counts})
+    rows = rows.assign(at_least=np.nan, at_most=np.nan)
     rows = _without_repeats(rows, read, given)
     if series.kind == "now":
         rows = rows.assign(since=np.nan, count=rows.written)

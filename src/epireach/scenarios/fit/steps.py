@@ -18,7 +18,7 @@ from epireach.fitting.target import CHAINS, NoLikelihoodError, TooNoisyError
 from epireach.fitting.tuning import Tuning, tune
 from epireach.sampling.streams import generator
 from epireach.scenarios.fit import cautions
-from epireach.scenarios.fit.likelihood import Likelihood, fitted_rows
+from epireach.scenarios.fit.likelihood import Likelihood, likelihood_rows
 from epireach.scenarios.fit.posterior import Posterior
 from epireach.scenarios.fit.predictions import fit_table, predict
 from epireach.scenarios.plan import Plan
@@ -88,7 +88,7 @@ class Fit:
             [] if likelihood.is_exact else [stretch.until_day for stretch in likelihood.stretches],
             draws.keys,
             sorted({cell.place for cell in likelihood.watched if cell.place is not None}),
-            float(fitted_rows(self._rows).day.max()),
+            float(likelihood_rows(self._rows).day.max()),
         )
 
     def finish(self, tuning: Tuning, chains: Sequence[Chain]) -> Fitted:
