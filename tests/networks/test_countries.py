@@ -1,9 +1,12 @@
+import re
+
 import pandas as pd
 import pytest
 
+from epireach.errors import InputError
 from epireach.files.first_cases import read_first_cases
 from epireach.files.network_tables import Options, read_network
-from epireach.networks.countries import country_places
+from epireach.networks.countries import country_code, country_places, required_country
 
 AMERICAN = ["US", "USA", "us", "U.S.", "United States", "United States of America"]
 
@@ -37,3 +40,39 @@ def test_a_country_with_no_first_case_counts_once(tmp_path):
     (tmp_path / "cases.csv").write_text("country,date\nFR,2020-01-01\nDE,2020-01-02\nIT,2020-01-03\n")
     seen = read_first_cases(tmp_path / "cases.csv", read(["FR", "DE", "IT", "US", "USA"]).network)
     assert [[*places] for places in seen.targets] == [[0], [1], [2], [3, 4]]
+
+
+@pytest.mark.parametrize(
+    ("name", "codes"),
+    [
+        ("Congo", "CD CG"),
+        ("the congo", "CD CG"),
+        ("Kongo", "CD CG"),
+        ("Korea", "KP KR"),
+        ("Virgin Islands", "VG VI"),
+        ("England", "GB"),
+        ("Holland", "NL"),
+        ("Itly", "IT"),
+    ],
+)
+def test_a_doubtful_name_is_refused_with_each_country_that_it_may_mean(name, codes):
+    for find in (required_country, lambda name: country_places(read(["CD", "KR", "PL", "FI"]).network, name)):
+        with pytest.raises(InputError) as caught:
+            find(name)
+        assert re.findall(r"\((\w\w)\)", str(caught.value)) == codes.split()
+
+
+@pytest.mark.parametrize(("name", "other"), [("Niger", "Nigeria"), ("Austria", "AU"), ("Congo (Brazzaville)", "CD")])
+def test_a_country_with_no_place_is_not_offered_another(name, other):
+    with pytest.raises(InputError, match=r"Check the column `country`\.$"):
+        country_places(read([other]).network, name)
+
+
+def test_the_names_of_international_tables_are_known():
+    names = {"St. Lucia": "LC", "Gambia, The": "GM", "Côte d’Ivoire": "CI", "Congo, Dem. Rep.": "CD", "Eswatini": "SZ"}
+    names |= {"Republic of Congo": "CG", "Syrian_Arab_Republic": "SY", "Trinidad & Tobago": "TT", "Timor-Leste": "TL"}
+    assert {name: country_code(name) for name in names} == names
+
+
+def test_the_channel_islands_are_both_jersey_and_guernsey():
+    assert [*country_places(read(["GG", "GB", "JE"]).network, "Channel Islands")] == [0, 2]

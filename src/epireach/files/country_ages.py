@@ -7,11 +7,11 @@ import h5py
 import numpy as np
 import pandas as pd
 
-from epireach.errors import InputError, suggestion
+from epireach.errors import InputError
 from epireach.files.datasets import BY_AGE, dataset
 from epireach.files.downloads import fetch
 from epireach.networks.ages import band_names
-from epireach.networks.countries import country_code
+from epireach.networks.countries import required_country
 
 YEAR = 2020  # for which the contacts were projected
 SETTINGS = ("home", "school", "work", "community")
@@ -21,10 +21,7 @@ _LOCATIONS, _AGES, _CONTACTS = BY_AGE
 class PublishedCountry:
     def __init__(self, country: str, mirror: Path | None) -> None:
         listing = pd.read_csv(fetch(dataset(_LOCATIONS), mirror), keep_default_na=False)  # NA is Namibia
-        keys, code = dict(zip(listing.iso_code, listing.location, strict=True)), country_code(country)
-        if code is None:
-            hint = suggestion(country, listing.location.str.replace("_", " "))
-            raise InputError(f"there is no country {country!r}.{hint or ' Give its name or its ISO code, such as IT.'}")
+        keys, code = dict(zip(listing.iso_code, listing.location, strict=True)), required_country(country)
         if code not in keys:
             raise InputError(
                 f"the published data do not cover {country!r}. Name a similar country, or give your own `shares` and "

@@ -110,10 +110,9 @@ class Gazetteer(NamedTuple):
         raise InputError(f"there is no place {text!r} in the network.{self._hint(text)}")
 
     def _in_country(self, country: str) -> np.ndarray:
-        from epireach.networks.countries import country_keys  # slow to import, and it imports this
+        from epireach.networks.countries import in_country  # slow to import, and it imports this
 
-        keys = country_keys(pd.concat([pd.Series([country]), self.places["country"]]))
-        return (keys.iloc[1:] == keys.iloc[0]).to_numpy() & bool(country)
+        return in_country(self.places["country"], country, or_namesake=True)
 
     def _describe(self, place: int) -> str:
         row = self.places.iloc[place]
