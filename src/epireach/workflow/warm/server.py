@@ -46,7 +46,7 @@ class _Imports:
                 self._load(script)
                 self._scripts.add(script)
             if "numba" in sys.modules:
-                from epireach.workflow.warm.kernels import load_kept_kernels, prepare_numba
+                from epireach.kernel_cache import load_kept_kernels, prepare_numba
 
                 prepare_numba() if is_new else load_kept_kernels()  # a script that runs once loads only its own
             gc.freeze()
