@@ -13,9 +13,10 @@ from epireach.workflow.fit_jobs import FitJobs
 from epireach.workflow.recipes import USER_FILE
 from epireach.workflow.table_jobs import TableJob, without_paths
 
-_FORECAST_KEYS = {"model", "initial_cases", "days", "step_days", "engine"}
-_FORECAST_KEYS |= {"groups", "start_date", "immune", "imports", "seasonality", "standing", "outcomes"}
-_ENGINE_KEYS = _FORECAST_KEYS | {"large_count", "stop_below", "record", "take_off_cases"}
+# A job gets every key of the model but those named here, so that a new key reaches it unless someone says otherwise.
+# Leaving a key out only spares the job a rerun when that key changes.
+_NOT_FOR_ONE_VARIANT = {"variants", "realisations", "chunk_size"}
+_NOT_FOR_FORECAST = {"large_count", "stop_below", "record", "take_off_cases"}
 
 
 def _slug(variant: str) -> str:
@@ -28,7 +29,9 @@ class ScenarioJobs:
         self.scenario, self.folder = without_paths(scenario), f"results/scenarios/{name}"
         self._chunk_size = scenario.chunk_size or max(scenario.runs_per_job, worthwhile_chunk)
         self.table_job = TableJob(scenario)
-        self.fit = FitJobs(scenario, self.folder, _ENGINE_KEYS)
+        self._engine_keys = set(Question.model_fields) - _NOT_FOR_ONE_VARIANT
+        self._forecast_keys = self._engine_keys - _NOT_FOR_FORECAST
+        self.fit = FitJobs(scenario, self.folder, self._engine_keys)
         self.variants = {_slug(variant): variant for variant in scenario.measures}
 
     @property
@@ -91,11 +94,11 @@ class ScenarioJobs:
 
     @property
     def forecast_question(self) -> dict[str, Any]:
-        return self.scenario.model_dump(include=_FORECAST_KEYS | {"variants"})
+        return self.scenario.model_dump(include=self._forecast_keys | {"variants"})
 
     def variant_question(self, slug: str, *, for_forecast: bool = False) -> dict[str, Any]:
         """Only what one variant's job depends on, so that no other change reruns it."""
-        variant, keys = self.variants[slug], _FORECAST_KEYS if for_forecast else _ENGINE_KEYS
+        variant, keys = self.variants[slug], self._forecast_keys if for_forecast else self._engine_keys
         measures = [measure.model_dump() for measure in self.scenario.variants.get(variant, ())]
         return self.scenario.model_dump(include=keys) | {"variants": {variant: measures}}
 
