@@ -13,6 +13,10 @@ Key = tuple[str | int, ...]
 T = TypeVar("T")
 OWN_KEYS = ("between", "mean", "sd")
 _MOST_CUT = 0.01  # of a log-normal, by the largest value that its key may have
+# Far beyond any number of an epidemic, and near enough to 1 that products of several neither overflow nor vanish.
+SMALLEST, _LARGEST = 1e-30, 1e30
+_LARGEST_COUNT = 1e12  # so that its draws fit in 64 bits
+_WIDEST = 1e6  # a log-normal's sd, over its mean
 
 
 class Uncertain(Section):
@@ -34,11 +38,22 @@ class Uncertain(Section):
             raise problem("between", "is an empty range. Give the lower number first and a higher one after it.")
         if not self.between and self.mean <= 0:
             raise problem("mean", "must be above 0, since the number is log-normal.")
+        self._check_magnitude()
         if not self.between and self._kept < 1 - _MOST_CUT:
             raise problem(
                 "sd", f"puts {1 - self._kept:.1%} of the draws above {self.most:g}. Lower it, or use `between`."
             )
         return self
+
+    def _check_magnitude(self) -> None:
+        key, size = ("between", self.between[1]) if self.between else ("mean", self.mean)
+        if not SMALLEST <= size <= (largest := _LARGEST_COUNT if self.counts else _LARGEST):
+            raise problem(
+                key, f"{size:g} is too extreme to compute with. Check its unit, and give {SMALLEST:g} to {largest:g}."
+            )
+        if not self.between and not SMALLEST <= self.sd / self.mean <= _WIDEST:
+            fix = "Lower it, or use `between`." if self.sd > self.mean else "Raise it, or give the mean alone."
+            raise problem("sd", f"{self.sd:g} is out of all proportion to the `mean`, {self.mean:g}. {fix}")
 
     @property
     def logarithm(self) -> NormalDist:

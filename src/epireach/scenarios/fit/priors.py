@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.config.scenarios import Question
-from epireach.config.uncertain import Key, Uncertain
+from epireach.config.uncertain import SMALLEST, Key, Uncertain
 from epireach.fitting.target import Points
 
 # Log-normal with a median of 20. 95% lies between 0.4 and 1,000: from very rough counts to nearly Poisson's.
@@ -30,7 +30,8 @@ class Priors:
         self._is_normal = np.array([not number.between for number in numbers.values()])
         ranges = [number.between or (0, 0) for number in numbers.values()]
         # With 1e-9 for a range that stays as it is, the same formulas are linear.
-        self._log_ratio = np.array([max(math.log(high / low), 1e-9) if low else 1e-9 for low, high in ranges])
+        ratios = [high / low if low > SMALLEST * high else 1 for low, high in ranges]
+        self._log_ratio = np.array([max(math.log(ratio), 1e-9) for ratio in ratios])
         self.low, self.high = np.where(self._is_normal, -_DEVIATIONS, 0.0), np.where(self._is_normal, _DEVIATIONS, 1.0)
 
     def levels(self, points: Points) -> Points:
