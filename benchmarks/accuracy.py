@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from benchmarks.fit_accuracy import back_test_rows, calibration_rows
+from benchmarks.fit_false_alarms import false_alarm_rows
 from benchmarks.markdown import print_markdown
 from benchmarks.radiation import radiation_rows
 from benchmarks.real_data import real_commuters
@@ -190,6 +191,7 @@ TABLES = {
     "radiation": radiation_rows,
     "continuous": continuous_rows,
     "calibration": calibration_rows,
+    "false_alarms": false_alarm_rows,
     "back_test": back_test_rows,
     "forecast": lambda: forecast_rows(load_network("world-air"), load_network("synthetic")),
     "origins": lambda: origin_rows(load_network("world-air")),

@@ -1,6 +1,6 @@
 """Whether a fit's intervals cover the truth, and how its forecasts score on real counts."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import count
@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy import stats
-from scipy.integrate import solve_ivp
 
 from benchmarks.fit_cases import italy, italy_totals, new_fit, one_place
+from benchmarks.fit_outbreaks import FIRST_CASES, MODEL, PRIORS, SIMULATORS
 from benchmarks.real_data import real_commuters
 from epireach.fitting.sampling import MOST_R_HAT
 from epireach.locations import usable_cores
@@ -20,47 +19,26 @@ from epireach.networks.network import Network
 from epireach.sampling.streams import generator
 from epireach.scenarios.fit.priors import DISPERSION
 
-OUTBREAKS, PEOPLE, FIRST_CASES = 100, 500, 5
-PRIORS = {"r0": (1.2, 4), "infectious_days": (2, 8)}
+OUTBREAKS, PEOPLE = 100, 500
 DAYS, LAST_FITTED_DAY, LEAST_CASES = np.arange(0, 29, 4), 24, 20
 SATURDAYS = ["2020-03-07", "2020-03-14", "2020-03-21", "2020-03-28", "2020-04-04", "2020-04-11"]
 
-Infections = Callable[[float, float, np.random.Generator], NDArray[np.float64]]
 
-
-def _solved(r0: float, days: float, _: np.random.Generator) -> NDArray[np.float64]:
-    """The infections so far on each of DAYS."""
-
-    def slope(_: float, state: NDArray[np.float64]) -> list[float]:
-        new = r0 / days * state[0] * state[1] / PEOPLE
-        return [-new, new - state[1] / days]
-
-    return PEOPLE - solve_ivp(slope, (0, DAYS[-1]), [PEOPLE - FIRST_CASES, FIRST_CASES], t_eval=DAYS, rtol=1e-9).y[0]
-
-
-def _event_by_event(r0: float, days: float, rng: np.random.Generator) -> NDArray[np.float64]:
-    infectious, now, times = FIRST_CASES, 0.0, [0.0] * FIRST_CASES
-    while infectious:
-        infection, recovery = r0 / days * (PEOPLE - len(times)) * infectious / PEOPLE, infectious / days
-        now += rng.exponential(1 / (infection + recovery))
-        if is_infection := rng.random() * (infection + recovery) < infection:
-            times.append(now)
-        infectious += 1 if is_infection else -1
-    return np.searchsorted(times, DAYS, side="right").astype(float)
-
-
-def _covered(engine: str, infections: Infections, number: int) -> dict[tuple[str, float], bool]:
+def _covered(engine: str, number: int) -> dict[tuple[str, float], bool]:
     """The truth is drawn from the priors. To choose among outbreaks by their fitted counts alone biases nothing."""
     for attempt in count():
         rng = generator(number, f"calibration/{engine}", attempt)
         r0, days = (rng.uniform(*ends) for ends in PRIORS.values())
-        dispersion, means = DISPERSION.quantile(rng.random()), np.diff(infections(r0, days, rng))
+        dispersion, means = (
+            DISPERSION.quantile(rng.random()),
+            np.diff(SIMULATORS[engine](r0, days, PEOPLE, DAYS, rng)[0]),
+        )
         counts = rng.poisson(rng.gamma(dispersion, means / dispersion))
         if counts[DAYS[1:] <= LAST_FITTED_DAY].sum() >= LEAST_CASES:
             break
     data = pd.DataFrame({"day": DAYS, "count": [np.nan, *counts]})
     scenario = {
-        "model": {"preset": "SIR", **{key: {"between": list(ends)} for key, ends in PRIORS.items()}},
+        "model": MODEL,
         "initial_cases": {"A": FIRST_CASES},
         "days": int(DAYS[-1]),
         "engine": engine,
@@ -80,9 +58,9 @@ def _coverage(covered: list[bool], level: float) -> str:
 
 
 def calibration_rows() -> Iterator[dict[str, str]]:
-    for engine, infections in {"reaction_diffusion": _solved, "stochastic": _event_by_event}.items():
+    for engine in SIMULATORS:
         with ProcessPoolExecutor(usable_cores()) as pool:
-            found = list(pool.map(partial(_covered, engine, infections), range(OUTBREAKS)))
+            found = list(pool.map(partial(_covered, engine), range(OUTBREAKS)))
         for name in ("model.r0", "model.infectious_days", "fit.dispersion"):
             yield {
                 "Engine": f"`{engine}`",

@@ -26,7 +26,7 @@ from epireach.scenarios.cautions import flow_doubts, setup_warnings
 from epireach.scenarios.draws import parameter_table
 from epireach.scenarios.ensemble import HeldEnsemble
 from epireach.scenarios.fit.checks import checked_data
-from epireach.scenarios.fit.hub import hub_table
+from epireach.scenarios.fit.hub import hub_table, hub_warnings
 from epireach.scenarios.fit.steps import Fit, Fitted
 from epireach.scenarios.forecast import variant_forecast
 from epireach.scenarios.networks import named_network
@@ -135,6 +135,9 @@ def simulate(network: Network, *, seed: int = 1, **scenario: Any) -> ScenarioRes
         lines = [*fit_lines(fitted.warnings, fitted.posterior, fitted.fit), *lines]
     if hub:
         tables["hub"] = hub_table(plan, hub, seed, tables.get("fit"))
+        for message in hub_warnings(plan, hub, tables["hub"]):
+            warnings.warn(message, stacklevel=2)
+            notes.append(message)
     return ScenarioResult(
         summary="\n".join(lines),
         arrivals=ensemble.arrivals(),

@@ -19,14 +19,16 @@ def school(**changes):
 
 
 def test_the_boarding_school_has_the_posterior_of_integration_on_a_grid():
-    result = school(sampler={})
+    # SIR's tail is too long for these counts: it leaves twice as many boys in bed in the last days.
+    with pytest.warns(UserWarning, match="from day 12 to day 14 the counts add up to 47"):
+        result = school(sampler={})
     assert draws_of(result, "model.r0").quantile([0.025, 0.5, 0.975]).tolist() == pytest.approx(
         [3.39, 3.55, 3.70], abs=0.03
     )
     assert draws_of(result, "model.infectious_days").median() == pytest.approx(2.10, abs=0.01)
     assert result.diagnostics.r_hat.max() < 1.01 and result.diagnostics.effective_draws.min() >= 1000
     assert result.parameters.value.isin(result.posterior.value).all()
-    assert result.summary.startswith("Fitted:   model.r0 is 3.5")
+    assert result.summary.splitlines()[1].startswith("Fitted:   model.r0 is 3.5")
 
 
 def test_eyam_by_the_particle_filter():
@@ -38,6 +40,7 @@ def test_eyam_by_the_particle_filter():
     for parameter, raggetts in {"model.r0": 1.6, "model.infectious_days": 9}.items():
         low, high = draws_of(result, parameter).quantile([0.05, 0.95])
         assert low < raggetts < high < 1.6 * low
+    assert not any("cannot follow" in warning for warning in result.warnings)
     # Its realisations have lived through the outbreak, whose 178 dead were counted with Poisson's noise.
     assert (result.final_sizes.infected - 178).abs().max() < 4 * 178**0.5
 

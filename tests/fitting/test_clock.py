@@ -32,3 +32,16 @@ def test_nobody_is_infected_on_the_date_on_which_spread_stops():
     fit = simulate(NETWORK, **scenario, fit=FIT | {"noise": "poisson"}).fit
     assert pd.to_datetime(fit.date).tolist() == DATES.tolist()
     assert fit.p50[0] > 100 and fit.p05[2] > 50 and not fit.p95[3:].any()
+
+
+def test_an_import_is_counted_on_its_date():
+    scenario = SCENARIO | {
+        "start_date": "2027-01-03",
+        "measures": [{"transmission": 0}],
+        "imports": [{"place": "A", "date": "2027-01-05", "cases": {"between": [50, 200]}}],
+        "sampler": {"effective_draws": 50},
+    }
+    data = DATA.assign(count=[1, 0, 100, 0, 0, 0])
+    scenario["model"] = {"preset": "SIR", "r0": 2, "infectious_days": 4}
+    fit = simulate(NETWORK, **scenario, fit=FIT | {"data": data, "noise": "poisson"}).fit
+    assert fit.p50.tolist() == pytest.approx(data["count"].tolist(), rel=0.05)

@@ -1,16 +1,28 @@
 """The keys that fit a scenario to data, and that write its forecast for a hub. docs/fitting.md describes each."""
 
 import datetime
+import re
 from typing import Annotated, Literal
 
 from pydantic import Discriminator, Field, Tag, field_validator
 
-from epireach.config.base import Count, NonNegative, Section
+from epireach.config.base import Count, NonNegative, Section, problem
 from epireach.config.dates import Date, as_date
 from epireach.config.tables import QuestionTable, Word, Words
 from epireach.config.uncertain import Key
 
 _SATURDAY = 5
+_LAST_REFERENCE_DATE = datetime.date(9999, 12, 4)  # the last Saturday whose three weeks ahead have dates
+# What hubs forecast besides a week's count, and the words by which their targets say so.
+_OTHER_TARGETS = {
+    "a peak or a whole season": "peaks?|season|max|maximum",
+    "a change or a category": "change|trend|category|categories|class|direction|growth",
+    "a proportion": "prop|proportions?|perc|percent|percentages?|pct|%|share|fraction|frac|positivity|ratio|wili",
+    "a rate": "rates?|per(?= ?[0-9]| capita| million)|rt",
+    "a cumulative count": "cum|cumul|cumulative",
+    "a number at one time": "prev|prevalence|occupancy|occupied|census",
+    "a count of another period": "day ahead|daily|month|monthly",
+}
 
 
 class CaseColumns(Section):
@@ -52,11 +64,26 @@ class Hub(Section):
     @field_validator("reference_date")
     @classmethod
     def _is_a_saturday(cls, text: str) -> str:
-        date = as_date(text)
+        if (date := as_date(text)) > _LAST_REFERENCE_DATE:
+            raise ValueError(f"{text} is too late for its horizons to have dates. Check its year.")
         if ahead := (_SATURDAY - date.weekday()) % 7:
             saturday = date + datetime.timedelta(ahead)
             raise ValueError(f"{text} is a {date:%A}. Give the Saturday that ends its week, {saturday}.")
         return text
+
+    @field_validator("targets")
+    @classmethod
+    def _are_weekly_counts(cls, targets: dict[str, str]) -> dict[str, str]:
+        for target in targets:
+            words = " ".join(re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[0-9]+|%", target)).lower()
+            for meaning, pattern in _OTHER_TARGETS.items():
+                if found := re.search(f"(?<![a-z])({pattern})(?![a-z])", words):
+                    raise problem(
+                        target,
+                        f"{found[0]!r} makes this target {meaning}, and hub.csv holds only counts of new events in a "
+                        "week, as for `wk inc flu hosp`. Remove it, or rename it if it is such a count.",
+                    )
+        return targets
 
 
 class FitKeys(Section):

@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import gammaln, xlogy
+from scipy.special import betainc, gammaln, ndtri, pdtr, xlogy
 
 Counts = NDArray[np.float64]
 
@@ -44,3 +44,16 @@ class Censored:
 def draw_counts(rng: np.random.Generator, means: Counts, dispersion: Counts | None) -> Counts:
     means = np.maximum(means, 0.0)
     return rng.poisson(means if dispersion is None else rng.gamma(dispersion, means / dispersion)).astype(float)
+
+
+def quantile_residuals(rng: np.random.Generator, counts: Counts, means: Counts, dispersion: Counts | None) -> Counts:
+    """Randomised quantile residuals, in the shape of `means`. They are standard normal where the model is right."""
+    means = np.maximum(means, 0.0)
+
+    def at_most(values: Counts) -> Counts:
+        whole = np.maximum(np.floor(values), 0)
+        if dispersion is None:
+            return pdtr(whole, means) * (values >= 0)
+        return betainc(dispersion, whole + 1, dispersion / (dispersion + means)) * (values >= 0)
+
+    return ndtri(rng.uniform(*np.sort([at_most(counts - 1), at_most(counts)], axis=0)).clip(1e-6, 1 - 1e-6))

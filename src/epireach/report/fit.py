@@ -14,6 +14,7 @@ from epireach.fitting.sampling import MOST_R_HAT
 from epireach.report.fit_panels import Panel
 from epireach.report.words import number, time
 from epireach.scenarios.burden import Rows
+from epireach.scenarios.fit.misfit import MISFIT
 from epireach.scenarios.fit.priors import DISPERSION, fitted_numbers
 from epireach.scenarios.plan import Plan
 
@@ -35,10 +36,10 @@ def _day(plan: Plan, day: float) -> str:
     return time(start, day).rpartition(" ")[0] if (start := plan.question.start_date) else f"day {day:,g}"
 
 
-def _name(plan: Plan, row: Any) -> str:
+def _name(plan: Plan, row: Any, counted: str = "New") -> str:
     place = [plan.network.label(plan.network.find(row.place))] if isinstance(row.place, str) else []
     return ", ".join(
-        [f"{'' if row.kind == 'now' else 'New '}{row.quantity}", *place, *[row.group] * (row.group != ALL)]
+        [row.quantity if row.kind == "now" else f"{counted} {row.quantity}", *place, *[row.group] * (row.group != ALL)]
     )
 
 
@@ -47,15 +48,24 @@ def _counts(panel: Panel, rows: pd.DataFrame, counts: pd.Series) -> None:
         panel.dots(kind, rows.day[is_own & counts.notna()], counts[is_own].dropna())
 
 
-def _data_panel(plan: Plan, rows: pd.DataFrame) -> Panel:
+def _data_panel(plan: Plan, rows: pd.DataFrame, title: str) -> Panel:
     most = np.nanmax([*rows["count"], *rows.p50])
-    panel = Panel(_name(plan, rows.iloc[0]), rows.day.min(), rows.day.max(), max(min(rows.p95.max(), 2 * most), most))
+    panel = Panel(title, rows.day.min(), rows.day.max(), max(min(rows.p95.max(), 2 * most), most))
     panel.label(partial(_day, plan), _short)
     panel.band("band", rows.day, rows.p05, rows.p95)
     panel.band("band", rows.day, rows.p25, rows.p75)
     panel.line("middle", rows.day, rows.p50)
     _counts(panel, rows, rows["count"])
     return panel
+
+
+def _data_panels(plan: Plan, rows: pd.DataFrame) -> Iterator[Panel]:
+    """Cumulative counts are drawn as they were written, and then as the differences that are fitted."""
+    first = rows.iloc[0]
+    if first.kind == "cumulative" and len(known := rows[rows.cumulative_p50.notna()]):
+        quantiles = {name: known[f"cumulative_{name}"] for name in ("p05", "p25", "p50", "p75", "p95")}
+        yield _data_panel(plan, known.assign(count=known.cumulative, **quantiles), _name(plan, first, "Cumulative"))
+    yield _data_panel(plan, rows, _name(plan, first))
 
 
 def _projection(plan: Plan, rows: pd.DataFrame, series: Rows, variants: list[str]) -> Panel | None:
@@ -153,7 +163,10 @@ def fit_section(plan: Plan, tables: FitTables, series: Rows | None) -> dict[str,
         "last_day": fit.day[~fit.held_out & fit["count"].notna()].max(),
         "counts": int((~fit.held_out & fit["count"].notna()).sum()),
         "cells": len(cells),
-        "data": [_data_panel(plan, rows) for rows in largest],
+        "cells_shown": len(largest),
+        "data": [panel for rows in largest for panel in _data_panels(plan, rows)],
+        "has_totals": any(rows.kind.iloc[0] == "cumulative" for rows in largest),
+        "misfit_opening": MISFIT,
         "scores": list(_scores(plan, fit)),
         "held_out": [(_name(plan, row), row) for row in held_out.head(_MOST_HELD_OUT).itertuples()],
         "held_out_count": len(held_out),

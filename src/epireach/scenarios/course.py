@@ -134,6 +134,10 @@ class Course:
                 self._engine.vaccinate(outcome, fired, self._schedule.protected(held), bit)
         marks[runs, FIRED] = 0
 
+    @property
+    def plan(self) -> Plan:
+        return self._plan
+
     def daily(self, outcome: Outcome, cell: Cell) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """[realisation, day]: the number in the cell at the day's end, and its entries since the day before.
 

@@ -3,20 +3,15 @@
 from collections.abc import Iterator, Mapping
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import bdtrc, ndtri
 
 from epireach.config.scenarios import BASELINE
 from epireach.config.uncertain import Key, Uncertain, key_path
 from epireach.fitting.sampling import MOST_R_HAT, Draws
 from epireach.scenarios.allocation import optimal_shares
-from epireach.scenarios.fit.likelihood import fitted_rows
-from epireach.scenarios.fit.observations import CELL
 from epireach.scenarios.plan import Plan
 
 _LEAST_EFFECTIVE = 400
-_FALSE_ALARMS = 0.001
 _ALLOCATION_TOLERANCE = 0.05  # of the largest share of a group
 
 
@@ -67,24 +62,3 @@ def early_allocations(plan: Plan) -> Iterator[str]:
                 f"{plan.disease.layout.groups[group]!r} a dose, where the posterior would give {best[group]:.0%}. Name "
                 "the `groups` that were vaccinated, or begin it after the last fitted count."
             )
-
-
-def misfits(predicted: pd.DataFrame) -> Iterator[str]:
-    for name, rows in fitted_rows(predicted).sort_values([*CELL, "day"]).groupby("series", sort=False):
-        outside = int(((rows["count"] < rows.p05) | (rows["count"] > rows.p95)).sum())
-        errors = pd.Series(ndtri(rows["rank"].clip(0.001, 0.999)), rows.index)
-        pairs = (errors * errors.groupby([rows.place, rows.group]).shift()).dropna()
-        persistence = pairs.mean() / (errors**2).mean() if len(pairs) else 0.0
-        if outside > len(rows) / 4 and bdtrc(outside - 1, len(rows), 0.1) < _FALSE_ALARMS:
-            fault = f"{outside:,} of the {len(rows):,} fitted counts lie outside the band that should hold 90%"
-        elif persistence > 0.5 and persistence * np.sqrt(len(pairs)) > -ndtri(_FALSE_ALARMS):
-            fault = (
-                f"the counts stay above or below it for long spells (a correlation of {persistence:.2f} between rows)"
-            )
-        else:
-            continue
-        noise = "`noise: negative_binomial`, " * (rows.noise.iloc[0] == "poisson")
-        yield (
-            f"The model cannot follow the data of `{name}`: {fault}. Its intervals are then too narrow. Try {noise}"
-            "wider priors, uncertain first cases, or a measure where the trend changes."
-        )

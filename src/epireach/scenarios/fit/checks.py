@@ -9,9 +9,12 @@ from epireach.scenarios.sources import Sources
 
 def checked_data(plan: Plan, keys: FitKeys, sources: Sources) -> Observations | None:
     if keys.hub:
-        from epireach.scenarios.fit.hub import check_hub  # slow to import
+        from epireach.scenarios.fit.hub import check_hub, check_no_later_counts  # slow to import
 
         check_hub(plan, keys.hub)
     if not keys.fit and keys.sampler != Sampler():
         raise SettingError(("sampler",), "is for `fit`, and there is none. Add that, or remove this.")
-    return read_observations(plan, keys.series, sources) if keys.fit else None
+    data = read_observations(plan, keys.series, sources) if keys.fit else None
+    if keys.hub and data:
+        check_no_later_counts(plan, keys.hub, data.rows, keys.series)
+    return data

@@ -1,6 +1,7 @@
 """The baseline's weekly forecast, as the FluSight hub takes it."""
 
 import datetime
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from epireach.config.dates import as_date
 from epireach.config.fit import Hub
 from epireach.config.groups import ALL
 from epireach.config.scenarios import BASELINE, MAX_WATCHED_DAYS
+from epireach.config.uncertain import Key, key_path
 from epireach.errors import SettingError, about
 from epireach.files.case_tables import EVERY
 from epireach.fitting.noise import draw_counts
@@ -18,7 +20,7 @@ from epireach.sampling.streams import generator
 from epireach.scenarios.course import Cell, Course
 from epireach.scenarios.ensemble import outcomes
 from epireach.scenarios.fit.expected import Expected, cells_of
-from epireach.scenarios.fit.likelihood import dispersion_key
+from epireach.scenarios.fit.likelihood import dispersion_key, likelihood_rows
 from epireach.scenarios.fit.observations import check_quantity
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.recording import recorded_places
@@ -27,14 +29,18 @@ HORIZONS = range(4)
 _MOST_NUMBERS, _WATCHED_AT_ONCE = 100_000_000, 2_000_000
 
 
+def _reference_day(plan: Plan, hub: Hub) -> int:
+    return (as_date(hub.reference_date) - as_date(plan.question.start_date)).days
+
+
 def _weeks(plan: Plan, hub: Hub) -> pd.DataFrame:
-    """A row for each target, horizon and location."""
-    first = (as_date(hub.reference_date) - as_date(plan.question.start_date)).days
+    """A row for each target, horizon and location. A week ends as its Saturday does, at the time `day`."""
     places = [*[EVERY] * bool(hub.total), *recorded_places(plan)]
     weeks = pd.MultiIndex.from_product([hub.targets, HORIZONS, places], names=["target", "horizon", "place"])
     rows = weeks.to_frame(index=False)
-    day = first + 7 * rows.horizon
-    return rows.assign(quantity=rows.target.map(hub.targets), group=EVERY, day=day, since=np.maximum(day - 7, -1))
+    day = _reference_day(plan, hub) + 1 + 7 * rows.horizon
+    since = np.where(day > 7, day - 7, -1)  # the first cases are events of `start_date`
+    return rows.assign(quantity=rows.target.map(hub.targets), group=EVERY, day=day, written_day=day - 1, since=since)
 
 
 def check_hub(plan: Plan, hub: Hub) -> None:
@@ -50,14 +56,49 @@ def check_hub(plan: Plan, hub: Hub) -> None:
         raise SettingError(
             ("hub", "total"), f"{hub.total!r} is a place already. Remove this key, or give another name."
         )
-    weeks = _weeks(plan, hub)
-    if weeks.day.min() < 0:
+    if (weeks := _weeks(plan, hub)).empty:
+        message = "has no location to forecast, since `record` names no place. Record one, or give the hub a `total`."
+        raise SettingError(("hub",), message)
+    if _reference_day(plan, hub) < 0:
         raise SettingError(key, f"{hub.reference_date} is before `start_date`, {question.start_date}. Change one.")
     if (last := weeks.day.max()) > min(question.days, MAX_WATCHED_DAYS):
         raise SettingError(key, f"the last horizon ends on day {last}, after `days`, {question.days:g}. Raise `days`.")
     if len(weeks) * question.runs > _MOST_NUMBERS:
         message = f"{len(weeks):,} forecasts from {question.runs:,} realisations are too many. Lower them, or `record`."
         raise SettingError(("hub",), message)
+
+
+def check_no_later_counts(plan: Plan, hub: Hub, rows: pd.DataFrame, keys: Iterable[Key]) -> None:
+    """A forecast must not have seen what it forecasts. `rows` are the observations of the series with these keys."""
+    used = likelihood_rows(rows)
+    late = used[used.written_day > _reference_day(plan, hub)]
+    for key in keys:
+        if len(own := late[late.series == key_path(key)]):
+            raise SettingError(
+                key,
+                f"{len(own):,} fitted count(s) are later than the hub's `reference_date`, {hub.reference_date}, from "
+                f"{own.source[own.day.idxmin()]} on, so hub.csv would be no forecast. Write `until_date: "
+                f"{hub.reference_date}` here to hold them out, or give a later `reference_date`.",
+            )
+
+
+def hub_warnings(plan: Plan, hub: Hub, table: pd.DataFrame) -> Iterator[str]:
+    """About the result of `hub_table`."""
+    if (days := _reference_day(plan, hub) + 1) < 7:
+        yield (
+            f"In hub.csv, horizon 0 holds only {days} of its week's 7 days, since the run begins on "
+            f"{plan.question.start_date}. Make `start_date` earlier, or `reference_date` later."
+        )
+    is_point = table.groupby(["target", "location", "horizon"], sort=False).value.nunique() == 1
+    if is_point.any():
+        target, location, horizon = is_point.index[is_point][0]
+        fix = "Raise `realisations`, or widen the priors, unless the count is truly certain."
+        if not plan.question.is_random:
+            fix = "A deterministic model with no prior has one solution: give a prior, or use the stochastic engine."
+        yield (
+            f"In hub.csv, {is_point.sum():,} of the {len(is_point):,} forecasts have {len(LEVELS)} equal quantiles, "
+            f"and so claim certainty. The first is horizon {horizon} of {target!r} in {location}. {fix}"
+        )
 
 
 def _as_reported(
@@ -83,21 +124,21 @@ def _as_reported(
 
 
 def hub_table(plan: Plan, hub: Hub, seed: int, fit: pd.DataFrame | None = None) -> pd.DataFrame:
-    """Over all the realisations, whether they take off or not."""
+    """Quantiles in whole people, over all the realisations, whether they take off or not."""
     weeks, runs = _weeks(plan, hub), range(plan.question.runs)
     cells: list[Cell] = list(dict.fromkeys(cells_of(weeks)))
     expected, at_once = Expected(weeks, cells), _WATCHED_AT_ONCE // (int(plan.question.days + 1) * len(cells)) + 1
     shared = Course(plan, BASELINE, cells)
     parts = [
-        expected.of(outcome)
+        expected.of(outcome, course.plan)
         for first in runs[::at_once]
-        for _, _, outcome in outcomes(
+        for _, course, outcome in outcomes(
             plan, BASELINE, runs[first : first + at_once], seed, shared, cells, weeks.day.max()
         )
     ]
     counts = np.concatenate(parts)
     counts = counts if fit is None else _as_reported(plan, weeks, counts, fit, seed)
-    quantiles = np.quantile(counts, LEVELS, axis=0, method="inverted_cdf").round(6)
+    quantiles = np.quantile(counts, LEVELS, axis=0, method="inverted_cdf").round().astype(np.int64)
     reference = as_date(hub.reference_date)
     table = pd.DataFrame(
         {

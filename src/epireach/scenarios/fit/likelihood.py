@@ -145,7 +145,8 @@ class Likelihood(Priors):
 
     def _solve(self, values: Mapping[Key, float]) -> Evaluation:
         course, (stretch,) = self.course(values), self.stretches
-        means = stretch.expected.of(course.advance(course.start(np.zeros(1, np.uint64)), stretch.until_day))
+        outcome = course.advance(course.start(np.zeros(1, np.uint64)), stretch.until_day)
+        means = stretch.expected.of(outcome, course.plan)
         log = float(self._log_chances(stretch, means, values)[0])
         return Evaluation(log) if log > -math.inf else self._impossible(stretch, means)
 
@@ -155,7 +156,7 @@ class Likelihood(Priors):
         outcome, pasts = course.start(_new_keys(rng, particles)), np.empty((particles, len(self.stretches)), np.uint64)
         for number, stretch in enumerate(self.stretches):
             pasts[:, number] = outcome.keys
-            means = stretch.expected.of(course.advance(outcome, stretch.until_day))
+            means = stretch.expected.of(course.advance(outcome, stretch.until_day), course.plan)
             logs += self._log_chances(stretch, means, values)
             if not (top := logs.max()) > -math.inf:
                 return self._impossible(stretch, means)

@@ -1,12 +1,14 @@
 """The table `fit`: each row of data beside what the fitted model predicts for it."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.config.groups import ALL
+from epireach.config.uncertain import Key
 from epireach.files.case_tables import EVERY
 from epireach.fitting.noise import draw_counts
 from epireach.fitting.sampling import Progress
@@ -19,22 +21,59 @@ from epireach.scenarios.fit.likelihood import Likelihood, dispersion_key, fitted
 from epireach.scenarios.fit.observations import CELL, group_names
 from epireach.scenarios.fit.posterior import Posterior
 
-_DRAWS, _NOISE_DRAWS, _ROWS_AT_ONCE = 500, 8, 500
+_DRAWS, NOISE_DRAWS, _ROWS_AT_ONCE = 500, 8, 500
 _SHOWN = {"p05": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95}
+_SHOWN_TOTALS = [f"cumulative_{name}" for name in _SHOWN]
 
 
-def _means(
+class Predictive(NamedTuple):
+    """The posterior predictive distribution of the rows of data."""
+
+    means: NDArray[np.float64]  # [draw, row]
+    dispersions: dict[Key, NDArray[np.float64]]  # [draw], for each series with negative binomial noise
+
+    def of(self, rows: pd.DataFrame, draws: int = _DRAWS) -> tuple[NDArray[np.float64], NDArray[np.float64] | None]:
+        """Means as [draw, row] and dispersions as [draw, 1], for rows of one series that have kept their index."""
+        dispersions = self.dispersions.get(dispersion_key(rows.series.iloc[0]))
+        return self.means[:draws, rows.index], None if dispersions is None else dispersions[:draws, None]
+
+
+def posterior_predictive(
     likelihood: Likelihood, posterior: Posterior, rows: pd.DataFrame, seed: int, progress: Progress
-) -> NDArray[np.float64]:
-    """[draw, row], from the baseline's first realisations."""
+) -> Predictive:
+    """From the baseline's first realisations."""
     expected, keys = Expected(rows, likelihood.watched), stream_keys(seed, "scenario", range(_DRAWS))
     means, last_day = np.empty((_DRAWS, len(rows))), math.ceil(rows.day.max())
-    plan = likelihood.plan.given(posterior)
-    for run, draw in enumerate(posterior.draws_of(range(_DRAWS))):
+    plan, draws = likelihood.plan.given(posterior), posterior.draws_of(range(_DRAWS))
+    for run, draw in enumerate(draws):
         course = likelihood.course(posterior.at(draw), plan)
-        means[run] = expected.of(course.advance(started_run(course, keys[run], posterior, draw), last_day))[0]
+        outcome = course.advance(started_run(course, keys[run], posterior, draw), last_day)
+        means[run] = expected.of(outcome, course.plan)[0]
         progress(f"predicting the rows from {run + 1} of {_DRAWS} draws")
-    return means
+    noise_keys = posterior.values.keys() - set(likelihood.model_keys)
+    return Predictive(means, {key: posterior.values[key][draws] for key in noise_keys})
+
+
+def increments(rows: pd.DataFrame) -> pd.Series:
+    """What each row adds to its reported total, or NaN. For one series, in order of day.
+
+    A cumulative count that falls has no `count` to fit, but it does lower the total.
+    """
+    if rows.kind.iloc[0] != "cumulative":
+        return rows["count"]
+    return rows["count"].fillna(rows[rows.written.notna()].groupby(CELL).written.diff())
+
+
+def _running_totals(predictive: Predictive, rows: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """The quantiles of each cumulative count, with noise. They begin from the total before the first row."""
+    quantiles = np.full((len(rows), len(_SHOWN)), np.nan)
+    for _, own in rows[rows.kind == "cumulative"].sort_values("day").groupby(["series", *CELL]):
+        if (added := increments(own).dropna()).empty:
+            continue
+        before = own.written[added.index[0]] - added.iloc[0]
+        totals = before + draw_counts(rng, *predictive.of(own.loc[added.index])).cumsum(axis=1)
+        quantiles[added.index] = np.quantile(totals, [*_SHOWN.values()], axis=0, method="inverted_cdf").T
+    return pd.DataFrame(quantiles, columns=_SHOWN_TOTALS)
 
 
 def _baseline(rows: pd.DataFrame) -> pd.Series:
@@ -44,26 +83,19 @@ def _baseline(rows: pd.DataFrame) -> pd.Series:
     return rows.join(last, on=own).rate * length
 
 
-def predict(
-    likelihood: Likelihood, posterior: Posterior, rows: pd.DataFrame, seed: int, progress: Progress
-) -> pd.DataFrame:
-    """The rows with their quantiles and scores, and `rank`: the share of predicted counts that lie below the count."""
-    means, rng = _means(likelihood, posterior, rows, seed, progress), generator(seed, "fit/noise")
-    quantiles, counts, rank = np.empty((len(LEVELS), len(rows))), rows["count"].to_numpy(), np.empty(len(rows))
-    for name, positions in rows.groupby("series").indices.items():
-        dispersions = posterior.values.get(dispersion_key(str(name)))
-        if dispersions is not None:
-            dispersions = np.tile(dispersions[posterior.draws_of(range(_DRAWS))], _NOISE_DRAWS)[:, None]
-        for own in np.array_split(positions, len(positions) // _ROWS_AT_ONCE + 1):
-            drawn = draw_counts(rng, np.tile(means[:, own], (_NOISE_DRAWS, 1)), dispersions)
+def predict(predictive: Predictive, rows: pd.DataFrame, seed: int) -> pd.DataFrame:
+    """The rows, which are numbered from 0, with the quantiles of their predicted counts and their scores."""
+    rng, quantiles, counts = generator(seed, "fit/noise"), np.empty((len(LEVELS), len(rows))), rows["count"].to_numpy()
+    for _, series in rows.groupby("series"):
+        for own in np.array_split(series.index.to_numpy(), len(series) // _ROWS_AT_ONCE + 1):
+            means, dispersions = predictive.of(rows.iloc[own])
+            drawn = np.concatenate([draw_counts(rng, means, dispersions) for _ in range(NOISE_DRAWS)])
             quantiles[:, own] = np.quantile(drawn, LEVELS, axis=0, method="inverted_cdf")
-            rank[own] = (drawn < counts[own]).mean(axis=0) + rng.random(len(own)) * (drawn == counts[own]).mean(axis=0)
     return rows.assign(
         **{name: quantiles[np.isclose(LEVELS, level)][0] for name, level in _SHOWN.items()},
         wis=np.where(rows.held_out, weighted_interval_score(counts, quantiles), np.nan),
         baseline_wis=(rows["count"] - _baseline(rows)).abs().where(rows.held_out),
-        rank=rank,
-    )
+    ).join(_running_totals(predictive, rows, rng))
 
 
 def fit_table(likelihood: Likelihood, predicted: pd.DataFrame) -> pd.DataFrame:
@@ -77,4 +109,5 @@ def fit_table(likelihood: Likelihood, predicted: pd.DataFrame) -> pd.DataFrame:
         cumulative=predicted.written.where(is_total),
     )
     own = ["series", "quantity", "kind", *CELL, "day", "days", "count", *["cumulative"] * int(is_total.any())]
-    return with_dates(plan.question, table[[*own, "held_out", *_SHOWN, "wis", "baseline_wis", "end_day"]], "day")
+    scored = ["held_out", *_SHOWN, "wis", "baseline_wis", "end_day", *_SHOWN_TOTALS * int(is_total.any())]
+    return with_dates(plan.question, table[[*own, *scored]], "day")

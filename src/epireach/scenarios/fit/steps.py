@@ -19,8 +19,9 @@ from epireach.fitting.tuning import Tuning, tune
 from epireach.sampling.streams import generator
 from epireach.scenarios.fit import cautions
 from epireach.scenarios.fit.likelihood import Likelihood, likelihood_rows
+from epireach.scenarios.fit.misfit import misfits
 from epireach.scenarios.fit.posterior import Posterior
-from epireach.scenarios.fit.predictions import fit_table, predict
+from epireach.scenarios.fit.predictions import fit_table, posterior_predictive, predict
 from epireach.scenarios.plan import Plan
 
 progress_log = logging.getLogger("epireach.progress")
@@ -41,7 +42,8 @@ class Fitted(NamedTuple):
 
 class Fit:
     def __init__(self, plan: Plan, rows: pd.DataFrame, sampler: Sampler, seed: int) -> None:
-        self.likelihood, self._rows, self._seed = Likelihood(plan, rows, sampler.evaluations), rows, seed
+        self.likelihood, self._seed = Likelihood(plan, rows, sampler.evaluations), seed
+        self._rows = rows.reset_index(drop=True)
         self._wanted = sampler.effective_draws or _EFFECTIVE_DRAWS[plan.question.engine]
         self._told = time.monotonic()
 
@@ -94,7 +96,8 @@ class Fit:
     def finish(self, tuning: Tuning, chains: Sequence[Chain]) -> Fitted:
         likelihood, draws = self.likelihood, self.converge(tuning, chains)
         posterior, names = self._posterior(draws), [*map(key_path, likelihood.numbers)]
-        predicted = predict(likelihood, posterior, self._rows, self._seed, self._progress)
+        predictive = posterior_predictive(likelihood, posterior, self._rows, self._seed, self._progress)
+        predicted = predict(predictive, self._rows, self._seed)
         table = {
             "draw": np.repeat(np.arange(len(draws.points)), len(names)),
             "parameter": names * len(draws.points),
@@ -103,7 +106,7 @@ class Fit:
         own_numbers = {key: likelihood.numbers[key] for key in likelihood.model_keys}
         warnings = [
             *cautions.convergence(names, draws, self._wanted, likelihood.is_exact),
-            *cautions.misfits(predicted),
+            *misfits(likelihood.plan, predicted, predictive, self._seed),
             *cautions.edges(own_numbers, likelihood.levels(draws.points)),
             *cautions.early_allocations(likelihood.plan.given(posterior)),
         ]
