@@ -87,6 +87,10 @@ def test_waves_about_the_model_are_a_trend():
     assert "for long periods" in checked((WAVE * (1 + 0.3 * np.sin(DAYS))).round(), WAVE, 20.0)[1]
 
 
+def test_smooth_counts_close_to_the_model_are_no_trend():
+    assert not checked((1.03 * WAVE).round(), WAVE, 20.0)[1]
+
+
 def test_scatter_beyond_poissons_calls_for_the_other_noise():
     warning = checked((WAVE * (1 + 0.6 * (-1) ** DAYS)).round(), WAVE, None)[1]
     assert "outside the band" in warning and "`noise: negative_binomial`" in warning

@@ -29,7 +29,7 @@ MISFIT = "The model cannot follow the data"  # how each of these warnings begins
 _TAIL, _GROSS_TAIL = 0.005, 0.025  # tail probabilities, which a fit's series share between them
 _BAND_TAIL = 0.001
 _NOTABLE, _GROSS = 1.1, 1.5  # ratios of totals
-_LEAST_CORRELATION = 0.3
+_LEAST_CORRELATION, _LEAST_VARIANCE = 0.3, 0.5
 _DISPERSION_LEVEL = 0.04  # the quantile of its prior that a dispersion's median must reach
 _RESIDUAL_DRAWS, _FEWEST_ROWS, _PARTS = 101, 3, (1, 2, 4, 8)
 
@@ -119,7 +119,9 @@ def _persistence(series: _Series, rows: pd.DataFrame, residuals: NDArray[np.floa
     if len(later) < _FEWEST_ROWS:
         return None
     now, before = residuals[:, later], residuals[:, later - 1]
-    correlation = np.median((now * before).sum(axis=1) / np.sqrt((now**2).sum(axis=1) * (before**2).sum(axis=1)))
+    # Residuals that are far smaller than the noise, as of smoothed counts, are no misfit however alike they are.
+    variances = [np.maximum((own**2).mean(axis=1), _LEAST_VARIANCE) for own in (now, before)]
+    correlation = np.median((now * before).mean(axis=1) / np.sqrt(variances[0] * variances[1]))
     freedom = len(later) - 1
     tail = stdtr(freedom, -correlation * np.sqrt(freedom / max(1 - correlation**2, 1e-12))) * series.series_count
     if correlation > _LEAST_CORRELATION and tail < _TAIL:
