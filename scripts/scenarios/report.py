@@ -20,7 +20,7 @@ from epireach.scenarios.cautions import flow_doubts, setup_warnings
 from epireach.scenarios.influence import MOST_RUNS
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.single_runs import SINGLE_RUNS, single_runs
-from epireach.scenarios.take_off import take_off_cases
+from epireach.scenarios.take_off import is_over_all_runs, take_off_cases
 from epireach.workflow.job import Job, run
 from epireach.workflow.job_question import job_plan, reading_notes
 from epireach.workflow.recipes import USER_FILE
@@ -32,7 +32,7 @@ def read_daily(job: Job, plan: Plan) -> DailyTables:
     """By filter, since the tables can have millions of rows."""
     took_off = {
         variant: read_rows(job.path("final_sizes"), variant=variant).infected.to_numpy()
-        >= take_off_cases(plan, variant)
+        >= (0 if is_over_all_runs(plan) else take_off_cases(plan, variant))
         for variant in plan.question.measures
     }
     parameters = read_rows(job.path("parameters"), below={"realisation": MOST_RUNS})

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from epireach.scenarios.ensemble import batches
+from epireach.scenarios.ensemble import PLACE_SUMS, batches
 from epireach.scenarios.series import SeriesChunk
 from epireach.workflow.job import Job, run
 from epireach.workflow.job_question import job_plan
@@ -21,7 +21,7 @@ PROGRESS_SECONDS = 5
 def main(job: Job) -> None:
     plan = job_plan(job, realisations=0)
     (variant,), chunk = plan.question.variants, range(*job.settings["chunk"])
-    final_sizes, curves, infections = [], [], np.zeros(len(plan.network))
+    final_sizes, curves, place_sums = [], [], np.zeros((len(PLACE_SUMS), len(plan.network)))
     totals, series = [], SeriesChunk(plan, variant)
 
     def arrivals() -> Iterator[pa.Table]:
@@ -30,7 +30,7 @@ def main(job: Job) -> None:
             final_sizes.append(batch.final_sizes)
             curves.append(batch.curves)
             totals.append(batch.totals)
-            infections[:] += batch.infections
+            place_sums[:] += batch.place_sums
             yield batch.arrivals
             if time.monotonic() > reported + PROGRESS_SECONDS:
                 reported, done = time.monotonic(), sum(map(len, final_sizes))
@@ -43,7 +43,7 @@ def main(job: Job) -> None:
     job.write_parts("curves", curves)
     job.write_parts("totals", totals)
     job.write_parts("series", [series.table()])
-    job.write("infections", pd.DataFrame({"place": plan.network.ids, "infected": infections}))
+    job.write("infections", pd.DataFrame({"place": plan.network.ids, **dict(zip(PLACE_SUMS, place_sums, strict=True))}))
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from epireach.files.ensembles import read_days
 from epireach.files.parquet import read_parts, read_result
 from epireach.scenarios.draws import parameter_table
+from epireach.scenarios.ensemble import PLACE_SUMS
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.results import summarise
 from epireach.scenarios.series import series_tables
@@ -45,9 +46,9 @@ class StoredEnsemble:
     def series(self, variant: str) -> Iterator[pa.Table]:
         return (part for path in self._job.inputs[self._name("series", variant)] for part in read_parts(path))
 
-    def infections(self, variant: str) -> NDArray[np.float64]:
+    def place_sums(self, variant: str) -> NDArray[np.float64]:
         paths = self._job.inputs[self._name("infections", variant)]
-        return sum((read_result(path).infected.to_numpy() for path in paths), np.zeros(self._places))
+        return sum((read_result(path)[[*PLACE_SUMS]].to_numpy().T for path in paths), np.zeros((1, self._places)))
 
 
 def main(job: Job) -> None:

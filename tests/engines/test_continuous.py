@@ -7,7 +7,7 @@ from scipy import stats
 from epireach.diseases.compartments import preset
 from epireach.engines.metapopulation.clock import Clock
 from epireach.engines.metapopulation.continuous.engine import set_clock, simulate_continuously
-from epireach.engines.metapopulation.inputs import NEVER, Period, arrival_days
+from epireach.engines.metapopulation.inputs import NEVER, Campaign, Period, arrival_days
 from epireach.engines.metapopulation.reaction_diffusion import solve_continuously
 from epireach.theory.outbreak import major_outbreak_probability
 from tests.engines.test_stochastic import MODELS, UNEVEN, keys, networks
@@ -59,7 +59,10 @@ def test_theory_gives_the_closed_forms():
 def test_people_are_conserved_never_negative_and_keep_to_one_way_links(network, name, large_count, first):
     cases = np.minimum(first * (np.arange(len(network)) == 1), network.population)
     for days in (0.3, 5, 30):
-        periods = [Period(0, days / 3), Period(days / 3, days, vaccination=0.1, vaccination_rate=0.05)]
+        periods = [
+            Period(0, days / 3),
+            Period(days / 3, days, vaccination=0.1, campaigns=(Campaign(days / 3, days, 1),)),
+        ]
         outcome, _ = run(
             MODELS[name].with_vaccinated(), network, cases, 3, days, large_count, periods=periods, record=True
         )

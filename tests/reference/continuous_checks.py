@@ -10,7 +10,7 @@ import numpy as np
 
 import epireach
 from epireach.config.disease import Disease
-from epireach.engines.metapopulation.inputs import Period
+from epireach.engines.metapopulation.inputs import Campaign, Period
 from epireach.networks.generators import line
 from epireach.networks.network import Commuters, Network
 from epireach.theory.outbreak import growth_rate
@@ -57,7 +57,7 @@ def by_hand(days):
     return [
         Period(0, 4.3),
         Period(4.3, 9.6, transmission=np.array([0.5, 1, 1]), vaccination=np.array([0, 0.2, 0])),
-        Period(9.6, 19.6, travel=0.2, commuting=0.2, vaccination_rate=-np.log(0.7) / 10),
+        Period(9.6, 19.6, travel=0.2, commuting=0.2, campaigns=(Campaign(9.6, 10, 0.3),)),
         Period(19.6, days, travel=0.2, commuting=0.2),
     ]
 

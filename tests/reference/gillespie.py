@@ -3,6 +3,7 @@
 It is plain loops, compiled so that the tests can afford enough runs. It shares no code with the engines.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numba
@@ -101,8 +102,16 @@ def _run(rng, counts, infections, arrival, watched, curve, disease, periods):
     return day
 
 
+def _pieces(period):
+    """A campaign's hazard rises. It is held constant in short pieces, with the exact coverage at their ends."""
+    days = np.linspace(period.start, period.stop, 21 if period.campaigns else 2)
+    for number, (start, stop) in enumerate(pairwise(days)):
+        yield period._replace(start=start, stop=stop, vaccination=0.0 if number else period.vaccination)
+
+
 def gillespie(model, network, first_cases, days, runs, seed=1, periods=None, watched=()):
     periods, places, names = periods or [Period(0, days)], len(network), model.compartments
+    periods = [piece for period in periods for piece in _pieces(period)]
     moves = [(names[0], model.infected_into, 0.0), (names[0], names[-1], 0.0), *model.transitions]
     disease = (
         np.array([model.infectious.get(name, 0.0) for name in names], float),
@@ -125,7 +134,12 @@ def gillespie(model, network, first_cases, days, runs, seed=1, periods=None, wat
     )
     where = [[*whereabouts(model, network, period.commuting).values()] for period in periods if network.commuters]
     where = np.array(where).reshape(-1, len(names), places, places)
-    measures = stops, contact, travel, by_place("vaccination"), by_place("vaccination_rate"), where
+    hazard = np.zeros((len(periods), places))
+    for row, period in zip(hazard, periods, strict=True):
+        for start, length, coverage in period.campaigns:
+            before, after = (1 - coverage * (day - start) / length for day in period[:2])
+            row += np.log(before / after) / (period.stop - period.start)
+    measures = stops, contact, travel, by_place("vaccination"), hazard, where
     infections = np.tile(np.asarray(first_cases, np.int64), (runs, 1))
     result = Runs(infections, np.where(infections > 0, 0.0, np.nan), np.zeros(runs), np.zeros((runs, len(watched))))
     rng, watched = np.random.default_rng(seed), np.array(watched, float)

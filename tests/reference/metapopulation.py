@@ -93,11 +93,12 @@ def course(model, network, first_cases, days, periods=None):
     """[day, compartment, place] on each of `days`, with the infections so far last, by SciPy's adaptive solver."""
     size, days, found = len(network), np.asarray(days, float), []
 
-    def slope(_, flat, period, movement, where):
+    def slope(day, flat, period, movement, where):
         x = dict(zip(model.compartments, flat.reshape(-1, size)[:-1], strict=True))
         change = {name: 0 * x[name] if name in model.immobile else movement @ x[name] for name in x}
         new = x[model.susceptible] * force_of_infection(model, where, x, period.transmission)
-        moves = [*model.transitions, (model.susceptible, model.compartments[-1], period.vaccination_rate)]
+        doses = sum(coverage / (length - coverage * (day - start)) for start, length, coverage in period.campaigns)
+        moves = [*model.transitions, (model.susceptible, model.compartments[-1], doses)]
         flows = [(source, target, rate * x[source]) for source, target, rate in moves]
         for source, target, flow in [(model.susceptible, model.infected_into, new), *flows]:
             change[source] = change[source] - flow

@@ -55,7 +55,7 @@ class Question(Section):
     step_days: float | None = Field(None, ge=1e-6)  # None: continuous time
     realisations: Whole = Field(1000, le=MAX_REALISATIONS)
     variants: dict[str, Annotated[list[Measure], Field(max_length=1000)]] = Field({}, max_length=MAX_VARIANTS)
-    engine: Literal["stochastic", "reaction_diffusion"] = "stochastic"
+    engine: Literal["stochastic", "deterministic", "reaction_diffusion"] = "stochastic"  # the last two are one
     large_count: LargeCount = 1000
     stop_below: NonNegative = 0.0
     take_off_cases: Count | None = None
@@ -96,9 +96,7 @@ class Question(Section):
         if "" in self.variants:
             raise problem("variants", "a variant needs a name.")
         if self.stop_below and not self.is_deterministic:
-            raise problem(
-                "stop_below", "is for `engine: reaction_diffusion`. Stochastic runs end with their last case."
-            )
+            raise problem("stop_below", "is for `engine: deterministic`. Stochastic runs end with their last case.")
         if self.step_days:
             self._check_steps(self.step_days)
         for key, measure in self.keyed_measures():
@@ -206,7 +204,7 @@ class Question(Section):
 
     @property
     def is_deterministic(self) -> bool:
-        return self.engine == "reaction_diffusion"
+        return self.engine != "stochastic"
 
     @property
     def is_random(self) -> bool:

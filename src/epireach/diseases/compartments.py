@@ -142,6 +142,21 @@ class Model:
             rates[source] += rate
         return rates
 
+    def reachable_from(self, start: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """The compartments marked in `start`, and all that transitions lead to from them."""
+        found, known = {name for name, is_marked in zip(self.compartments, start, strict=True) if is_marked}, 0
+        while known < len(found):
+            known = len(found)
+            found |= {target for source, target, _ in self.transitions if source in found}
+        return np.array([name in found for name in self.compartments])
+
+    @cached_property
+    def was_infected(self) -> NDArray[np.bool_] | None:
+        """The compartments of all who were ever infected; None where they mix with the others, as after waning."""
+        after_infection = self.reachable_from(self.is_infected)
+        without_infection = self.reachable_from(np.arange(len(self.compartments)) < self.group_count)
+        return None if (after_infection & without_infection).any() else after_infection
+
     def exit_rate(self, compartment: str) -> float:
         return self._exit_rates[compartment]
 
@@ -160,13 +175,14 @@ class Model:
         object.__setattr__(scaled, "transmission_rate", self.transmission_rate * factor)
         return scaled
 
-    def with_compartment(self, name: str) -> "Model":
-        """The model with a last compartment for each group, of people who travel and are never infected."""
-        if not (own := self.expansion):
-            return replace(self, compartments=(*self.compartments, name))
-        added, count = (f"{name} [{group}]" for group in own.groups), len(own.groups)
-        own = replace(own, parents=own.parents + (name,) * count, entrance=own.entrance + (1.0,) * count)
-        return replace(self, compartments=(*self.compartments, *added), expansion=own)
+    def with_compartment(self, name: str, travels: bool = True) -> "Model":
+        """The model with a last compartment for each group, of people who are never infected."""
+        own = self.expansion
+        added = tuple(f"{name} [{group}]" for group in own.groups) if own else (name,)
+        if own:
+            own = replace(own, parents=own.parents + (name,) * len(added), entrance=own.entrance + (1.0,) * len(added))
+        immobile = self.immobile if travels else (*self.immobile, *added)
+        return replace(self, compartments=(*self.compartments, *added), immobile=immobile, expansion=own)
 
     def with_vaccinated(self) -> "Model":
         return self.with_compartment(VACCINATED)

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from epireach.diseases.compartments import Model, preset
 from epireach.engines.metapopulation.clock import halved_day
-from epireach.engines.metapopulation.inputs import Conditions, Period, Phase, each_place
+from epireach.engines.metapopulation.inputs import Campaign, Conditions, Period, Phase, each_place
 from epireach.engines.metapopulation.routes import leaving_probability
 from epireach.engines.metapopulation.seasons import YEAR_DAYS
 from epireach.forecasting.outside import Outside, outside_cases
@@ -57,6 +57,15 @@ def _relative_r(model: Model, susceptible: NDArray[np.float64], mixing: NDArray[
     return growth(susceptible, mixing) / np.maximum(growth(model.layout.shares[:, None], model.mixing), 1e-300)
 
 
+def _coverages(intervals: Sequence[Phase | Period]) -> list[NDArray[np.float64] | float]:
+    return [own.vaccination for own in intervals] + [each.coverage for own in intervals for each in own.campaigns]
+
+
+def _missed_by(campaigns: Sequence[Campaign], start_day: float, stop_day: float) -> Any:
+    """The probability that the campaigns do not protect a susceptible between two days."""
+    return math.prod(own.missed(start_day, stop_day) for own in campaigns)
+
+
 def _of_towns(network: Network, values: NDArray[np.float64]) -> float:
     return float(values[network.population >= min(_TOWN, network.population.max())].max())
 
@@ -85,7 +94,7 @@ class Setting:
 
     @property
     def _vaccinations(self) -> list[NDArray[np.float64] | float]:
-        return [phase.vaccination for phase in self.phases]
+        return _coverages(self.phases)
 
     @cached_property
     def has_seasons(self) -> bool:
@@ -185,8 +194,9 @@ class Setting:
         left = np.ones(susceptible.shape)
         for phase in self.phases or [Phase(0, self.steps)]:
             contact = each_place(self.network, self.model.transmission_rate * self.step_days * phase.transmission)
-            for start in range(phase.start, phase.stop if np.any(phase.vaccination) else phase.start + 1):
-                left = left * (1 - phase.vaccination)
+            left = left * (1 - phase.vaccination)
+            for start in range(phase.start, phase.stop if phase.campaigns else phase.start + 1):
+                left = left * _missed_by(phase.campaigns, start * self.step_days, (start + 1) * self.step_days)
                 yield Spell(start, phase, susceptible * left, contact, left)
 
     @cached_property
@@ -298,7 +308,7 @@ class ContinuousSetting(Setting):
 
     @property
     def _vaccinations(self) -> list[NDArray[np.float64] | float]:
-        return [shares for period in self.periods for shares in (period.vaccination, period.vaccination_rate)]
+        return _coverages(self.periods)
 
     def _planned_spells(self, susceptible: NDArray[np.float64]) -> Iterator[Spell]:
         """In a campaign, each step is a spell, with its mean share of susceptibles."""
@@ -311,12 +321,12 @@ class ContinuousSetting(Setting):
                 mixing=period.mixing,
             )
             contact = each_place(self.network, self.model.transmission_rate * self.step_days * period.transmission)
-            left, rate = left * (1 - period.vaccination), period.vaccination_rate * self.step_days
-            for first, last in pieces(start, stop) if np.any(rate) else [(start, stop)]:
-                hazard = np.maximum(rate * (last - first), 1e-300)
-                mean = left * (-np.expm1(-hazard) / hazard)
+            left = left * (1 - period.vaccination)
+            for first, last in pieces(start, stop) if period.campaigns else [(start, stop)]:
+                first_day, last_day = first * self.step_days, last * self.step_days
+                mean = left * _missed_by(period.campaigns, first_day, (first_day + last_day) / 2)
                 yield Spell(first, phase, susceptible * mean, contact, mean)
-                left = left * np.exp(-hazard)
+                left = left * _missed_by(period.campaigns, first_day, last_day)
 
     def moves(self, spell: Spell) -> csr_array:
         return self._travel_rates(spell)

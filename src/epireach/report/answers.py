@@ -9,13 +9,14 @@ from epireach.config.groups import ALL
 from epireach.scenarios.burden import Rows, TookOff, burden, counted_runs, leading_figures
 from epireach.scenarios.influence import influences
 from epireach.scenarios.plan import Plan
+from epireach.scenarios.sampling_error import chain_batches
 
 
 class DailyTables(NamedTuple):
     totals: Rows
     series: Rows
     parameters: pd.DataFrame  # of the first realisations
-    took_off: TookOff
+    took_off: TookOff  # all true where the summaries are over all runs
 
 
 def _people(plan: Plan) -> dict[str, float]:
@@ -27,7 +28,9 @@ def _people(plan: Plan) -> dict[str, float]:
 
 def burden_answers(plan: Plan, tables: DailyTables) -> dict[str, Any]:
     question, took_off = plan.question, tables.took_off
-    rows = burden(question, tables.totals, took_off).set_index(["variant", "group", "quantity", "statistic"])
+    rows = burden(question, tables.totals, took_off, chain_batches(plan)).set_index(
+        ["variant", "group", "quantity", "statistic"]
+    )
     has_draws = len(tables.parameters) > 0
     return {
         "figures": leading_figures(question),

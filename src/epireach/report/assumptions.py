@@ -15,7 +15,7 @@ from epireach.engines.metapopulation.clock import thresholds
 from epireach.engines.metapopulation.delays import Consequence
 from epireach.report.network_words import network_facts
 from epireach.report.words import counted, percent
-from epireach.scenarios.conditions import consequence
+from epireach.scenarios.conditions import consequence, reported_name
 from epireach.scenarios.dates import dates_of
 from epireach.scenarios.plan import Plan
 from epireach.theory.outbreak import growth_rate, reproduction_number
@@ -134,7 +134,7 @@ def _conditions(plan: Plan) -> Iterator[tuple[str, str]]:
         words = f"{percent(1 - plan.susceptible.sum() / network.population.sum())} of all people"
         if isinstance(immune, Immunity):
             words += f" {_shares(immune.places or immune.groups or {})}, and {percent(immune.others)} of any others"
-        yield "Immune at the start", f"{words}, in compartment {plan.conditions.immune_in}"
+        yield "Immune at the start", f"{words}, in compartment {reported_name(plan.conditions.immune_in)}"
     if question.imports:
         dated, streams = plan.conditions.dated_imports[:_LISTED], plan.conditions.import_streams[:_LISTED]
         parts = [f"{cases:,.6g} in {network.label(place)} on {_day(question, day)}" for day, place, cases in dated]

@@ -1,25 +1,12 @@
 """A scenario's answer in three lines: for the terminal, for a notebook, and as the description of its page."""
 
-import math
-
 import pandas as pd
 
 from epireach.config.scenarios import BASELINE
+from epireach.report.take_off_words import take_off_answer
 from epireach.report.words import counted, interval, number, percent, time
 from epireach.scenarios.plan import Plan
-from epireach.scenarios.take_off import can_grow, take_off_theory
-
-
-def _take_off(plan: Plan, effects: pd.DataFrame | None) -> str:
-    if not can_grow(plan, BASELINE):
-        return "No: a case infects at most one other on average."
-    if effects is None or not plan.question.is_random:
-        if math.isnan(theory := take_off_theory(plan)):
-            return "Not known: under these conditions it needs realisations of the stochastic engine."
-        return f"{percent(theory)} chance, by branching theory with no measure."
-    chance = effects.loc["take_off"]
-    bounds = interval(chance["low"], chance["high"], percent)
-    return f"{percent(chance['mean'])} chance (95% interval {bounds}), from {counted(plan.question.runs, 'run')}."
+from epireach.scenarios.take_off import is_over_all_runs
 
 
 def _arrival(plan: Plan, places: pd.DataFrame) -> str:
@@ -44,7 +31,10 @@ def _size(plan: Plan, effects: pd.DataFrame | None, curves: pd.DataFrame | None)
     if effects is None or curves is None:
         return "Not known: sizes need `realisations` above 0."
     by_day, end = f"by {time(plan.question.start_date, plan.question.days)}", curves.iloc[-1]
-    if curves.took_off.all() and curves.realisations.max() > 1 and can_grow(plan, BASELINE):
+    if is_over_all_runs(plan) and plan.question.runs > 1:
+        spread = f"90% of runs: {interval(end.infected_p05, end.infected_p95)}"
+        return f"{counted(number(end.infected_p50), 'infection')} {by_day} (median; {spread})."
+    if curves.took_off.all() and curves.realisations.max() > 1:
         spread = f"90% of such runs: {interval(end.infected_p05, end.infected_p95)}"
         return f"{counted(number(end.infected_p50), 'infection')} {by_day} if it takes off (median; {spread})."
     mean = counted(number(effects.loc["infected", "mean"]), "infection")
@@ -61,7 +51,7 @@ def answer_lines(
 
     effects = None if variants is None else baseline(variants).set_index("quantity")
     return [
-        f"Take-off: {_take_off(plan, effects)}",
+        f"Take-off: {take_off_answer(plan, None if effects is None else effects.loc['take_off']).line}",
         f"Arrival:  {_arrival(plan, baseline(places))}",
         f"Size:     {_size(plan, effects, None if curves is None else baseline(curves))}",
     ]

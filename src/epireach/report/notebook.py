@@ -15,6 +15,8 @@ def _effects(variants: pd.DataFrame) -> dict[str, dict[str, tuple[str, str]]]:
     """[variant][quantity]: the mean and its interval."""
     table: dict[str, dict[str, tuple[str, str]]] = {}
     for row in variants.to_dict("records"):
+        if row["quantity"] == "take_off" and pd.isna(row["low"]):  # a deterministic model has no such probability
+            continue
         style = percent if row["quantity"] in ("take_off", "attack_ratio") else number
         table.setdefault(row["variant"], {})[row["quantity"]] = (
             style(row["mean"]),

@@ -10,6 +10,7 @@ from matplotlib.ticker import EngFormatter, PercentFormatter
 
 from epireach.figures.colours import COLOURS
 from epireach.figures.style import panels, use_style
+from epireach.scenarios.ensemble import CURVE_REALISATIONS
 
 _CURVES = {"infected_now": "Infected at the time (people)", "infected": "Infections so far"}
 
@@ -26,11 +27,12 @@ def _draw(curves: pd.DataFrame, final_sizes: pd.DataFrame) -> Figure:
         lines.append(sizes.ecdf(infected, complementary=True, color=colour, linestyle=style))
         names.append(f" {name}"[:40])  # a legend hides a name that begins with _
     last = curves.day[curves.infected_now_p95 >= 1].max()
+    leaves_runs_out = bool(curves.realisations.min() < min(final_sizes.realisation.nunique(), CURVE_REALISATIONS))
     for panel, label in zip(over_time, _CURVES.values(), strict=True):
         panel.set(xlabel="Day", ylabel=label, ylim=(0, None), xlim=(0, min(curves.day.max(), 1.1 * last + 1)))
         panel.yaxis.set_major_formatter(EngFormatter())
         if curves.realisations.max() > 1:
-            panel.set_title(f"Median and 90% of runs{' that take off' * bool(curves.took_off.all())}")
+            panel.set_title(f"Median and 90% of runs{' that take off' * leaves_runs_out}")
     sizes.set(xscale="log", xlabel="Infections in the whole run", ylabel="Share of all runs with more", ylim=(0, 1.02))
     sizes.xaxis.set_major_formatter(EngFormatter())
     sizes.yaxis.set_major_formatter(PercentFormatter(1))

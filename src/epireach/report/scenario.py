@@ -18,10 +18,11 @@ from epireach.report.notices import forecast_notes, merged
 from epireach.report.pages import render
 from epireach.report.place_data import place_data
 from epireach.report.series_data import series_charts
+from epireach.report.take_off_words import take_off_answer
 from epireach.report.words import time, time_span
 from epireach.scenarios.forecast import uncovered_note
 from epireach.scenarios.plan import Plan
-from epireach.scenarios.take_off import can_grow, take_off_cases, take_off_theory
+from epireach.scenarios.take_off import is_over_all_runs, take_off_theory
 
 
 class Ensemble(NamedTuple):
@@ -60,8 +61,10 @@ def scenario_page(
     first = day[others & (chance >= chance[others].max() / 2)].nsmallest(3).index
     effects: dict[Any, Any] = ensemble.variants.set_index(["variant", "quantity"]).to_dict("index") if ensemble else {}
     major = None
-    if ensemble and (bands := ensemble.curves[ensemble.curves.variant == BASELINE]).took_off.all():
-        major = {"end": bands.iloc[-1], "peak_day": bands.day[bands.infected_now_p50.idxmax()]}
+    if ensemble:
+        bands = ensemble.curves[ensemble.curves.variant == BASELINE]
+        if bands.took_off.all() or is_over_all_runs(plan):
+            major = {"end": bands.iloc[-1], "peak_day": bands.day[bands.infected_now_p50.idxmax()]}
     # Half as likely as a large outbreak, or as the likeliest place.
     take_off = effects[BASELINE, "take_off"]["mean"] if ensemble else take_off_theory(plan)
     likely = min((share for share in (chance[others].max(), take_off) if share > 0), default=1) / 2
@@ -83,9 +86,9 @@ def scenario_page(
         seed=seed,
         question=question,
         plan=plan,
-        theory=take_off_theory(plan),
-        take_off_cases=take_off_cases(plan, BASELINE),
-        can_grow=can_grow(plan, BASELINE),
+        take_off=take_off_answer(plan, pd.Series(effects[BASELINE, "take_off"]) if ensemble else None),
+        is_over_all_runs=is_over_all_runs(plan),
+        attack_ratio_is_a_share=plan.ever_infected(BASELINE) is not None,
         effects=effects,
         major=major,
         first=[(plan.network.label(row), day[row], chance[row]) for row in first],

@@ -8,18 +8,16 @@ from epireach.diseases.compartments import Model
 from epireach.theory.next_generation import next_generation
 from epireach.theory.outbreak import lifetime_transmission
 
-_MOST_IN_A_CAMPAIGN = 0.99  # of a group: no steady rate reaches everybody
-
 
 def optimal_shares(model: Model, susceptible: NDArray[np.float64], measure: Measure) -> NDArray[np.float64]:
     """Of each group's `susceptible` people, for as many doses as the measure's share of them all."""
     from epireach.theory.vaccination import optimal_vaccination  # slow to import
 
-    share, most = measure.vaccinate or 0.0, _MOST_IN_A_CAMPAIGN if measure.to_day else 1.0
+    share = measure.vaccinate or 0.0
     shares, lifetime, there = np.full(len(susceptible), share), lifetime_transmission(model), susceptible > 0
-    if 0 < share < most and there.sum() > 1 and lifetime.any():
+    if 0 < share < 1 and there.sum() > 1 and lifetime.any():
         weights = lifetime if np.isfinite(lifetime).all() else np.ones(len(lifetime))
         cases = next_generation(model.mixing.T, susceptible / susceptible.sum(), weights)[np.ix_(there, there)]
-        doses = share / most * susceptible.sum()
-        shares[there] = most * optimal_vaccination(cases, susceptible[there], doses, most * measure.efficacy).vaccinated
+        doses = share * susceptible.sum()
+        shares[there] = optimal_vaccination(cases, susceptible[there], doses, measure.efficacy).vaccinated
     return shares

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from epireach.config.measures import INFECTIONS
 from epireach.config.scenarios import BASELINE, Question
-from epireach.estimates import mean_estimate
+from epireach.scenarios.sampling_error import Batches, mean_interval
 
 FEWEST_RUNS = 20  # of which a range that holds 90% leaves one out on each side
 _QUANTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
@@ -39,9 +39,9 @@ def _quantiles(values: NDArray[np.float64], prefix: str = "") -> dict[str, float
     return {prefix + name: float(value) for name, value in zip(_QUANTILES, found, strict=True)}
 
 
-def _averted(baseline: NDArray[np.float64], own: NDArray[np.float64]) -> dict[str, float]:
+def _averted(baseline: NDArray[np.float64], own: NDArray[np.float64], batches: Batches) -> dict[str, float]:
     """Over all pairs. Keeping only those whose baseline takes off would credit a variant with its luck."""
-    mean, low, high = mean_estimate(baseline - own)
+    mean, low, high = mean_interval(baseline - own, batches)
     share = mean / baseline.mean() if baseline.any() else np.nan
     spread = _quantiles(baseline - own, "averted_")
     return {"averted": mean, "averted_low": low, "averted_high": high, "averted_share": share} | spread
@@ -52,7 +52,7 @@ def _timing(runs: pd.DataFrame, days: float) -> dict[str, float]:
     return _quantiles(day, "day_") | {"still_rising": float((day >= np.floor(days)).sum() / len(runs))}
 
 
-def burden(question: Question, totals: Rows, took_off: TookOff) -> pd.DataFrame:
+def burden(question: Question, totals: Rows, took_off: TookOff, batches: Batches = None) -> pd.DataFrame:
     """A row for each `quantity`, `variant`, `group` and `statistic`.
 
     `p05` to `p95`, a peak's `day_p05` to `day_p95` and the share `still_rising` at the end are over the variant's
@@ -75,7 +75,7 @@ def burden(question: Question, totals: Rows, took_off: TookOff) -> pd.DataFrame:
                     table.append(
                         {"quantity": quantity, "variant": variant, "group": group, "statistic": statistic}
                         | {"mean": values.mean(), **_quantiles(values[counted])}
-                        | _averted(baseline[group][statistic].to_numpy(float), values)
+                        | _averted(baseline[group][statistic].to_numpy(float), values, batches)
                         | (_timing(runs[counted], question.days) if statistic == "peak" else {})
                     )
     return pd.DataFrame(table)

@@ -1,14 +1,14 @@
-"""What a reader must know before trusting a scenario's numbers."""
+"""What a reader must know before trusting a scenario's numbers, as far as it needs no run."""
 
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from epireach.config.scenarios import BASELINE, MAX_WATCHED_DAYS
 from epireach.scenarios.plan import Plan
-from epireach.scenarios.recording import default_places, recorded_places
-from epireach.theory.outbreak import growth_rate, reproduction_number
+from epireach.scenarios.recording import recorded_places
+from epireach.scenarios.take_off import introductions
+from epireach.theory.outbreak import growth_rate
 
 _STEP_BIAS = 0.25
 
@@ -46,13 +46,47 @@ def _condition_warnings(plan: Plan) -> Iterator[str]:
     late = sum(row[0] > question.days for row in conditions.dated_imports)
     if late := late + sum(row[0] >= question.days for row in conditions.import_streams):
         yield f"{late:,} import(s) come after day {question.days:g}, when the run ends. Raise `days` to include them."
-    if not question.record and len(recorded) < len(default_places(plan)):
+    if not question.record and len(recorded) < len(plan.main_places):
         yield (
             f"The series has room for {len(recorded):,} places, and takes the largest. Name others under `record`, "
             "or lower `days`."
         )
     if question.days > MAX_WATCHED_DAYS:
         yield f"The series ends on day {MAX_WATCHED_DAYS:,}. The other tables cover all {question.days:,.0f} days."
+
+
+def _crowded_origins(plan: Plan) -> Iterator[str]:
+    """First cases fall on the groups by their shares, and are never among the immune, who then give way."""
+    network = plan.network
+    for own in (plan, *([] if plan.posterior else plan.extremes)):
+        immune = np.broadcast_to(own.conditions.immune, network.residents.people.shape)
+        displaced = network.residents.people * (immune + own.first_cases / np.maximum(network.population, 1) - 1)
+        if displaced.max() > 1e-6:
+            group, place = np.unravel_index(displaced.argmax(), displaced.shape)
+            whose = f" of the group {plan.population.groups[group]!r}" if plan.population else ""
+            yield (
+                f"{'In some draws, ' if own is not plan else ''}`immune` leaves no room for the first cases in "
+                f"{network.label(int(place))}: {own.first_cases[place]:,.6g} of its {network.population[place]:,} "
+                f"people are first cases, and {100 * immune[group, place]:.4g}%{whose} are to be immune. The first "
+                "cases are kept, so fewer are immune than that. Lower `immune` or `initial_cases`."
+            )
+            return
+
+
+def _unplaced_imports(plan: Plan) -> Iterator[str]:
+    """Imported cases are taken from a place's susceptibles."""
+    model = plan.disease
+    if any(model.index(target) < model.group_count for _, target, _ in model.transitions):
+        return
+    room = np.maximum(plan.susceptible.sum(axis=0) - plan.first_cases, 0)
+    imported = introductions(plan) - plan.first_cases
+    if (imported - room).max() > 0.5:
+        place = int((imported - room).argmax())
+        yield (
+            f"{imported[place]:,.0f} cases are to be imported into {plan.network.label(place)}, which begins with only "
+            f"{room[place]:,.0f} susceptible people. Imports are taken from those, so some cannot happen. Check "
+            "`imports` and `immune`."
+        )
 
 
 def _early_variants(plan: Plan) -> Iterator[str]:
@@ -74,6 +108,8 @@ def setup_warnings(plan: Plan) -> Iterator[str]:
             worst = count
             yield words
     yield from _condition_warnings(plan)
+    yield from _crowded_origins(plan)
+    yield from _unplaced_imports(plan)
     yield from _early_variants(plan)
     model = plan.disease
     continuous, stepped = growth_rate(model), growth_rate(model, question.step_days or 0)
@@ -81,27 +117,4 @@ def setup_warnings(plan: Plan) -> Iterator[str]:
         yield (
             f"Steps of {question.step_days:g} day(s) make early growth over {_STEP_BIAS:.0%} slower than in continuous "
             "time. Leave `step_days` out unless you mean that."
-        )
-
-
-def run_warnings(plan: Plan, variant: str, final_sizes: pd.DataFrame, curves: pd.DataFrame) -> Iterator[str]:
-    question, last = plan.question, curves.iloc[-1]
-    is_cut_off = (final_sizes.stopped_by == "days").to_numpy()
-    if question.is_deterministic:  # it never quite ends. Only the first realisations have curves
-        before, now = curves.infected_now.to_numpy().reshape(curves.realisation.nunique(), -1)[:, -2:].T
-        is_cut_off = is_cut_off[: len(now)] & (now >= np.minimum(before, 1))
-    if cut_off := int(is_cut_off.sum()):
-        runs, sizes = f"{cut_off:,} of {len(is_cut_off):,} runs were", "Their sizes are lower bounds"
-        if len(is_cut_off) == 1:
-            runs, sizes = "the run was", "Its size is a lower bound"
-        yield (
-            f"In {variant}, {runs} cut off by `days` on day {question.days:g}, "
-            f"with people still infected. {sizes}, and more places may be reached later."
-        )
-    r0 = reproduction_number(plan.disease)
-    if (final_sizes.stopped_by == "threshold").any() and r0 * last.susceptible > plan.network.population.sum():
-        yield (
-            f"In {variant}, the termination rule stopped the run on day {final_sizes.end_day.iloc[0]:.3g}, below "
-            f"{question.stop_below:g} infected, although R0 is {r0:.3g} and enough people are susceptible for it to "
-            "grow. Its small size may be an artifact of that rule. Lower `stop_below`."
         )

@@ -19,6 +19,7 @@ from epireach.networks.network import Network, Residents
 from epireach.scenarios.groups import Population
 from epireach.scenarios.measures import find_place
 
+_R_FROM_THE_START = "R [immune from the start]"
 _GOLDEN = 0.6180339887498949
 
 
@@ -59,13 +60,24 @@ def group_mixing(question: Question, population: Population) -> Mixing:
     return Mixing(population.groups, people / people.sum(), contacts, *map(np.array, factors))
 
 
-def immune_compartment(model: Model) -> str:
-    """R, so that prior immunity wanes as any other does; else one of its own."""
+def immune_compartment(model: Model, network: Network) -> str:
+    """R, so that prior immunity wanes as any other does; else one of its own.
+
+    Where it cannot wane and people travel, they are kept apart within R, to be told from those who were infected.
+    """
     parents = np.array(model.layout.parents)
     uninfected = set(parents[~model.is_infected]) - {parents[0]}
     if IMMUNE in parents and IMMUNE not in uninfected:
         raise SettingError(("immune",), f"needs the name {IMMUNE!r}, which a compartment has. Rename that.")
-    return "R" if "R" in uninfected and IMMUNE not in uninfected else IMMUNE
+    if "R" not in uninfected or IMMUNE in uninfected:
+        return IMMUNE
+    is_lasting = not any(model.exit_rate(model.compartments[row]) for row in np.flatnonzero(parents == "R"))
+    return _R_FROM_THE_START if is_lasting and len(network.origin) and model.was_infected is not None else "R"
+
+
+def reported_name(compartment: str) -> str:
+    """The name under which the user sees a compartment."""
+    return "R" if compartment == _R_FROM_THE_START else compartment
 
 
 def named_places(question: Question, network: Network) -> Iterator[tuple[str, int]]:
@@ -110,7 +122,7 @@ def engine_conditions(question: Question, model: Model, network: Network, places
     )
     if question.immune is not None:
         shares = _immune_shares(question, model, network, places)
-        conditions = conditions._replace(immune=shares, immune_in=immune_compartment(model))
+        conditions = conditions._replace(immune=shares, immune_in=immune_compartment(model, network))
     if season := question.seasonality:
         conditions = conditions._replace(
             amplitude=local_amplitudes(network, season.amplitude), peak_day=season.peak_day

@@ -12,11 +12,11 @@ from epireach.engines.metapopulation.base import Engine
 from epireach.engines.metapopulation.cases import SAME_DAY
 from epireach.engines.metapopulation.clock import Clock
 from epireach.engines.metapopulation.continuous.engine import ContinuousEngine
-from epireach.engines.metapopulation.outcome import Outcome
+from epireach.engines.metapopulation.outcome import RUNNING, Outcome
 from epireach.engines.metapopulation.reaction_diffusion import RealEngine
 from epireach.engines.metapopulation.stochastic import SteppedEngine
 from epireach.engines.metapopulation.watch import FIRED, HOLDING, NEW, NEXT_DAY, NOW, Switch, Watch, build_watch
-from epireach.scenarios.conditions import consequence
+from epireach.scenarios.conditions import consequence, reported_name
 from epireach.scenarios.measures import Placed
 from epireach.scenarios.plan import Plan
 
@@ -37,21 +37,18 @@ def watched_days(plan: Plan) -> int:
 
 
 class Course:
-    """With `watched` None and no trigger, no quantity is followed, which is the quickest.
+    """With `watched` None and no trigger, no quantity is followed, which is the quickest."""
 
-    Courses that are `like` one another's variants, and watch the same cells, can take over one another's outcomes.
-    """
-
-    def __init__(
-        self, plan: Plan, variant: str, watched: Sequence[Cell] | None = None, like: Sequence[str] = ()
-    ) -> None:
-        question, network, self._variants = plan.fixed, plan.network, (variant, *like)
+    def __init__(self, plan: Plan, variant: str, watched: Sequence[Cell] | None = None) -> None:
+        question, network = plan.fixed, plan.network
         self._plan, self._schedule, self._tasks = plan, plan.schedule(variant), dict[tuple[int, int], Any]()
-        self.model, self.quantities = plan.model(*self._variants), plan.quantities_of(*self._variants)
+        self.model, self.quantities = plan.model(variant), plan.quantities_of(variant)
         self._cells = {cell: number for number, cell in enumerate(watched or ())}
         shared: dict[str, Any] = {"conditions": plan.conditions}
         if watched is not None or self._schedule.triggered:
             shared |= {"watch": self._watch(watched or ()), "lingers_until": self._last_change(variant)}
+        # People go on travelling in a run that lingers, so its attack ratios need the counts at its last case.
+        self._keeps_last_case = bool(shared.get("lingers_until")) and plan.ever_infected(variant) is not None
         start, step_days = (self.model, network), question.step_days
         self._engine: Engine[Any]
         if question.is_deterministic:
@@ -80,15 +77,17 @@ class Course:
             (position[name], -1 if group is None else group, -1 if place is None else place)
             for name, place, group in watched
         ]
+        groups, reported = self.model.layout.groups, [*map(reported_name, self.model.layout.parents)]
+        compartments = [*dict.fromkeys(reported)]
         return build_watch(
             self.model,
             len(plan.network),
             watched_days(plan),
             np.array(cells, np.int64).reshape(-1, 3),
-            [[consequence(keys, group) for group in self.model.layout.groups] for keys in plan.fixed.outcomes.values()],
+            {name: [consequence(keys, group) for group in groups] for name, keys in plan.fixed.outcomes.items()},
             [self._switch(held) for held in self._schedule.triggered],
-            [held.places for variant in sorted(set(self._variants)) for held in plan.schedule(variant).triggered],
-            not plan.question.is_deterministic,
+            separate_places=None if plan.question.is_deterministic else plan.main_places,
+            quantity_of=[1 + compartments.index(name) for name in reported],
         )
 
     def _last_change(self, variant: str) -> float:
@@ -103,7 +102,10 @@ class Course:
     def start(self, keys: NDArray[np.uint64], with_history: bool = False) -> Outcome:
         """A realisation for each key, on day 0. In real numbers they are all alike."""
         records = int(self._plan.curve_points[0][-1]) + 1 if with_history else 0
-        return self._engine.start(self._plan.first_cases, keys, records)
+        outcome = self._engine.start(self._plan.first_cases, keys, records)
+        if self._keeps_last_case:
+            outcome.at_last_case = np.full_like(outcome.counts, -1)
+        return outcome
 
     def _task(self, number: int, holding: int) -> Any:
         if (number, holding) not in self._tasks:
@@ -122,6 +124,9 @@ class Course:
                 holding = marks[runs, HOLDING]
                 for own in np.unique(holding) if self._schedule.triggered else [0]:
                     engine.advance(self._task(number, int(own)), outcome, runs[holding == own], until)
+                if self._keeps_last_case:
+                    ended = runs[(outcome.status[runs] != RUNNING) & (outcome.at_last_case[runs, 0, 0] < 0)]
+                    outcome.at_last_case[ended] = outcome.counts[ended]
             if self._days[number + 1] >= until:
                 break
         return outcome

@@ -23,6 +23,8 @@ from epireach.scenarios.series import SeriesChunk, series_tables
 from epireach.scenarios.take_off import take_off_cases
 
 CURVE_REALISATIONS = 1000  # only the first so many keep their curves
+# The infections that happen in a place, and the two sides of its attack ratio.
+PLACE_SUMS = ("infections", "ever_infected", "people")
 _BATCH_CELLS, _WATCHED_CELLS = 4_000_000, 2_000_000
 
 
@@ -30,7 +32,7 @@ class Batch(NamedTuple):
     arrivals: pa.Table
     final_sizes: pd.DataFrame
     curves: pd.DataFrame
-    infections: NDArray[np.float64]  # in each place, summed over the realisations
+    place_sums: NDArray[np.float64]  # [one of PLACE_SUMS, place], over the realisations
     totals: pd.DataFrame | None
 
 
@@ -38,14 +40,23 @@ class _Part(NamedTuple):
     """What the tables need of an outcome, whatever its compartments. The first axis is the realisation."""
 
     arrival_step: NDArray[np.int32]
-    infections: NDArray[np.float64]
+    places: NDArray[np.float64]  # [one of PLACE_SUMS, place]
     end_step: NDArray[np.float64]
     stopped_by: NDArray[np.object_]
     curves: NDArray[np.float64]  # [point, susceptible or infected now or infected so far]
     totals: NDArray[np.float64]
 
 
-def _part(plan: Plan, course: Course, numbers: range, outcome: Outcome) -> _Part:
+def _place_counts(plan: Plan, variant: str, outcome: Outcome) -> NDArray[np.float64]:
+    """[realisation, one of PLACE_SUMS, place]."""
+    infections = outcome.infections
+    if (ever_infected := plan.ever_infected(variant)) is None:
+        return np.stack([infections, infections, np.broadcast_to(plan.network.population, infections.shape)], axis=1)
+    counts = outcome.final_counts
+    return np.stack([infections, counts[:, ever_infected].sum(axis=1), counts.sum(axis=1)], axis=1)
+
+
+def _part(plan: Plan, variant: str, course: Course, numbers: range, outcome: Outcome) -> _Part:
     kept, points, model = (
         len(range(numbers.start, min(numbers.stop, CURVE_REALISATIONS))),
         plan.curve_points[0],
@@ -57,7 +68,12 @@ def _part(plan: Plan, course: Course, numbers: range, outcome: Outcome) -> _Part
         curves[..., 0], curves[..., 2] = history[..., : model.group_count].sum(axis=2), history[..., -1]
         curves[..., 1] = history[..., np.flatnonzero(model.is_infected)].sum(axis=2)
     return _Part(
-        outcome.arrival_step, outcome.infections, outcome.end_step, outcome.stopped_by, curves, outcome.seen.totals
+        outcome.arrival_step,
+        _place_counts(plan, variant, outcome),
+        outcome.end_step,
+        outcome.stopped_by,
+        curves,
+        outcome.seen.totals,
     )
 
 
@@ -103,7 +119,7 @@ def _totals(plan: Plan, variant: str, numbers: range, totals: NDArray[np.float64
 
 def _batch(plan: Plan, variant: str, numbers: range, part: _Part, is_watched: bool) -> Batch:
     network, question, curve_days = plan.network, plan.question, plan.curve_points[1]
-    days, infected = arrival_days(part.arrival_step, plan.tick_days), part.infections.sum(axis=1)
+    days, infected = arrival_days(part.arrival_step, plan.tick_days), part.places[:, 0].sum(axis=1)
     final_sizes = pd.DataFrame(
         {
             "variant": variant,
@@ -128,12 +144,12 @@ def _batch(plan: Plan, variant: str, numbers: range, part: _Part, is_watched: bo
     if question.start_date:
         arrivals = arrivals.append_column("date", pa.array(dates_of(question.start_date, days.ravel())))
     # Real numbers of many realisations are put on a grid, so that their sum is the same in any order.
-    infections = np.rint(part.infections * 2**16) / 2**16 if plan.uncertain else part.infections
+    places = np.rint(part.places * 2**16) / 2**16 if plan.uncertain else part.places
     return Batch(
         arrivals,
         with_dates(question, final_sizes, "end_day"),
         curves,
-        infections.sum(axis=0).astype(float),
+        places.sum(axis=0).astype(float),
         _totals(plan, variant, numbers, part.totals) if is_watched else None,
     )
 
@@ -151,7 +167,7 @@ def batches(
         numbers, parts = realisations[first : first + size], []
         for start in range(0, len(numbers), at_once):
             for own, course, outcome in outcomes(plan, variant, numbers[start : start + at_once], seed, shared, cells):
-                parts.append(_part(plan, course, own, outcome))
+                parts.append(_part(plan, variant, course, own, outcome))
                 if series:
                     series.add(own, outcome.seen, outcome.infections.sum(axis=1) >= threshold)
         yield _batch(plan, variant, numbers, _Part(*map(np.concatenate, zip(*parts, strict=True))), bool(series))
@@ -190,5 +206,5 @@ class HeldEnsemble:
         days = np.concatenate([batch.arrivals["day"].to_numpy() for batch in self._batches[variant]])
         return [days.reshape(-1, self._places)]
 
-    def infections(self, variant: str) -> NDArray[np.float64]:
-        return np.sum([batch.infections for batch in self._batches[variant]], axis=0)
+    def place_sums(self, variant: str) -> NDArray[np.float64]:
+        return np.sum([batch.place_sums for batch in self._batches[variant]], axis=0)

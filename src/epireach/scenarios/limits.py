@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from epireach.config.measures import INFECTIONS
 from epireach.config.scenarios import BASELINE
 from epireach.engines.metapopulation.inputs import Period
 from epireach.engines.metapopulation.routes import leaving_probability
 from epireach.engines.metapopulation.watch import MAX_TRIGGERS
 from epireach.errors import InputError, SettingError, about
 from epireach.networks.network import Network
+from epireach.scenarios.conditions import reported_name
 
 if TYPE_CHECKING:
     from epireach.scenarios.plan import Plan
@@ -60,6 +62,30 @@ def check_numbers(plan: "Plan") -> None:
                         _check_commuters(network, spell.commuting)
         if not question.step_days:
             _check_rates(plan, variant)
+
+
+def check_triggers(plan: "Plan") -> None:
+    """A trigger cannot end on a number that never falls."""
+    for key, measure in plan.fixed.keyed_measures():
+        if not (trigger := measure.when) or trigger.until_below is None or measure.to_day:
+            continue
+        model, name = plan.model(str(key[1]) if key[0] == "variants" else BASELINE), trigger.quantity
+        if outcome := plan.fixed.outcomes.get(name):
+            can_fall, fix = outcome.stay_days is not None, "Give the outcome `stay_days`, or"
+        else:
+            names = np.array([*map(reported_name, model.layout.parents)])
+            is_counted, fix = (
+                model.is_infected if name == INFECTIONS else names == name,
+                "Choose another `quantity`, or",
+            )
+            can_leave = (model.reachable_from(is_counted) & ~is_counted).any() or is_counted[0]
+            can_fall = bool(can_leave) or bool((measure.places or measure.countries) and len(plan.network.origin))
+        if not can_fall:
+            raise SettingError(
+                (*key, "when", "until_below"),
+                f"nobody ever leaves {name!r}, so its number cannot fall and the measure would never end. {fix} "
+                "remove `until_below`.",
+            )
 
 
 def _key_of(variant: str) -> tuple[str, ...]:

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.config.scenarios import Measure, Question
+from epireach.config.scenarios import Measure, Question, first_step_from
 from epireach.diseases.compartments import Model
-from epireach.engines.metapopulation.inputs import Period, Phase
+from epireach.engines.metapopulation.inputs import Campaign, Period, Phase
 from epireach.errors import InputError
 from epireach.files.tables import clean_text
 from epireach.networks.countries import country_places
@@ -68,6 +68,11 @@ def _transmission_factor(measure: Measure) -> float:
     return (1.0 if measure.transmission is None else measure.transmission) * masks * app_factor(measure.app or 0.0)
 
 
+def _has_effect(measure: Measure) -> bool:
+    protects = bool(measure.vaccinate and measure.efficacy)
+    return protects or measure.travel not in (None, 1) or _transmission_factor(measure) != 1
+
+
 class Schedule:
     """`bounds` are the steps or, in continuous time, the days at which anything changes.
 
@@ -86,12 +91,12 @@ class Schedule:
     ) -> None:
         self._question, self._model, self._network, self._settings = question, model, network, settings
         self._allocate, self.triggered = allocate, [held for held in placed if held.measure.when]
-        self.placed, self._dated = placed, [held for held in placed if not held.measure.when]
-        bounds = {0, self._end, *(end for held in placed for end in self._window(held.measure))}
-        if question.step_days:
-            at_once = [held.measure for held in self._dated if held.measure.vaccinate and not held.measure.to_day]
-            bounds |= {self._window(measure)[0] + 1 for measure in at_once}
-        else:
+        self.placed = placed
+        # A bound within a day divides a step, and so changes the random draws. A measure with no effect sets none.
+        self._dated = [held for held in placed if not held.measure.when and _has_effect(held.measure)]
+        acting = self._dated + [held for held in self.triggered if _has_effect(held.measure)]
+        bounds = {0, self._end, *(end for held in acting for end in self._window(held.measure))}
+        if not question.step_days:
             bounds |= {day for day in other_days if day % 1 and day < question.days}
         self.bounds = sorted(bounds)
 
@@ -102,7 +107,8 @@ class Schedule:
     def _window(self, measure: Measure) -> tuple[float, float]:
         if self._question.step_days:
             return (steps := self._question.steps_of(measure)).start, steps.stop
-        return min(measure.from_day, self._end), min(measure.to_day or self._end, self._end)
+        from_day = math.ceil(measure.from_day) if measure.when else measure.from_day  # a trigger looks once a day
+        return min(from_day, self._end), min(measure.to_day or self._end, self._end)
 
     def spell(self, number: int, holding: int = 0) -> Phase | Period:
         start, stop = self.bounds[number : number + 2]
@@ -112,12 +118,13 @@ class Schedule:
             for own in (self._dated, fired)
         )
         vaccinating = [held for held in dated if held.measure.vaccinate]
-        if self._question.step_days:
-            return Phase(
-                int(start), int(stop), vaccination=self._each_step(vaccinating, start), **self._factors(dated + fired)
-            )
-        share, rate = self._share_and_rate(vaccinating, start)
-        return Period(start, stop, vaccination=share, vaccination_rate=rate, **self._factors(dated + fired))
+        missed: Any = 1.0
+        for held in vaccinating:
+            if not held.measure.to_day and start == self._window(held.measure)[0]:
+                missed = missed * (1 - self.protected(held))
+        campaigns = tuple(self._campaign(held) for held in vaccinating if held.measure.to_day)
+        keys = {"vaccination": 1 - missed, "campaigns": campaigns, **self._factors(dated + fired)}
+        return Phase(int(start), int(stop), **keys) if self._question.step_days else Period(start, stop, **keys)
 
     def protected(self, held: Placed) -> NDArray[np.float64]:
         """[group, place]: the share of the susceptibles whom a measure's doses protect."""
@@ -127,27 +134,12 @@ class Schedule:
         )
         return np.outer(dosed * measure.efficacy, held.places)
 
-    def _each_step(self, vaccinating: Sequence[Placed], start: float) -> Any:
-        question, left = self._question, np.ones((1, 1))
-        for held in vaccinating:
-            measure, (first, stop) = held.measure, self._window(held.measure)
-            if measure.to_day or start == first:
-                # A campaign that outlasts the run keeps its pace, and is not finished.
-                whole = ((measure.to_day or 0) - measure.from_day) / (question.step_days or 1)
-                steps = whole if (measure.to_day or 0) > question.days else stop - first
-                left = left * (1 - self.protected(held)) ** (1 / max(steps, 1) if measure.to_day else 1)
-        return 1 - left if left.min() < 1 else 0.0
-
-    def _share_and_rate(self, vaccinating: Sequence[Placed], start: float) -> tuple[Any, Any]:
-        left: Any = 1.0
-        rate: Any = 0.0
-        for held in vaccinating:
-            measure, share = held.measure, self.protected(held)
-            if measure.to_day and share.max() < 1:  # no steady rate reaches everybody
-                rate = rate - np.log1p(-share) / (measure.to_day - measure.from_day)
-            elif measure.to_day or start == measure.from_day:
-                left = left * (1 - share)
-        return 1 - left, rate
+    def _campaign(self, held: Placed) -> Campaign:
+        """In steps, it takes those that begin within its days. One that outlasts the run keeps its pace."""
+        from_day, to_day = held.measure.from_day, held.measure.to_day or math.inf
+        if step_days := self._question.step_days:
+            from_day, to_day = (first_step_from(min(day, 1e200), step_days) * step_days for day in (from_day, to_day))
+        return Campaign(from_day, to_day - from_day, self.protected(held))
 
     def _named(self, measure: Measure) -> NDArray[np.bool_]:
         return np.array([not measure.groups or name in measure.groups for name in self._model.layout.groups])

@@ -23,6 +23,7 @@ from epireach.scenarios.conditions import (
     engine_conditions,
     group_mixing,
     named_places,
+    reported_name,
     with_groups,
 )
 from epireach.scenarios.fit.posterior import Posterior
@@ -30,6 +31,7 @@ from epireach.scenarios.groups import population
 from epireach.scenarios.measures import Placed, Schedule
 
 _CURVE_POINTS = 500
+_EVERY_PLACE_UP_TO, _LARGEST = 200, 20
 _EXTREME_LEVELS = (1e-6, 1 - 1e-6)
 
 
@@ -52,6 +54,7 @@ class Plan:
         self.posterior: Posterior | None = None
         self._fix({})
         self.extremes = [self.with_values(self._at_level(level)) for level in _EXTREME_LEVELS if self.uncertain]
+        limits.check_triggers(self)
         for plan in (self, *self.extremes):
             limits.check_size(plan)
             limits.check_numbers(plan)
@@ -92,6 +95,15 @@ class Plan:
         """[group, place], before the first cases."""
         return self.network.residents.people * (1 - self.conditions.immune)
 
+    @property
+    def main_places(self) -> list[int]:
+        """All of a small network; else the origins and the largest. They are the ones recorded by default."""
+        network, question = self.network, self.question
+        if len(network) <= _EVERY_PLACE_UP_TO:
+            return list(range(len(network)))
+        origins = (self.places[name] for name in (*question.initial_cases, *(own.place for own in question.imports)))
+        return sorted({*origins, *np.argsort(-network.population, kind="stable")[:_LARGEST].tolist()})
+
     def longest_steps(self, period: Period) -> dict[str, float]:
         question = self.question
         large = 0 if question.is_deterministic else thresholds(question.large_count)[1]
@@ -127,12 +139,26 @@ class Plan:
     def model(self, *variants: str) -> Model:
         """With compartments for the immune and, if one of the variants has any, the vaccinated."""
         model, immune, listed = self.disease, self.conditions.immune_in, self.question.measures
-        model = model.with_compartment(immune) if immune and immune not in model.layout.parents else model
+        if immune and immune not in model.layout.parents:
+            stays = ~model.is_mobile & (model.entrance(reported_name(immune)) > 0)
+            model = model.with_compartment(immune, travels=not stays.any())
         vaccinates = any(measure.vaccinate is not None for variant in variants for measure in listed[variant])
         return model.with_vaccinated() if vaccinates else model
 
+    def ever_infected(self, variant: str) -> NDArray[np.bool_] | None:
+        """The compartments from which a place's attack ratio is read, where flows bring and take infected people.
+
+        None where it is the place's infections for each resident: with no flows, or where no compartment tells.
+        """
+        model = self.model(variant)
+        if not len(self.network.origin) or model.was_infected is None:
+            return None
+        return (
+            None if (model.was_infected & (model.entrance(self.conditions.immune_in) > 0)).any() else model.was_infected
+        )
+
     def quantities_of(self, *variants: str) -> list[str]:
-        compartments = dict.fromkeys(self.model(*variants).layout.parents)
+        compartments = dict.fromkeys(map(reported_name, self.model(*variants).layout.parents))
         names = (f"{name} (compartment)" if name == INFECTIONS else name for name in compartments)
         return [INFECTIONS, *names, *self.question.outcomes]
 

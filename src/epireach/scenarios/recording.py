@@ -1,26 +1,15 @@
 """Which places get a daily series of their own."""
 
-import numpy as np
-
 from epireach.errors import SettingError, about
 from epireach.scenarios.course import Cell, watched_days
 from epireach.scenarios.measures import find_place
 from epireach.scenarios.plan import Plan
 
-EVERY_PLACE_UP_TO, LARGEST = 200, 20
 MAX_SERIES_ROWS = 20_000_000  # of a variant
 
 
 def _groups(plan: Plan) -> list[int | None]:
     return [None, *range(plan.disease.group_count if plan.population else 0)]
-
-
-def default_places(plan: Plan) -> list[int]:
-    network, question = plan.network, plan.question
-    if len(network) <= EVERY_PLACE_UP_TO:
-        return list(range(len(network)))
-    origins = (plan.places[name] for name in (*question.initial_cases, *(own.place for own in question.imports)))
-    return sorted({*origins, *np.argsort(-network.population, kind="stable")[:LARGEST].tolist()})
 
 
 def _asked_places(plan: Plan) -> list[int]:
@@ -32,7 +21,7 @@ def _asked_places(plan: Plan) -> list[int]:
         message = f"the series would take {rows_each:,} rows, over the limit of {MAX_SERIES_ROWS:,}. Lower it."
         raise SettingError(("days",), message)
     if not record:
-        return sorted(sorted(default_places(plan), key=lambda place: -network.population[place])[:room])
+        return sorted(sorted(plan.main_places, key=lambda place: -network.population[place])[:room])
     with about("record", "places"):
         named = range(len(network)) if record.places == "all" else {find_place(network, name) for name in record.places}
     if len(named) > room:
@@ -45,7 +34,7 @@ def _asked_places(plan: Plan) -> list[int]:
 
 
 def recorded_places(plan: Plan) -> list[int]:
-    """A stochastic fit's places are among them: its past is played again exactly only under the same watch."""
+    """A stochastic fit's places are among them, so that its past can be seen beside the counts."""
     fitted = plan.posterior.places if plan.posterior and plan.posterior.stops else []
     return sorted({*_asked_places(plan), *fitted})
 

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from epireach.config.scenarios import BASELINE
-from epireach.scenarios.cautions import run_warnings
+from epireach.scenarios.effects import VariantRuns, variant_effects
+from epireach.scenarios.escapes import Escape, unseen_escape
 from epireach.scenarios.plan import Plan
-from epireach.scenarios.summary import Days, curve_bands, place_summary, size_histogram, variant_summary
+from epireach.scenarios.run_warnings import run_warnings
+from epireach.scenarios.summary import Days, curve_bands, place_summary, size_histogram
+from epireach.scenarios.take_off import took_off
 
 
 class Ensemble(Protocol):
@@ -23,8 +25,8 @@ class Ensemble(Protocol):
     def days(self, variant: str) -> Iterable[Days]:
         """In pieces, which divide at the same realisations in every variant."""
 
-    def infections(self, variant: str) -> NDArray[np.float64]:
-        """In each place, summed over the realisations."""
+    def place_sums(self, variant: str) -> NDArray[np.float64]:
+        """[one of `ensemble.PLACE_SUMS`, place], summed over the realisations."""
 
 
 class Summaries(NamedTuple):
@@ -36,18 +38,21 @@ class Summaries(NamedTuple):
 
 
 def summarise(plan: Plan, ensemble: Ensemble) -> Summaries:
-    baseline = ensemble.final_sizes(BASELINE)
-    effects, bands, histograms, warnings = [], [], [], list[str]()
-    for variant in plan.question.measures:
-        own, curves = baseline if variant == BASELINE else ensemble.final_sizes(variant), ensemble.curves(variant)
-        effects.append(pd.DataFrame(variant_summary(plan, variant, own, baseline)))
+    effects, bands, histograms, warnings, baseline = [], [], [], list[str](), None
+    for variant in plan.question.measures:  # the baseline is the first
+        final_sizes, curves = ensemble.final_sizes(variant), ensemble.curves(variant)
+        infections = ensemble.place_sums(variant)[0] / plan.question.runs
+        escape = Escape() if plan.question.is_deterministic else unseen_escape(plan, variant, infections, curves)
+        own = VariantRuns(variant, final_sizes, took_off(plan, variant, final_sizes, curves), escape)
+        rows, rare_runs = variant_effects(plan, own, baseline := baseline or own)
+        effects.append(pd.DataFrame(rows))
         bands.append(curve_bands(plan, variant, curves))
-        histograms.append(size_histogram(plan, variant, own))
-        warnings.extend(run_warnings(plan, variant, own, curves))
-        del own
+        histograms.append(size_histogram(plan, variant, final_sizes))
+        warnings += [*run_warnings(plan, variant, final_sizes, curves, infections), *rare_runs]
+        del own, final_sizes
 
     def places(variant: str) -> pd.DataFrame:
-        return place_summary(plan, variant, ensemble.days, ensemble.infections(variant))
+        return place_summary(plan, variant, ensemble.days, ensemble.place_sums(variant))
 
     variants, curves, sizes = (pd.concat(parts, ignore_index=True) for parts in (effects, bands, histograms))
-    return Summaries(variants, curves, sizes, warnings, map(places, plan.question.measures))
+    return Summaries(variants, curves, sizes, [*dict.fromkeys(warnings)], map(places, plan.question.measures))

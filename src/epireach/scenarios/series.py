@@ -1,7 +1,7 @@
 """The daily series of each quantity, summarised as the realisations are made.
 
-Means are over all runs that take off, from sums that are exact in any order. Quantiles are over the first of those
-runs, as many as fit. Neither depends on how the runs were divided into chunks.
+Means are over all runs that take off, or over all where `is_over_all_runs`, from sums that are exact in any order.
+Quantiles are over the first of those runs, as many as fit. Neither depends on how the runs were divided into chunks.
 """
 
 from bisect import bisect_left
@@ -20,6 +20,7 @@ from epireach.scenarios.dates import with_dates
 from epireach.scenarios.packing import narrowed, packed, unpacked
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.recording import recorded_cells
+from epireach.scenarios.take_off import is_over_all_runs
 
 LEVELS = {"p05": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95}
 _SAMPLE_NUMBERS, _BLOCK_NUMBERS, _BLOCK_ROWS = 100_000_000, 10_000_000, 1_000_000
@@ -42,15 +43,21 @@ class _Layout:
     def __init__(self, plan: Plan, variant: str) -> None:
         self.cells, self.days = recorded_cells(plan, variant), watched_days(plan)
         self.limbs = 1 + plan.question.is_deterministic
-        numbers = 2 * self.days
-        self.sample = int(np.clip(_SAMPLE_NUMBERS // (numbers * len(self.cells)), _FEWEST_RUNS, _MOST_RUNS))
-        width = max(min(_BLOCK_NUMBERS // self.sample, _BLOCK_ROWS) // numbers, 1)
-        self.blocks = [slice(first, first + width) for first in range(0, len(self.cells), width)]
+        self.is_over_all_runs, numbers = is_over_all_runs(plan), 2 * self.days
+        self.blocks, self.samples = list[slice](), list[int]()  # of cells, and how many runs each keeps
+        # The whole network comes first. Its sample is its own, so that recording more places does not shrink it.
+        whole_network = sum(cell.place is None for cell in self.cells)
+        for start, stop in ((0, whole_network), (whole_network, len(self.cells))):
+            sample = int(np.clip(_SAMPLE_NUMBERS // (numbers * stop), _FEWEST_RUNS, _MOST_RUNS))
+            width = max(min(_BLOCK_NUMBERS // sample, _BLOCK_ROWS) // numbers, 1)
+            for first in range(start, stop, width):
+                self.blocks.append(slice(first, min(first + width, stop)))
+                self.samples.append(sample)
 
-    def more_kept(self, realisations: list[int], kept: int) -> int:
-        """How many of these, which rise, join a sample that has so many."""
-        early = bisect_left(realisations, _LOOKED_AT * self.sample)
-        return max(min(early, self.sample - kept), min(len(realisations), _FEWEST_RUNS - kept), 0)
+    def more_kept(self, block: int, realisations: list[int], kept: int) -> int:
+        """How many of these, which rise, join a block's sample that has so many."""
+        early = bisect_left(realisations, _LOOKED_AT * self.samples[block])
+        return max(min(early, self.samples[block] - kept), min(len(realisations), _FEWEST_RUNS - kept), 0)
 
 
 class _Sample:
@@ -66,15 +73,18 @@ class _Sample:
             self._pieces.append((data, sum(lengths), sum(lengths[:count])))
             self.lengths += lengths[:count]
 
-    def quantiles(self, days: int, width: int) -> NDArray[np.float64]:
-        """[level, day, kind, cell]. From the last day on which any run changes, they stand still."""
+    def quantiles(self, days: int, width: int, runs: int) -> NDArray[np.float64]:
+        """[level, day, kind, cell], of so many runs. From the last day on which any run changes, they stand still."""
         pieces = [unpacked(data, width, 2, held)[..., :used] for data, held, used in self._pieces]
         values = np.concatenate([*pieces, np.zeros((width, 2, 1), np.int32)], axis=2)
         lengths, longest = np.array(self.lengths), min(max(self.lengths) + 1, days)
         starts, day = lengths.cumsum() - lengths, np.arange(longest)[:, None]
         # [day, run]. A run that is over keeps its last numbers, and has the final 0 as its entries.
         positions = {NOW: starts + np.minimum(day, lengths - 1), NEW: np.where(day < lengths, starts + day, -1)}
-        below, share = np.divmod(np.array([*LEVELS.values()]) * (len(lengths) - 1), 1)
+        levels, kept = np.array([*LEVELS.values()]), len(lengths)
+        # On average the k-th smallest of n has k / (n + 1) of the other runs below it, so a sample's band is wider.
+        position = levels * (kept - 1) if kept == runs else np.clip(levels * (kept + 1) - 1, 0, kept - 1)
+        below, share = np.divmod(position, 1)
         ranks = np.minimum(below.astype(int) + np.arange(2)[:, None], len(lengths) - 1)
         found = np.empty((2, len(LEVELS), longest, 2, width))
         for cell, kind in np.ndindex(width, 2):
@@ -97,15 +107,17 @@ class SeriesChunk:
         return self._layout.cells
 
     def _begin(self, took_off: bool) -> None:
-        layout, self._took_off, self._runs, self._kept = self._layout, took_off, 0, 0
+        layout, self._took_off, self._runs, self._kept = self._layout, took_off, 0, [0] * len(self._layout.blocks)
         self._rows: list[tuple[Any, ...]] = []
         self._sums = np.zeros((layout.limbs, layout.days, 2, len(layout.cells)))
         self._from_then_on = np.zeros((layout.limbs, layout.days + 1, len(layout.cells)))  # of runs that are over
 
     def add(self, numbers: range, seen: Seen, took_off: NDArray[np.bool_]) -> None:
-        if took_off.any() and not self._took_off:
+        if self._layout.is_over_all_runs:
+            self._took_off |= bool(took_off.any())
+        elif took_off.any() and not self._took_off:
             self._begin(took_off=True)
-        runs = np.flatnonzero(took_off == self._took_off)
+        runs = np.flatnonzero((took_off == self._took_off) | self._layout.is_over_all_runs)
         for run in runs:
             days = int(seen.marks[run, NEXT_DAY])
             limbs = [daily := seen.daily[run, :days]]
@@ -116,14 +128,16 @@ class SeriesChunk:
                 later[days] += limb[-1, NOW]
         self._runs += len(runs)
         realisations = [numbers[run] for run in runs]
-        if count := self._layout.more_kept(realisations, self._kept):
-            self._keep(realisations[:count], [seen.daily[run, : seen.marks[run, NEXT_DAY]] for run in runs[:count]])
+        self._keep(realisations, [seen.daily[run, : seen.marks[run, NEXT_DAY]] for run in runs])
 
     def _keep(self, realisations: list[int], runs: list[NDArray[np.float64]]) -> None:
-        self._kept += len(runs)
-        values, lengths = np.concatenate([narrowed(run).T for run in runs], axis=2), [*map(len, runs)]
+        """Add the first of these runs to each block's sample, as far as it has room."""
         for block, cells in enumerate(self._layout.blocks):
-            self._rows.append((self._took_off, block, 0, realisations, lengths, packed(values[cells])))
+            if count := self._layout.more_kept(block, realisations, self._kept[block]):
+                self._kept[block] += count
+                values = np.concatenate([narrowed(run[..., cells]).T for run in runs[:count]], axis=2)
+                lengths = [len(run) for run in runs[:count]]
+                self._rows.append((self._took_off, block, 0, realisations[:count], lengths, packed(values)))
 
     def table(self) -> pa.Table:
         """A row for each block of cells: its sums over the `summed` runs, or [cell, kind, day] of kept runs in turn."""
@@ -140,19 +154,23 @@ def series_tables(plan: Plan, variant: str, chunks: Iterable[pa.Table]) -> Itera
     """From the chunks' tables, in order. It is over all runs if none takes off."""
     layout, took_off = _Layout(plan, variant), None
     for row in (row for chunk in chunks for batch in chunk.to_batches(64) for row in batch.to_pylist()):
-        if took_off is None or row["took_off"] > took_off:
+        if took_off is None or (row["took_off"] > took_off and not layout.is_over_all_runs):
             took_off, runs = row["took_off"], 0
             sums = np.zeros((layout.limbs, layout.days, 2, len(layout.cells)))
             samples = [_Sample() for _ in layout.blocks]
+        took_off |= row["took_off"]
+        if row["took_off"] != took_off and not layout.is_over_all_runs:
+            continue
         own, sample = sums[..., layout.blocks[row["block"]]], samples[row["block"]]
-        if row["took_off"] == took_off and row["realisations"]:
-            sample.add(row["data"], row["lengths"], layout.more_kept(row["realisations"], len(sample.lengths)))
-        elif row["took_off"] == took_off:
+        if row["realisations"]:
+            count = layout.more_kept(row["block"], row["realisations"], len(sample.lengths))
+            sample.add(row["data"], row["lengths"], count)
+        else:
             own += unpacked(row["data"], *own.shape)
             runs += row["summed"] * (row["block"] == 0)
     groups, ids, days = plan.disease.layout.groups, plan.network.ids, layout.days
     for block, sample in zip(layout.blocks, samples, strict=True):
-        cells, quantiles = layout.cells[block], sample.quantiles(days, len(layout.cells[block]))
+        cells, quantiles = layout.cells[block], sample.quantiles(days, len(layout.cells[block]), runs)
         mean = (
             quantiles[0] if runs == 1 else (sums[0, ..., block] + sums[1:, ..., block].sum(axis=0) / _FRACTION) / runs
         )

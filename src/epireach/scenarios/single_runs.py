@@ -5,14 +5,15 @@ from collections.abc import Iterable
 import pandas as pd
 
 from epireach.scenarios.plan import Plan
-from epireach.scenarios.take_off import take_off_cases
+from epireach.scenarios.take_off import is_over_all_runs, take_off_cases
 
 SINGLE_RUNS = 8
 
 
 def single_runs(plan: Plan, variant: str, curves: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    """The first runs that take off, or the first of all if none does. `curves` come in pieces of whole runs."""
-    cases, first, major = take_off_cases(plan, variant), pd.DataFrame(), pd.DataFrame()
+    """The first of the runs that the band is over. `curves` come in pieces of whole runs."""
+    cases = 0 if is_over_all_runs(plan) else take_off_cases(plan, variant)
+    first, major = pd.DataFrame(), pd.DataFrame()
 
     def extended(kept: pd.DataFrame, more: pd.DataFrame) -> pd.DataFrame:
         runs = pd.concat([kept, more], ignore_index=True)

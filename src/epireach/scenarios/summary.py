@@ -1,17 +1,17 @@
-"""An ensemble's summaries: for each place, for each variant, and over time."""
+"""An ensemble's summaries: for each place, over time, and by size."""
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.config.scenarios import BASELINE
-from epireach.estimates import Z95, Estimate, mean_estimate, share_estimate, wilson_interval
+from epireach.estimates import Z95
 from epireach.scenarios.dates import with_dates
 from epireach.scenarios.plan import Plan
-from epireach.scenarios.take_off import take_off_cases
+from epireach.scenarios.sampling_error import CHAIN_BATCHES, Batches, batch_margin, chain_batches, probability_interval
+from epireach.scenarios.take_off import is_over_all_runs, take_off_cases
 
 QUANTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 Days = NDArray[np.float64]  # [realisation, place]
@@ -21,23 +21,33 @@ _HISTOGRAM_CELLS = 8_000_000
 class _Moments:
     """Of whole numbers of ticks, whose sums are exact in any order. Squares are summed in two halves, to fit."""
 
-    def __init__(self, places: int) -> None:
-        self.count, self.total, self._high, self._low = np.zeros((4, places), np.int64)
+    def __init__(self, places: int, batches: Batches) -> None:
+        self._batches, self._added = batches, 0
+        # [batch of the chains, place]
+        self.counts, self._totals = np.zeros((2, 1 if batches is None else CHAIN_BATCHES, places), np.int64)
+        self._high, self._low = np.zeros((2, places), np.int64)
 
     def add(self, ticks: NDArray[np.float64]) -> None:
+        """The next realisations, as [realisation, place]."""
         is_known = np.isfinite(ticks)
         whole = np.where(is_known, ticks, 0).astype(np.int64)
-        self.count += is_known.sum(axis=0)
-        self.total += whole.sum(axis=0)
+        for batch in range(len(self.counts)):
+            runs = slice(None) if self._batches is None else self._batches[self._added :][: len(ticks)] == batch
+            self.counts[batch] += is_known[runs].sum(axis=0)
+            self._totals[batch] += whole[runs].sum(axis=0)
+        self._added += len(ticks)
         whole *= whole
         self._high += (whole >> 31).sum(axis=0)
         self._low += (whole & (2**31 - 1)).sum(axis=0)
 
     def columns(self, name: str, tick_days: float) -> dict[str, NDArray[np.float64]]:
         with np.errstate(divide="ignore", invalid="ignore"):
-            mean, squares = self.total / self.count, self._high * 2.0**31 + self._low
-            error = np.sqrt(np.maximum(squares / self.count - mean**2, 0) / (self.count - 1))
-        bounds = {name: mean, f"{name}_low": mean - Z95 * error, f"{name}_high": mean + Z95 * error}
+            count = self.counts.sum(axis=0)
+            mean, squares = self._totals.sum(axis=0) / count, self._high * 2.0**31 + self._low
+            margin = Z95 * np.sqrt(np.maximum(squares / count - mean**2, 0) / (count - 1))
+        if self._batches is not None:
+            margin = np.maximum(margin, batch_margin(self._totals, self.counts))
+        bounds = {name: mean, f"{name}_low": mean - margin, f"{name}_high": mean + margin}
         return {column: values * tick_days for column, values in bounds.items()}
 
 
@@ -72,24 +82,28 @@ def place_summary(
     plan: Plan,
     variant: str,
     days_of: Callable[[str], Iterable[Days]],
-    infections: NDArray[np.float64],
+    place_sums: NDArray[np.float64],
 ) -> pd.DataFrame:
     """From each variant's days, in pieces. Memory does not grow with the realisations."""
     network, runs, tick_days = plan.network, plan.question.runs, plan.tick_days
-    arrival, delay = _Moments(len(network)), _Moments(len(network))
+    (infections, ever_infected, people), batches = place_sums, chain_batches(plan)
+    arrival, delay = _Moments(len(network), batches), _Moments(len(network), batches)
     if variant == BASELINE:
         for days in days_of(variant):
             arrival.add(np.rint(days / tick_days))
-        delay.count = arrival.count  # each is 0
+        delay.counts = arrival.counts  # each is 0
     else:
         for days, baseline in zip(days_of(variant), days_of(BASELINE), strict=True):
             ticks = np.rint(days / tick_days)
             arrival.add(ticks)
             delay.add(ticks - np.rint(baseline / tick_days))
-    quantiles = _quantile_ticks(plan, lambda: days_of(variant), arrival.count) * tick_days
-    quantiles = np.where(arrival.count > 0, np.round(quantiles, 9), np.nan)
-    chance = arrival.count / runs
-    low, high = wilson_interval(arrival.count, runs) if plan.is_random else (chance, chance)
+    reached = arrival.counts.sum(axis=0)
+    quantiles = _quantile_ticks(plan, lambda: days_of(variant), reached) * tick_days
+    quantiles = np.where(reached > 0, np.round(quantiles, 9), np.nan)
+    low = high = chance = reached / runs
+    if plan.is_random:
+        each = np.array([runs]) if batches is None else np.bincount(batches, minlength=CHAIN_BATCHES)
+        low, high = probability_interval(arrival.counts, each)
     table = pd.DataFrame(
         {
             "variant": variant,
@@ -100,43 +114,19 @@ def place_summary(
             **arrival.columns("mean_day", tick_days),
             **dict(zip(QUANTILES, quantiles, strict=True)),
             **delay.columns("delay_days", tick_days),
-            "attack_ratio": infections / runs / np.where(network.population > 0, network.population, np.nan),
+            "attack_ratio": ever_infected / np.where(people > 0, people, np.nan),
+            "infections": infections / runs,
         }
     )
     return with_dates(plan.question, table, "mean_day", *QUANTILES)
 
 
-def _paired_share_change(own: NDArray[np.bool_], baseline: NDArray[np.bool_]) -> Estimate:
-    """Bonett and Price's (2012) interval, which has a width even where no pair differs."""
-    runs = len(own) + 2
-    gained, lost = ((own & ~baseline).sum() + 1) / runs, ((baseline & ~own).sum() + 1) / runs
-    half = Z95 * np.sqrt((gained + lost - (gained - lost) ** 2) / runs)
-    return Estimate(own.mean() - baseline.mean(), max(gained - lost - half, -1), min(gained - lost + half, 1))
-
-
-def variant_summary(plan: Plan, variant: str, own: pd.DataFrame, baseline: pd.DataFrame) -> Iterator[dict[str, Any]]:
-    """From final sizes: each quantity's mean, and its change from the baseline on the same random streams."""
-    took_off = own.infected.to_numpy() >= take_off_cases(plan, variant)
-    baseline_took_off = baseline.infected.to_numpy() >= take_off_cases(plan, BASELINE)
-    estimates = {
-        "take_off": (share_estimate(int(took_off.sum()), len(own)), _paired_share_change(took_off, baseline_took_off))
-    }
-    for quantity in ("infected", "attack_ratio", "places_reached"):
-        values = own[quantity].to_numpy(float)
-        estimates[quantity] = mean_estimate(values), mean_estimate(values - baseline[quantity].to_numpy(float))
-    for quantity, (mean, change) in estimates.items():
-        if not plan.is_random:
-            mean, change = (Estimate(estimate.value, np.nan, np.nan) for estimate in (mean, change))
-        columns = ("mean", "low", "high", "change", "change_low", "change_high")
-        yield {"variant": variant, "quantity": quantity} | dict(zip(columns, (*mean, *change), strict=True))
-
-
 def curve_bands(plan: Plan, variant: str, curves: pd.DataFrame) -> pd.DataFrame:
-    """One variant's quantiles on each day, over the runs that take off, or over all if none does."""
+    """Quantiles on each day, over the runs that take off; over all if none does, or where `is_over_all_runs`."""
     days = plan.curve_points[1]
     runs = {column: curves[column].to_numpy().reshape(-1, len(days)) for column in ("infected_now", "infected")}
     took_off = runs["infected"].max(axis=1) >= take_off_cases(plan, variant)
-    counted, bands = took_off | ~took_off.any(), {}
+    counted, bands = took_off | (is_over_all_runs(plan) or not took_off.any()), {}
     for column, values in runs.items():
         ordered = np.sort(values[counted].T).astype(float)
         for name, level in QUANTILES.items():

@@ -3,12 +3,14 @@
 import math
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from epireach.engines.metapopulation.inputs import local_mixing
+from epireach.scenarios.growth import highest_r, prior_immunity_wanes
 from epireach.scenarios.plan import Plan
-from epireach.theory.next_generation import leading_eigenvalues, next_generation
-from epireach.theory.outbreak import extinction_chances, lifetime_transmission
+from epireach.theory.outbreak import extinction_chances
+
+_DEVIATIONS = 10  # of the size of an outbreak that cannot grow: a run beyond so many has proved the theory wrong
 
 
 def _imported(plan: Plan) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -21,14 +23,39 @@ def _imported(plan: Plan) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     return dated, streamed
 
 
+def introductions(plan: Plan) -> NDArray[np.float64]:
+    """The expected first and imported cases in each place."""
+    dated, streamed = _imported(plan)
+    return plan.first_cases + dated + streamed
+
+
+def imports_until(plan: Plan, days: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The expected imported cases of the whole network, up to each of the rising `days`."""
+    new = np.zeros(len(days) + 1)
+    for day, _, cases in plan.conditions.dated_imports:
+        new[np.searchsorted(days, day - 1e-7)] += cases
+    streams = (rate * np.clip(days - start, 0, stop - start) for start, stop, _, rate in plan.conditions.import_streams)
+    return sum(streams, new[:-1].cumsum())
+
+
+def is_over_all_runs(plan: Plan) -> bool:
+    """Whether summaries leave no run out for failing to take off.
+
+    Deterministic solutions differ only by their parameters, and a fit's runs are of an outbreak that has begun. To
+    drop the small ones would cut off a tail of the prior or the posterior.
+    """
+    return plan.question.is_deterministic or plan.posterior is not None
+
+
 def take_off_theory(plan: Plan) -> float:
     """The chance that some first or imported case starts a lasting chain, among people like those of its place.
 
-    NaN where the rates are not the same in each realisation and on each day.
+    NaN for a deterministic model, and where the rates are not the same in each realisation and on each day.
     """
     question, people = plan.question, plan.network.residents.people
     is_uncertain = any(key[0] not in ("outcomes", "variants") for key in plan.uncertain)
-    if is_uncertain or question.standing or np.any(plan.conditions.amplitude) or _wanes(plan):
+    changes = question.standing or np.any(plan.conditions.amplitude) or prior_immunity_wanes(plan)
+    if question.is_deterministic or is_uncertain or changes:
         return math.nan
     (dated, streamed), susceptible, lost, known = _imported(plan), plan.susceptible, 1.0, {}
     for place in np.flatnonzero(plan.first_cases + dated + streamed):
@@ -41,42 +68,6 @@ def take_off_theory(plan: Plan) -> float:
     return float(max(1 - lost, 0.0))
 
 
-def _wanes(plan: Plan) -> bool:
-    """Whether those who are immune at the start do not stay so."""
-    model, name = plan.disease, plan.conditions.immune_in
-    return any(
-        model.exit_rate(own)
-        for own, parent in zip(model.compartments, model.layout.parents, strict=True)
-        if parent == name
-    )
-
-
-def _grows(plan: Plan, variant: str, holding: int) -> bool:
-    model, network, lifetime = plan.disease, plan.network, lifetime_transmission(plan.disease)
-    people = network.residents.people if _wanes(plan) else plan.susceptible
-    shares = people / np.maximum(network.population, 1)
-    for spell, _ in plan.spells(variant, holding):
-        shares = shares * (1 - spell.vaccination)
-        open_to = shares * spell.transmission * (1 + np.abs(plan.conditions.amplitude))
-        cases = next_generation(local_mixing(model, network, spell).T, open_to.T[:, None], np.minimum(lifetime, 1e30))
-        if leading_eigenvalues(cases[cases.sum(axis=2).max(axis=1) > 1]).max(initial=0) > 1 + 1e-9:
-            return True
-    return False
-
-
-def can_grow(plan: Plan, variant: str) -> bool:
-    """Whether a case infects more than one other, in some place at some time, at some of the uncertain numbers."""
-    return any(_grows(own, variant, holding) for own in _corners(plan) for holding in plan.extreme_holdings(variant))
-
-
-def _corners(plan: Plan) -> list[Plan]:
-    """The medians, the extremes, and the corner in which each number is at the end that helps the disease."""
-    helping = {"r0", "transmission_rate", "transmission", "amplitude", "infectious_days", "infectious"}
-    levels = {key: 1 - 1e-6 if helping.intersection(map(str, key)) else 1e-6 for key in plan.uncertain}
-    corner = {key: plan.uncertain[key].quantile(level) for key, level in levels.items()}
-    return [plan, *plan.extremes, *([plan.with_values(corner)] if corner else [])]
-
-
 def _size_without_growth(first: int, people: int) -> int:
     """The new infections that so many first cases cause at R0 = 1, by the final-size equation."""
     low, high = 0.0, float(people - first)
@@ -87,12 +78,33 @@ def _size_without_growth(first: int, people: int) -> int:
 
 
 def take_off_cases(plan: Plan, variant: str) -> float:
-    """The infections, first and imported cases included, from which an outbreak has taken off; infinite if none can."""
+    """The infections, first and imported cases included, from which an outbreak has taken off.
+
+    Where theory says that it cannot grow, that is far beyond the size that the theory allows. It stays finite, so that
+    the runs have the last word.
+    """
     if plan.question.take_off_cases:
         return plan.question.take_off_cases
-    if not can_grow(plan, variant):
-        return math.inf
-    seeds = plan.first_cases + sum(_imported(plan))
+    seeds = introductions(plan)
     first = math.ceil(seeds.sum())
     people = max(round(plan.susceptible[:, seeds > 0].sum()), first, 1)
-    return first + min(max(1000, 20 * first), max(-(-people // 10), _size_without_growth(first, people)))
+    usual = first + min(max(1000, 20 * first), max(-(-people // 10), _size_without_growth(first, people)))
+    if math.isinf(r := highest_r(plan, variant)):
+        return usual
+    # The total progeny of a branching process with geometric offspring, from the most first cases that a run may draw.
+    most, gap = max(math.ceil(introductions(own).sum()) for own in (plan, *plan.extremes)), max(1 - r, 1e-9)
+    beyond_theory = (most + _DEVIATIONS * math.sqrt(most * (1 + r * (1 + r) / gap))) / gap
+    return max(usual, math.ceil(min(beyond_theory, most + plan.network.population.sum())))
+
+
+def took_off(plan: Plan, variant: str, final_sizes: pd.DataFrame, curves: pd.DataFrame) -> NDArray[np.bool_]:
+    """For each realisation or, on the deterministic engine, for each that has a curve.
+
+    A deterministic solution that is still growing when the run ends has taken off too.
+    """
+    is_large = final_sizes.infected.to_numpy() >= take_off_cases(plan, variant)
+    if not plan.question.is_deterministic:
+        return is_large
+    before, now = curves.infected_now.to_numpy().reshape(-1, len(plan.curve_points[1]))[:, -2:].T
+    is_growing = (now > before * (1 + 1e-9)) & (now > introductions(plan).sum())
+    return is_large[: len(now)] | (is_growing & (plan.question.take_off_cases is None))

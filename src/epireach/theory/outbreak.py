@@ -58,6 +58,21 @@ def early_rates(model: Model) -> Array:
     return progression(model) + new_cases(model)
 
 
+def reproductive_values(model: Model, generations: int = 5) -> Array:
+    """For a case in each infected compartment, its expected descendants in that generation, as a share of the most.
+
+    Infection later than about a year from now counts less, so that the values are finite for lifelong infections.
+    """
+    at_unit_rate = model.with_transmission(1 / (model.transmission_rate or 1))
+    offspring = np.linalg.solve(np.eye(len(model.infected)) / 365 - progression(model), new_cases(at_unit_rate))
+    values = np.ones(len(offspring))
+    for _ in range(generations):
+        if not (descendants := offspring @ values).any():
+            break
+        values = descendants / descendants.max()
+    return values
+
+
 def growth_rate(model: Model, step_days: float = 0.0) -> float:
     """The early growth rate per day, in steps of `step_days` or, at 0, in continuous time."""
     continuous = float(np.linalg.eigvals(early_rates(model)).real.max())

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.diseases.compartments import Model
-from epireach.engines.metapopulation.cases import SAME_DAY, import_arrays, infect_at_start, vaccinate_runs
+from epireach.engines.metapopulation.cases import SAME_DAY, import_arrays, infect_at_start
 from epireach.engines.metapopulation.inputs import NEVER, Conditions, Period, Phase
 from epireach.engines.metapopulation.outcome import EXTINCT, RUNNING, Outcome
+from epireach.engines.metapopulation.vaccination import vaccinate_runs
 from epireach.engines.metapopulation.watch import NEXT_DAY, Watch, no_watch, nothing_seen
 from epireach.errors import InputError
 from epireach.networks.network import Network
@@ -85,6 +86,7 @@ class Engine(ABC, Generic[Spell]):
         return Outcome(
             *(counts, entered, np.where(infected > 0, 0, NEVER).astype(np.int32), history, keys),
             *(np.zeros(runs), np.zeros(runs), np.full(runs, RUNNING), nothing_seen(self.watch, runs), groups),
+            at_last_case=np.empty((runs, 0, len(network)), kind),
         )
 
     def _infect(

@@ -1,4 +1,4 @@
-"""Cases that come from outside the network, and others who leave the susceptibles without an infection."""
+"""The first cases, and those that come from outside the network."""
 
 from typing import Any, NamedTuple
 
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from epireach.compiling import inline, inner, lean_kernel
 from epireach.diseases.compartments import Model
 from epireach.engines.metapopulation.inputs import Conditions, Entrance, entrance
-from epireach.sampling.draws import binomial, poisson
+from epireach.sampling.draws import poisson
 from epireach.sampling.streams import Stream, below, substream, uniform
 
 SAME_DAY = 1e-7  # days closer than this differ by rounding
@@ -160,35 +160,3 @@ def infect_at_start(
             if cases[run, place]:
                 stream[0] = substream(substream(keys[run], purpose), place)
                 infect_people(into, place, cases[run, place], counts[run], entered[run], counts[run], stream)
-
-
-@inner
-def vaccinate(
-    shares: NDArray[np.float64], counts: NDArray[np.int64], entered: NDArray[np.int64], key: np.uint64, stream: Stream
-) -> None:
-    """`shares` is [group, place], of the susceptibles. They go to the last compartments."""
-    groups, places = shares.shape
-    for group in range(groups):
-        for place in range(places):
-            stream[0] = substream(key, group * places + place)
-            vaccinated = binomial(stream, counts[group, place], shares[group, place])
-            counts[group, place] -= vaccinated
-            counts[group - groups, place] += vaccinated
-            if len(entered) > groups:
-                entered[group - groups, place] += vaccinated
-
-
-@lean_kernel
-def vaccinate_runs(
-    shares: NDArray[np.float64],
-    runs: NDArray[np.int64],
-    counts: NDArray[np.int64],
-    entered: NDArray[np.int64],
-    keys: NDArray[np.uint64],
-    day: NDArray[np.float64],
-    purpose: int,
-    stream: Stream,
-) -> None:
-    for run in runs:
-        key = substream(substream(keys[run], purpose), int(day[run] * 2**36))
-        vaccinate(shares, counts[run], entered[run], key, stream)

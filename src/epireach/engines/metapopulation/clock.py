@@ -18,6 +18,7 @@ from epireach.theory.outbreak import growth_rate
 _REACTION, _TRAVEL = 1.0, 0.25
 _GROWTH, _EXIT = 0.4, 0.6  # these two hold only where counts can be large
 _MIXED_TRAVEL = 0.08  # from a place whose people are partly in counts that are fluid, and partly not
+_COVERAGE = 0.05  # that a campaign may add in one step
 _FINE_RECORDS = 1000
 _LARGEST_COUNT = 100_000  # exact events for each of the world's people would take minutes
 
@@ -55,7 +56,7 @@ def longest_steps(
     steps_a_day = {
         "transmission": max(contact / _REACTION, growth_rate(model) / _GROWTH * leaps),
         "transitions": max(map(model.exit_rate, model.compartments)) / (_EXIT if leaps else _REACTION),
-        "vaccination": float(np.max(period.vaccination_rate)) / _EXIT,
+        "vaccination": float(np.max(sum(own.coverage / own.duration_days for own in period.campaigns))) / _COVERAGE,
         "travel": (leaving / np.where(leaps & (network.population < 10 * large), _MIXED_TRAVEL, _TRAVEL)).max(),
     }
     return {kind: 1 / count if count else math.inf for kind, count in steps_a_day.items()}

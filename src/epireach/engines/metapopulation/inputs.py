@@ -16,6 +16,21 @@ def arrival_days(steps: NDArray[np.integer[Any]], step_days: float) -> NDArray[n
     return np.where(steps == NEVER, np.nan, np.round(steps * float(step_days), 9))
 
 
+class Campaign(NamedTuple):
+    """Vaccination at an even pace: the share of susceptibles that it has protected rises linearly to `coverage`."""
+
+    from_day: float
+    duration_days: float
+    coverage: NDArray[np.float64] | float  # [place] or [group, place]
+
+    def missed(self, start_day: float, stop_day: float) -> NDArray[np.float64]:
+        """The probability that it does not protect a susceptible between two of its days."""
+        before, after = (
+            self.coverage * min((day - self.from_day) / self.duration_days, 1.0) for day in (start_day, stop_day)
+        )
+        return (1 - after) / np.maximum(1 - before, 1e-300)
+
+
 class Phase(NamedTuple):
     """Steps `start` up to `stop`, in which the measures do not change."""
 
@@ -23,8 +38,9 @@ class Phase(NamedTuple):
     stop: int
     travel: NDArray[np.float64] | float = 1.0  # a factor for each link
     transmission: NDArray[np.float64] | float = 1.0  # a factor for each place
-    # [place] or [group, place]: the share of susceptibles who move to the last compartment as each step begins.
+    # [place] or [group, place]: the share of susceptibles who are vaccinated as the phase begins.
     vaccination: NDArray[np.float64] | float = 0.0
+    campaigns: tuple[Campaign, ...] = ()  # each step begins with that step's doses
     commuting: NDArray[np.float64] | float = 1.0  # a factor for each link of commuters
     mixing: NDArray[np.float64] | None = None  # [a, b, place], in place of the model's; for several groups only
 
@@ -36,9 +52,9 @@ class Period(NamedTuple):
     stop: float
     travel: NDArray[np.float64] | float = 1.0  # a factor for each link
     transmission: NDArray[np.float64] | float = 1.0  # a factor for each place
-    # [place] or [group, place]: who moves to the last compartment, as a share when the period begins and a daily rate.
+    # [place] or [group, place]: the share of susceptibles who are vaccinated as the period begins.
     vaccination: NDArray[np.float64] | float = 0.0
-    vaccination_rate: NDArray[np.float64] | float = 0.0
+    campaigns: tuple[Campaign, ...] = ()
     commuting: NDArray[np.float64] | float = 1.0  # a factor for each link of commuters
     mixing: NDArray[np.float64] | None = None  # [a, b, place], in place of the model's; for several groups only
 

@@ -33,15 +33,25 @@ class Outcome:
     status: NDArray[np.int64]
     seen: Seen
     groups: int
+    # [realisation, compartment, place]: the counts at the last case, or −1 before it. It has no compartments unless
+    # asked for: only a run that goes on after its last case needs them.
+    at_last_case: NDArray[Any]
 
     @property
     def arrays(self) -> tuple[NDArray[Any], ...]:
-        return tuple(getattr(self, field.name) for field in fields(self)[:-2])
+        return tuple(getattr(self, field.name) for field in fields(self)[:-3])
 
     @property
     def infections(self) -> NDArray[Any]:
         """[realisation, place]."""
         return self.entered[:, 0] if self.groups == 1 else self.entered[:, : self.groups].sum(axis=1)
+
+    @property
+    def final_counts(self) -> NDArray[Any]:
+        """[realisation, compartment, place]: at the last case or, if that has not come, now."""
+        return (
+            np.where(self.at_last_case < 0, self.counts, self.at_last_case) if self.at_last_case.size else self.counts
+        )
 
     @property
     def stopped_by(self) -> NDArray[np.object_]:
@@ -51,6 +61,7 @@ class Outcome:
         """Copies of these realisations. Give them new `keys`, or copies of one will stay alike."""
         parts: list[Any] = [array.take(runs, axis=0) for array in self.arrays]
         parts += [Seen._make(array.take(runs, axis=0) for array in self.seen), self.groups]
+        parts.append(self.at_last_case.take(runs, axis=0))
         return Outcome(*parts)
 
 

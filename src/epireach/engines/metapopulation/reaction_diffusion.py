@@ -25,6 +25,12 @@ from epireach.engines.metapopulation.inputs import NEVER, Period, Phase, Structu
 from epireach.engines.metapopulation.memo import remembered
 from epireach.engines.metapopulation.outcome import BELOW_THRESHOLD, Outcome, record_totals
 from epireach.engines.metapopulation.seasons import Season, build_season, set_season
+from epireach.engines.metapopulation.vaccination import (
+    CampaignTable,
+    campaign_table,
+    set_campaign_shares,
+    vaccinate_deterministically,
+)
 from epireach.engines.metapopulation.watch import NEXT_DAY, Seen, Watch, last_change, observe
 from epireach.networks.network import Network
 
@@ -37,7 +43,6 @@ class _Rates(NamedTuple):
     """Per day."""
 
     model: Structure
-    vaccination: NDArray[np.float64]  # [group, place], or empty
     leaving: NDArray[np.float64]
     # Links by destination.
     starts: NDArray[np.uint64]
@@ -52,7 +57,8 @@ class _Task(NamedTuple):
     rates: _Rates
     stretch: Stretch
     parts: int  # of each step
-    vaccination: NDArray[np.float64]  # shares, as the stretch begins or, in steps, as each does
+    vaccination: NDArray[np.float64]  # [group, place] as the stretch begins, or empty
+    campaigns: CampaignTable
     in_steps: bool
     recorded_days: NDArray[np.float64]
     tick_days: float
@@ -100,10 +106,6 @@ def _derivative(
                 flux[place] = into.share[kind, group] * new[group, place]
             row = int(np.int64(into.row[kind, group]))
             _move(slope, group, row, tally + row, flux)
-    for group in range(len(rates.vaccination)):
-        for place in range(places):
-            flux[place] = rates.vaccination[group, place] * state[group, place]
-        _move(slope, group, compartments - groups + group, 2 * compartments + group, flux)
     for which in range(model.rate.size):
         source, target = model.source[which], model.target[which]
         for place in range(places):
@@ -168,18 +170,6 @@ def _integrate(
 
 
 @inner
-def _vaccinate(shares: NDArray[np.float64], counts: NDArray[np.float64], entered: NDArray[np.float64]) -> None:
-    groups, places = shares.shape
-    for group in range(groups):
-        for place in range(places):
-            vaccinated = counts[group, place] * shares[group, place]
-            counts[group, place] -= vaccinated
-            counts[group - groups, place] += vaccinated
-            if len(entered) > groups:
-                entered[group - groups, place] += vaccinated
-
-
-@inner
 def _mark_arrivals(
     task: _Task, counts: NDArray[Any], before: NDArray[Any], arrival: NDArray[np.int32], day: float, passed: float
 ) -> None:
@@ -236,12 +226,20 @@ def _advance(
             break
         if seen.marks[run, NEXT_DAY] < min(start + length - SAME_DAY, watch.days):  # a day ends within the step
             pauses = observe(watch, seen, run, counts, entered, key, start, start + length - SAME_DAY)
-        if task.in_steps or not step:
-            _vaccinate(task.vaccination, counts, entered)
+        if not step:
+            vaccinate_deterministically(task.vaccination, counts, entered)
+        # In continuous time, a campaign gives the doses of half a step at each end of it.
+        dosed_until = start + length if task.in_steps else start + length / 2
+        if task.campaigns.coverage.size:
+            set_campaign_shares(task.campaigns, start, dosed_until)
+            vaccinate_deterministically(task.campaigns.shares, counts, entered)
         stop_below = task.stop_below if start >= imports.last_day - SAME_DAY else 0.0
         taken = _integrate(task.rates, states, flux, start, length / task.parts, task.parts, stop_below)
         stops, passed = taken < task.parts, length * taken / task.parts
         day[run], end_step[run] = start + passed, (start + passed) / task.tick_days
+        if task.campaigns.coverage.size and day[run] > dosed_until:
+            set_campaign_shares(task.campaigns, dosed_until, day[run])
+            vaccinate_deterministically(task.campaigns.shares, counts, entered)
         _mark_arrivals(task, counts, before, arrivals[run], start, length if task.in_steps else passed)
         first, last = dated_between(imports, start, day[run])
         for number in range(first, last):
@@ -304,18 +302,17 @@ class RealEngine(Engine[Phase | Period]):
         links = remembered(network, "inflows", (spell.travel,), lambda: _links(network, spell.travel))
         coupling = build_coupling(model, network, spell, self.conditions, 1.0)
         contact = coupling.contact * mixing_gains(model, network, spell)[1] * (1 + np.abs(self.conditions.amplitude))
-        campaign = each_group(model, network, spell.vaccination_rate if isinstance(spell, Period) else 0.0)
         reaction = max(contact.max() * model.layout.mean_weight, *map(model.exit_rate, model.compartments))
-        reaction += campaign.max(initial=0) + bool(len(self.imports.streams)) * _REACTION_PER_STEP
+        reaction += bool(len(self.imports.streams)) * _REACTION_PER_STEP
         fastest = max(links[0].max() + reaction, reaction / _REACTION_PER_STEP, 1e-9)
         season = build_season(network, self.conditions, coupling, spell.commuting)
-        return _Rates(self._arrays, campaign, *links, coupling, season, self.imports), float(1 / fastest)
+        return _Rates(self._arrays, *links, coupling, season, self.imports), float(1 / fastest)
 
     def prepare(self, spell: Phase | Period) -> list[_Task]:
         (rates, longest), clock = self.rates(spell), self._clock
         if isinstance(spell, Period):
-            limit = longest_steps(self.model, self.network, spell, 0, self.conditions.amplitude)["transmission"]
-            stretches = list(clock.stretches(spell, limit))
+            limits = longest_steps(self.model, self.network, spell, 0, self.conditions.amplitude)
+            stretches = list(clock.stretches(spell, min(limits["transmission"], limits["vaccination"])))
         else:
             stretches = [Stretch(spell.start * clock.step_days, clock.step_days, spell.stop - spell.start)]
         return [
@@ -324,6 +321,7 @@ class RealEngine(Engine[Phase | Period]):
                 Stretch(float(start), float(length), int(steps)),
                 math.ceil(length / longest),
                 each_group(self.model, self.network, 0.0 if number else spell.vaccination),
+                campaign_table(spell.campaigns, self.model.group_count, len(self.network)),
                 self._in_steps,
                 self.recorded_days,
                 float(clock.step_days if self._in_steps else clock.tick_days),

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from epireach.compiling import inline, inner, lean_kernel, pasted
 from epireach.diseases.compartments import Model
 from epireach.engines.metapopulation.base import PLACE_STEPS_A_CALL, Engine
-from epireach.engines.metapopulation.cases import SAME_DAY, Imports, import_dated, import_streams, vaccinate
+from epireach.engines.metapopulation.cases import SAME_DAY, Imports, import_dated, import_streams
 from epireach.engines.metapopulation.coupling import (
     Coupling,
     build_coupling,
@@ -26,6 +26,7 @@ from epireach.engines.metapopulation.outcome import ALL_REACHED, EXTINCT, RUNNIN
 from epireach.engines.metapopulation.routes import Routes, build_routes
 from epireach.engines.metapopulation.seasons import Season, build_season, set_season
 from epireach.engines.metapopulation.travel import Scratch, travel, travel_scratch
+from epireach.engines.metapopulation.vaccination import CampaignTable, campaign_table, set_campaign_shares, vaccinate
 from epireach.engines.metapopulation.watch import NEXT_DAY, Seen, Watch, last_change, observe
 from epireach.networks.network import Network
 from epireach.sampling.alias import binomial_tables
@@ -36,12 +37,12 @@ from epireach.vectors import WIDTH, lane_bits, load, store, where
 
 _VACCINATION, _INFECTION, _TRAVEL, _FIRST_TRANSITION = range(4)
 _DATED, _STREAMS, _SPREADERS = range(2**32, 2**32 + 3)
+_CAMPAIGNS = 2**32 - 1
 
 
 class _Chances(NamedTuple):
     """Per step."""
 
-    vaccination: NDArray[np.float64]  # [group, place], or empty
     transition: NDArray[np.float64]  # given that no earlier transition from the same compartment was taken
     tables: NDArray[np.uint32]
     table_starts: NDArray[np.int64]
@@ -55,7 +56,10 @@ class _Task(NamedTuple):
     routes: Routes
     season: Season
     imports: Imports
+    vaccination: NDArray[np.float64]  # [group, place] as the phase begins, or empty
+    campaigns: CampaignTable
     step_days: float
+    start: int
     stop: int
     until_all_reached: bool
     lingers_until: float
@@ -121,8 +125,6 @@ def _mark_arrivals(
 def _step(task: _Task, space: _Space, counts: NDArray[np.int64], entered: NDArray[np.int64], key: np.uint64) -> None:
     model, chances, gained, scratch = task.model, task.chances, space.gained, space.scratch
     batch, stream, into, groups = scratch.batch, scratch.batch.stream, model.infected_into, len(space.new)
-    if chances.vaccination.size:
-        vaccinate(chances.vaccination, counts, entered, substream(key, _VACCINATION), stream)
     find_force(task.coupling, counts, space.spare, space.force)
     for group in range(groups):
         own_key = substream(key, _INFECTION + (group << 33))
@@ -178,12 +180,18 @@ def _advance(
                 pauses = observe(watch, seen, run, counts, entered, key, start, end - SAME_DAY)
             if task.season.waves.size:
                 set_season(task.season, start, task.coupling)
+            if task.vaccination.size and step == task.start:
+                vaccinate(task.vaccination, counts, entered, substream(step_key, _VACCINATION), stream)
+            if task.campaigns.coverage.size:
+                set_campaign_shares(task.campaigns, start, end)
+                vaccinate(task.campaigns.shares, counts, entered, substream(step_key, _CAMPAIGNS), stream)
             _step(task, space, counts, entered, step_key)
             if start < imports.last_day:
                 import_dated(imports, start, end, counts, entered, space.spare, substream(step_key, _DATED), stream)
                 import_streams(imports, start, end, counts, entered, counts, substream(step_key, _STREAMS), stream)
             day[run], work = end, work + arrival.size
-            if status[run] == RUNNING:
+            was_running = status[run] == RUNNING
+            if was_running:
                 end_step[run] = step + 1
                 is_over = not _mark_arrivals(task.model.infected, counts, arrival, unreached, step + 1)
                 while unreached < arrival.size and arrival[unreached] != NEVER:
@@ -199,6 +207,7 @@ def _advance(
             if watch.days:
                 until = last_change(watch, end) if stops else end + SAME_DAY
                 pauses |= observe(watch, seen, run, counts, entered, key, end, until)
+            pauses |= was_running and status[run] != RUNNING  # so that the counts at the last case can be kept
             if stops or pauses:
                 break
     return runs.size
@@ -248,11 +257,18 @@ class SteppedEngine(Engine[Phase]):
         coupling = build_coupling(model, network, spell, self.conditions, step_days, in_steps=True)
         return _Task(
             self._arrays,
-            _Chances(each_group(model, network, spell.vaccination), *self._transitions, float(large or np.inf)),
+            _Chances(*self._transitions, float(large or np.inf)),
             coupling,
             routes,
             build_season(network, self.conditions, coupling, spell.commuting),
-            *(self.imports, step_days, int(spell.stop), self._until_all_reached, self.lingers_until),
+            imports=self.imports,
+            vaccination=each_group(model, network, spell.vaccination),
+            campaigns=campaign_table(spell.campaigns, model.group_count, len(network)),
+            step_days=step_days,
+            start=int(spell.start),
+            stop=int(spell.stop),
+            until_all_reached=self._until_all_reached,
+            lingers_until=self.lingers_until,
         )
 
     def advance(self, task: _Task, outcome: Outcome, runs: NDArray[np.int64], until_day: float) -> None:

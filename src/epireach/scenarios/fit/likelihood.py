@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from epireach.config.measures import INFECTIONS
 from epireach.config.scenarios import BASELINE
 from epireach.config.uncertain import Key
 from epireach.errors import InputError
@@ -22,7 +21,6 @@ from epireach.scenarios.course import Cell, Course
 from epireach.scenarios.fit.expected import Expected, cells_of
 from epireach.scenarios.fit.priors import DISPERSION, Priors, fitted_numbers
 from epireach.scenarios.plan import Plan
-from epireach.scenarios.recording import recorded_places
 
 # The budget is counted in evaluations, so that results do not depend on the machine. These rough costs set it.
 _BUDGET_SECONDS, _LEAST_BUDGET, _MOST_BUDGET = 1200, 10_000, 100_000
@@ -84,9 +82,6 @@ class Likelihood(Priors):
         self.model_keys = list(fitted_numbers(plan.question))
         super().__init__(fitted_numbers(plan.question) | rough, not self.is_exact)
         self.watched = list(dict.fromkeys(cells_of(rows)))
-        if plan.question.outcomes and not self.is_exact:
-            # Outcomes are drawn for each watched place, so the realisations must later watch the same ones.
-            self.watched = list(dict.fromkeys([*self.watched, *(Cell(INFECTIONS, p) for p in recorded_places(plan))]))
         fitted = likelihood_rows(rows)
         parts = [fitted] if self.is_exact else [own for _, own in fitted.groupby(np.ceil(fitted.day))]
         self.stretches = [_stretch(part, self.watched) for part in parts]

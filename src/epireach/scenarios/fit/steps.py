@@ -27,7 +27,7 @@ from epireach.scenarios.plan import Plan
 progress_log = logging.getLogger("epireach.progress")
 
 _PROGRESS_SECONDS = 10
-_EFFECTIVE_DRAWS = {"reaction_diffusion": 1000, "stochastic": 400}
+_EFFECTIVE_DRAWS = {"deterministic": 1000, "reaction_diffusion": 1000, "stochastic": 400}
 
 
 class Fitted(NamedTuple):

@@ -3,7 +3,8 @@
 As a step begins, each place has no infected, few or many. With few, their events are exact (`events.py`). With many,
 all its counts are fluid, and leap together with their travel (`drift.py`, `leaps.py`). Any large count of uninfected
 people travels as a fluid too. What else the uninfected do (`uninfected.py`) comes before all that or after it, by the
-toss of a coin, which cancels the first-order error of either order.
+toss of a coin, which cancels the first-order error of either order. A campaign gives the doses of half a step at each
+end of it.
 
 Between steps, a realisation is only its counts and its key, and every whole day ends a step. So it can be stopped,
 copied or put under other measures there. Random numbers go by day, kind of event and place, so variants stay paired.
@@ -19,7 +20,7 @@ from numpy.typing import NDArray
 from epireach.compiling import inner, lean_kernel, pasted
 from epireach.diseases.compartments import Model
 from epireach.engines.metapopulation.base import PLACE_STEPS_A_CALL, Engine
-from epireach.engines.metapopulation.cases import SAME_DAY, Imports, import_dated, import_streams, vaccinate
+from epireach.engines.metapopulation.cases import SAME_DAY, Imports, import_dated, import_streams
 from epireach.engines.metapopulation.clock import (
     Clock,
     Stretch,
@@ -31,6 +32,7 @@ from epireach.engines.metapopulation.continuous.drift import Drift, integrate, n
 from epireach.engines.metapopulation.continuous.events import Events, new_events, run_events
 from epireach.engines.metapopulation.continuous.leaps import infect_from_outside, settle
 from epireach.engines.metapopulation.continuous.rates import Journeys, Rates, step_journeys, step_rates
+from epireach.engines.metapopulation.continuous.regimes import Regimes, classify, new_regimes
 from epireach.engines.metapopulation.continuous.uninfected import move_uninfected
 from epireach.engines.metapopulation.coupling import Coupling, build_coupling
 from epireach.engines.metapopulation.flattening import flat
@@ -38,24 +40,14 @@ from epireach.engines.metapopulation.inputs import NEVER, Period, each_group
 from epireach.engines.metapopulation.outcome import ALL_REACHED, EXTINCT, RUNNING, Outcome, record_totals
 from epireach.engines.metapopulation.seasons import Season, build_season, set_season
 from epireach.engines.metapopulation.travel import Scratch, travel_scratch
+from epireach.engines.metapopulation.vaccination import CampaignTable, campaign_table, set_campaign_shares, vaccinate
 from epireach.engines.metapopulation.watch import NEXT_DAY, Seen, Watch, last_change, observe
 from epireach.networks.network import Network
 from epireach.sampling.streams import substream
 from epireach.vectors import real
 
 _VACCINATION, _ORDER, _UNINFECTED, _DRIFT, _LEAP, _EVENTS, _OUTSIDE, _DATED, _STREAMS = range(9)
-
-
-class _Regimes(NamedTuple):
-    many: int  # infected people
-    large: int  # people in any one count
-    infected: NDArray[np.int64]  # in each place
-    has_few: NDArray[np.bool_]
-    has_many: NDArray[np.bool_]
-    is_fluid: NDArray[np.bool_]  # [compartment, place]
-    imports: NDArray[np.int64]  # the infected who arrive within the step
-    from_streams: NDArray[np.int64]
-    spare: NDArray[np.int64]  # two rows
+_FIRST_HALF_DOSES, _SECOND_HALF_DOSES = range(9, 11)
 
 
 class _Task(NamedTuple):
@@ -66,6 +58,7 @@ class _Task(NamedTuple):
     imports: Imports
     stretch: Stretch
     vaccination: NDArray[np.float64]  # as it begins; empty for none
+    campaigns: CampaignTable
     recorded_days: NDArray[np.float64]
     tick_days: float
     until_all_reached: bool
@@ -73,21 +66,10 @@ class _Task(NamedTuple):
 
 
 class _Space(NamedTuple):
-    regimes: _Regimes
+    regimes: Regimes
     drift: Drift
     events: Events
     scratch: Scratch
-
-
-def _new_regimes(model: Model, network: Network, large_count: int | None) -> _Regimes:
-    many, large = thresholds(large_count)
-    places, cells = len(network), (len(model.compartments), len(network))
-    flags = np.zeros(places, bool), np.zeros(places, bool), np.zeros(cells, bool)
-    # Where a few cases cause most infections, it takes more of them for chance to even out.
-    many *= int(np.clip(model.weights.max() / model.layout.mean_weight / 8, 1, 10))
-    many = many if network.population.max() >= large else 10 * large
-    (imports, from_streams), spare = np.zeros((2, *cells), np.int64), np.zeros((2, places), np.int64)
-    return _Regimes(many, large, np.zeros(places, np.int64), *flags, imports, from_streams, spare)
 
 
 @inner
@@ -102,22 +84,6 @@ def _count_infected(rates: Rates, counts: NDArray[np.int64], infected: NDArray[n
 
 
 @inner
-def _classify(rates: Rates, counts: NDArray[np.int64], has_flows: bool, regimes: _Regimes) -> bool:
-    """Returns whether there is anything for a leap to do."""
-    infected, has_many, any_fluid = regimes.infected, regimes.has_many, False
-    for place in range(infected.size):
-        has_many[place] = infected[place] >= regimes.many
-        regimes.has_few[place] = 0 < infected[place] < regimes.many
-    for compartment in range(len(counts)):
-        row, fluid = counts[compartment], regimes.is_fluid[compartment]
-        large = np.iinfo(np.int64).max if rates.is_infected[compartment] else regimes.large
-        for place in range(row.size):
-            fluid[place] = has_many[place] | (row[place] >= large)
-            any_fluid |= fluid[place] & (has_flows | has_many[place])
-    return any_fluid
-
-
-@inner
 def _add_people(counts: NDArray[np.int64], weight: float, people: NDArray[np.float64]) -> None:
     for compartment in range(len(counts)):
         row = counts[compartment]
@@ -126,7 +92,7 @@ def _add_people(counts: NDArray[np.int64], weight: float, people: NDArray[np.flo
 
 
 @inner
-def _join_arrivals(rates: Rates, regimes: _Regimes, arrival_time: NDArray[np.float64]) -> None:
+def _join_arrivals(rates: Rates, regimes: Regimes, arrival_time: NDArray[np.float64]) -> None:
     """The cases of the streams come at any time of the step."""
     for compartment in rates.infected:
         new, waiting, time = regimes.from_streams[compartment], regimes.imports[compartment], arrival_time[compartment]
@@ -183,9 +149,12 @@ def _step(
     key = substream(key, int(day * 2**36))
     if task.vaccination.size and not step:
         vaccinate(task.vaccination, counts, entered, substream(key, _VACCINATION), events.stream)
+    if task.campaigns.coverage.size:
+        set_campaign_shares(task.campaigns, day, day + step_days / 2)
+        vaccinate(task.campaigns.shares, counts, entered, substream(key, _FIRST_HALF_DOSES), events.stream)
     if task.season.waves.size:
         set_season(task.season, day + step_days / 2, task.coupling)
-    leaps = _classify(rates, counts, task.journeys.rates.origin.size > 0, regimes)
+    leaps = classify(rates, counts, task.journeys.rates.origin.size > 0, regimes)
     backwards, events.last_removal[0] = substream(key, _ORDER) >> np.uint64(63) == 1, 0.0
     for turn in range(2):
         if turn == backwards:
@@ -195,6 +164,9 @@ def _step(
             move_uninfected(
                 rates, task.journeys, counts, entered, *regime, backwards, regimes.spare, own_key, space.scratch
             )
+    if task.campaigns.coverage.size:
+        set_campaign_shares(task.campaigns, day + step_days / 2, day + step_days)
+        vaccinate(task.campaigns.shares, counts, entered, substream(key, _SECOND_HALF_DOSES), events.stream)
     if task.imports.dated.size:
         own_key = substream(key, _DATED)
         import_dated(task.imports, day, day + step_days, counts, entered, events.first_arrival, own_key, events.stream)
@@ -237,7 +209,8 @@ def _advance(
             )
             while unreached < arrival.size and arrival[unreached] != NEVER:
                 unreached += 1
-            if status[run] == RUNNING:
+            was_running = status[run] == RUNNING
+            if was_running:
                 share = (events.last_removal[0] or 1.0) if is_over else 1.0
                 end_tick[run] = (now + share * step_days) / task.tick_days
                 is_done = task.until_all_reached and unreached == arrival.size
@@ -251,6 +224,7 @@ def _advance(
             if watch.days:
                 until = last_change(watch, day[run]) if pauses else day[run] + SAME_DAY
                 pauses |= observe(watch, seen, run, counts, entered, key, day[run], until)
+            pauses |= was_running and status[run] != RUNNING  # so that the counts at the last case can be kept
             if pauses:
                 break
         has_paused[run] = pauses
@@ -270,7 +244,7 @@ class ContinuousEngine(Engine[Period]):
     ) -> None:
         super().__init__(model, network, clock.days, **shared)
         self._clock, self._until_all_reached = clock, until_all_reached
-        self._regimes, self._scratch = _new_regimes(model, network, large_count), travel_scratch(network)
+        self._regimes, self._scratch = new_regimes(model, network, large_count), travel_scratch(network)
         self._events = new_events(len(model.compartments), model.group_count, len(network))
 
     def prepare(self, spell: Period) -> list[tuple[_Task, _Space]]:
@@ -279,7 +253,7 @@ class ContinuousEngine(Engine[Period]):
 
     def _prepare(self, period: Period, stretch: Stretch) -> tuple[_Task, _Space]:
         model, network, clock, step_days = self.model, self.network, self._clock, float(stretch.step_days)
-        rates = step_rates(model, network, period, step_days)
+        rates = step_rates(model, network, step_days)
         coupling = build_coupling(model, network, period, self.conditions, step_days)
         task = _Task(
             rates,
@@ -289,6 +263,7 @@ class ContinuousEngine(Engine[Period]):
             self.imports,
             Stretch(float(stretch.start), step_days, stretch.steps),
             each_group(model, network, period.vaccination if stretch.start == period.start else 0.0),
+            campaign_table(period.campaigns, model.group_count, len(network)),
             *(clock.recorded_days, clock.tick_days, self._until_all_reached, self.lingers_until),
         )
         drift = new_drift(len(model.compartments), len(rates.source), model.group_count, len(network))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.diseases.compartments import Model
-from epireach.engines.metapopulation.inputs import Entrance, Period, each_group, entrance
+from epireach.engines.metapopulation.inputs import Entrance, Period, entrance
 from epireach.engines.metapopulation.memo import remembered
 from epireach.engines.metapopulation.routes import Departures, Routes, build_routes, departures
 from epireach.networks.network import Network
@@ -50,7 +50,7 @@ def _depths(model: Model) -> dict[str, int]:
     return {name: depth for depth, name in enumerate(reversed(order))}
 
 
-def step_rates(model: Model, network: Network, period: Period, step_days: float) -> Rates:
+def step_rates(model: Model, network: Network, step_days: float) -> Rates:
     """Channels follow the course of the disease, so that a leap can take people through several."""
     depth, names, groups, into = (
         _depths(model),
@@ -58,11 +58,9 @@ def step_rates(model: Model, network: Network, period: Period, step_days: float)
         model.group_count,
         entrance(model, model.infected_into),
     )
-    campaign = each_group(model, network, period.vaccination_rate)
     moves = [(model.index(source), model.index(target), rate) for source, target, rate in model.transitions]
     channels: list[tuple[Any, ...]] = [
         *((number % groups, row, into.share.flat[number]) for number, row in enumerate(into.row.flat)),
-        *((group, len(names) - groups + group, step_days * rate) for group, rate in enumerate(campaign)),
         *((a, b, step_days * rate) for a, b, rate in sorted(moves, key=lambda m: depth[model.layout.parents[m[0]]])),
     ]
     source, target = (np.array([channel[end] for channel in channels], np.uint64) for end in (0, 1))
