@@ -9,11 +9,11 @@ from epireach.config.base import Section, problem
 from epireach.config.dates import Date
 from epireach.config.tables import ImportTable, is_table
 from epireach.config.uncertain import (
-    AmountByGroup,
     AnyAmount,
     AnyCases,
     AnyShare,
-    PositiveByGroup,
+    DaysByGroup,
+    PositiveDaysByGroup,
     ShareByGroup,
     at_level,
 )
@@ -90,10 +90,10 @@ class Seasonality(Section):
 
 class OutcomeKeys(Section):
     share: ShareByGroup
-    delay_days: AmountByGroup = 0.0
-    delay_sd: AmountByGroup | None = None
-    stay_days: PositiveByGroup | None = None
-    stay_sd: AmountByGroup | None = None
+    delay_days: DaysByGroup = 0.0
+    delay_sd: DaysByGroup | None = None
+    stay_days: PositiveDaysByGroup | None = None
+    stay_sd: DaysByGroup | None = None
 
     @model_validator(mode="after")
     def _has_a_mean_for_each_deviation(self) -> Self:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
 
-from pydantic import Discriminator, Field, Tag, create_model, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, create_model, model_validator
 
 from epireach.config.base import Count, Factor, NonNegative, Positive, Probability, Section, problem
 
@@ -100,6 +100,13 @@ def _varying(name: str, number: Any, most: float = math.inf, counts: str = "") -
     return one, Annotated[either | each, Discriminator(_form)]
 
 
+def _can_be_squared(days: float) -> float:
+    """A gamma distribution's shape and scale come from the squares of its mean and deviation."""
+    if days and not 1e-50 <= days <= 1e100:
+        raise ValueError(f"{days:g} is too extreme to compute with. Check its unit, which is the day.")
+    return days
+
+
 if TYPE_CHECKING:  # code reads these only from a section that `with_values` has fixed
     AnyShare = float
     AnyFactor = float
@@ -113,15 +120,19 @@ if TYPE_CHECKING:  # code reads these only from a section that `with_values` has
     InnerShareByGroup = ByGroup
     PositiveByGroup = ByGroup
     AmountByGroup = ByGroup
+    DaysByGroup = ByGroup
+    PositiveDaysByGroup = ByGroup
 else:
     ByGroup = Any
     AnyShare, ShareByGroup = _varying("Share", Probability, 1.0)
     InnerShareByGroup = _varying("InnerShare", Annotated[Probability, Field(gt=0, lt=1)], 1.0)[1]
-    AnyFactor = _varying("Factor", Factor)[0]
+    AnyFactor = _varying("Factor", Annotated[Factor, Field(le=1e6)], 1e6)[0]
     AnyBoundedFactor = _varying("BoundedFactor", Annotated[Factor, Field(le=1000)], 1000.0)[0]
     AnyRate = _varying("Rate", Annotated[NonNegative, Field(le=1e4)], 1e4)[0]
     AnyAmount, AmountByGroup = _varying("Amount", NonNegative)
     PositiveByGroup = _varying("Positive", Positive)[1]
+    DaysByGroup = _varying("Days", Annotated[NonNegative, AfterValidator(_can_be_squared)])[1]
+    PositiveDaysByGroup = _varying("PositiveDays", Annotated[Positive, AfterValidator(_can_be_squared)])[1]
     AnyCases = _varying("Cases", Count, counts="people")[0]
     AnyStages = _varying("Stages", Annotated[Count, Field(le=100)], 100.0, "stages")[0]
 
