@@ -13,7 +13,7 @@ QUESTION = Question(
     initial_cases={"A": 1},
     days=100,
     outcomes={"hospital": {"share": 0.1, "stay_days": 5}, "deaths": {"share": 0.01}},
-    variants={"closed": [{"transmission": 0.5}]},
+    variants={"closed": [{"transmission": {"between": [0.1, 0.9]}}]},
 )
 
 
@@ -78,7 +78,7 @@ def test_numbers_with_no_effect_pass_the_floor_one_time_in_twenty():
     for _ in range(trials):
         draws = pd.DataFrame({"a": random.random(100), "b": random.random(100), "stages": random.integers(1, 4, 100)})
         found = influence(draws, random.lognormal(0, 1.5, 100))
-        passed += int(found.share[0] > found.floor[0])
+        passed += int((found.share > found.floor).any())
     assert stats.binomtest(passed, trials, 0.05).pvalue > ALPHA
 
 
@@ -94,3 +94,37 @@ def test_each_answer_is_laid_to_its_own_numbers():
     assert tables[None, "baseline"].empty
     first = tables[Figure("deaths", "total"), "closed"].iloc[0]
     assert first.parameter == names[1] and first.share > 0.9 and first.at_low > first.at_high
+
+
+def correlated_draws(runs):
+    """As in a posterior: `shadow` follows `cause` closely, and `other` is independent."""
+    cause, noise, other = np.random.default_rng(1).standard_normal((3, runs))
+    return pd.DataFrame({"cause": cause, "shadow": -cause + 0.3 * noise, "other": other})
+
+
+@pytest.mark.parametrize("chance", [0, 0.5])
+def test_a_correlation_is_not_an_effect(chance):
+    draws = correlated_draws(2000)
+    answer = np.exp(draws.cause / 2) + 0.2 * draws.other + chance * np.random.default_rng(2).standard_normal(2000)
+    found = influence(draws, answer.to_numpy()).set_index("parameter")
+    variance = np.exp(0.25) * np.expm1(0.25)
+    assert found.share["cause"] == pytest.approx(variance / (variance + 0.04 + chance**2), abs=0.07)
+    assert found.index[found.share > found.floor].tolist() == ["cause", "other"]
+
+
+def test_an_effect_that_a_correlation_reverses_has_its_own_direction():
+    draws = correlated_draws(500)
+    shadow = influence(draws, (2 * draws.cause + draws.shadow).to_numpy()).iloc[1]
+    assert shadow.parameter == "shadow" and shadow.at_low < shadow.at_high
+
+
+@pytest.mark.parametrize("has_trigger", [False, True])
+def test_the_share_who_die_acts_on_the_deaths_alone_unless_they_trigger_a_measure(has_trigger):
+    keys = QUESTION.model_dump() | {"outcomes": {"deaths": {"share": {"between": [0, 1]}}}, "variants": {}}
+    triggers = [{"transmission": 0.5, "when": {"quantity": "deaths", "above": 1}}] * has_trigger
+    share = np.random.default_rng(1).random(100)
+    parameters = pd.DataFrame({"realisation": range(100), "parameter": "outcomes.deaths.share", "value": share})
+    question = Question(**keys | {"measures": triggers})
+    found = influences(question, totals_of(1 - share, 1 - share), {"baseline": share < 0.5}, parameters)
+    named = [each.figure and each.figure.quantity for each in found if len(each.table)]
+    assert named == (["deaths", "infections", None] if has_trigger else ["deaths"])

@@ -1,7 +1,9 @@
 """Which uncertain numbers matter most to an answer, from the realisations that there are.
 
-The measure is the correlation ratio: the share of the answer's variance that knowing one number would remove. For
-independent numbers it is Sobol's first-order index. It sees effects that are not monotonic, but no interaction.
+The answer is regressed on a broken line in each number, all at once. So a number is credited with its own effect, the
+others being held fixed, and not with that of a number with which a posterior correlates it. Its share is Sobol's
+first-order index, as if the numbers were drawn independently. It sees effects that are not monotonic, but no
+interaction.
 """
 
 from collections.abc import Iterator
@@ -10,50 +12,71 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import sparse
 
 from epireach.config.groups import ALL
+from epireach.config.measures import INFECTIONS
 from epireach.config.scenarios import BASELINE, Question
+from epireach.config.uncertain import key_path
 from epireach.scenarios.burden import FEWEST_RUNS, Figure, Rows, TookOff, counted_runs, leading_figures
 
 MOST_RUNS = 10_000
+_MOST_COLUMNS = 400  # of the regression
 _SHUFFLES = 199
 _LEVEL = 0.95
+_LEAST_FLOOR = 0.01  # the broken lines' own error is not noise, so shuffling misses it
 
 
-def _shares(values: NDArray[np.float64], answers: NDArray[np.float64]) -> NDArray[np.float64]:
-    """For each column of standardised answers, Kelley's ε² over bins of the values, whose mean is 0 under chance."""
-    runs = len(values)
-    wanted = int(np.clip(np.sqrt(runs) / 2, 3, 25))
-    # Equal values share a bin, so a whole number's few values are not split by their order.
-    rank = np.searchsorted(np.sort(values), values)
-    _, bins, counts = np.unique(rank * wanted // runs, return_inverse=True, return_counts=True)
-    sums = sparse.csr_array((np.ones(runs), (bins, np.arange(runs)))) @ answers
-    explained = (sums**2 / counts[:, None]).sum(axis=0) / runs
-    return 1 - (1 - explained) * (runs - 1) / (runs - len(counts))
+def _basis(values: NDArray[np.float64], pieces: int) -> NDArray[np.float64]:
+    """[run, column]: orthogonal broken lines of mean 0 and variance 1, with knots at the values' quantiles."""
+    knots = np.unique(np.quantile(values, np.linspace(0, 1, pieces + 1), method="inverted_cdf"))
+    hats = np.array([np.interp(values, knots, own) for own in np.eye(len(knots))]).T[:, 1:]
+    return np.linalg.qr(hats - hats.mean(axis=0))[0] * np.sqrt(len(values))
 
 
 def influence(draws: pd.DataFrame, answer: NDArray[np.float64]) -> pd.DataFrame:
     """For `draws` with a row for each run and a column for each number: a row for each `parameter`, the largest first.
 
-    `floor` is the `share` that, one time in 20, the largest of numbers with no effect passes: it comes from shuffling
-    the answers. `at_low` and `at_high` are the mean answers in the lowest and the highest fifth of the number's draws.
+    `floor` is the `share` above which an effect is real: one time in 20, some number with no effect passes its own. It
+    comes from shuffling the residuals, and is higher for a number that is hard to tell from the others. `at_low` and
+    `at_high` are the mean answers if that number alone is moved to the lowest and the highest fifth of its draws.
     Empty where the runs are too few or agree.
     """
-    columns = ["parameter", "share", "at_low", "at_high", "floor"]
-    if len(answer) < FEWEST_RUNS or draws.empty or np.ptp(answer) <= 1e-9 * np.abs(answer).max():
+    columns, runs = ["parameter", "share", "at_low", "at_high", "floor"], len(answer)
+    if draws.empty or runs < max(FEWEST_RUNS, 2 * draws.shape[1]) or np.ptp(answer) <= 1e-9 * np.abs(answer).max():
         return pd.DataFrame(columns=columns)
-    standard, random = (answer - answer.mean()) / answer.std(), np.random.default_rng(0)
-    answers = np.column_stack([standard, *(random.permutation(standard) for _ in range(_SHUFFLES))])
-    rows, by_chance = [], np.zeros(_SHUFFLES)
-    for name in draws:
-        values = draws[name].to_numpy(float)
-        shares, (low, high) = _shares(values, answers), np.quantile(values, [0.2, 0.8])
-        by_chance = np.maximum(by_chance, shares[1:])
-        rows.append((name, max(shares[0], 0), answer[values <= low].mean(), answer[values >= high].mean()))
-    floor = np.quantile(by_chance, _LEVEL, method="higher")
-    table = pd.DataFrame([(*row, floor) for row in rows], columns=columns)
+    numbers = draws.to_numpy(float).T
+    pieces = min(int(np.clip(np.sqrt(runs) / 4, 2, 20)), max(min(runs // 4, _MOST_COLUMNS) // len(numbers), 1))
+    bases = [_basis(values, pieces) for values in numbers]
+    design, centred = np.hstack(bases), answer - answer.mean()
+    solver, random = np.linalg.pinv(design, rcond=1e-8), np.random.default_rng(0)
+    residuals = (centred - design @ (solver @ centred)) * np.sqrt(runs / (runs - 1 - design.shape[1]))
+    shuffled = (random.permutation(residuals) for _ in range(_SHUFFLES))
+    slopes = np.split(solver @ np.column_stack([centred, *shuffled]), np.cumsum([own.shape[1] for own in bases])[:-1])
+    variances = np.array([(own**2).sum(axis=0) for own in slopes])  # [number, the answer or a shuffle]
+    noise = variances[:, 1:].mean(axis=1) + 1e-12 * answer.var()
+    effects = np.maximum(variances[:, 0] - noise, 0)
+    total = effects.sum() + residuals.var()
+    critical = np.quantile((variances[:, 1:] / noise[:, None]).max(axis=0), _LEVEL, method="higher")
+    ends = []
+    for values, basis, own in zip(numbers, bases, slopes, strict=True):
+        moved, (low, high) = answer.mean() + basis @ own[:, 0], np.quantile(values, [0.2, 0.8])
+        ends.append(np.clip([moved[values <= low].mean(), moved[values >= high].mean()], answer.min(), answer.max()))
+    floors = np.clip((critical - 1) * noise / total, _LEAST_FLOOR, 1)
+    table = pd.DataFrame(dict(zip(columns, [draws.columns, effects / total, *np.transpose(ends), floors], strict=True)))
     return table.sort_values("share", ascending=False, kind="stable", ignore_index=True)
+
+
+def _inert(question: Question, variant: str, quantity: str) -> set[str]:
+    """The numbers that cannot change a quantity in this variant or the baseline, whatever they are correlated with.
+
+    They are those of other variants, and of other outcomes, which act on nothing unless a trigger watches them.
+    """
+    acting = {quantity, *(measure.when.quantity for measure in question.measures[variant] if measure.when)}
+    return {
+        key_path(key)
+        for key in question.uncertain
+        if (key[0] == "variants" and key[1] != variant) or (key[0] == "outcomes" and key[1] not in acting)
+    }
 
 
 class Influences(NamedTuple):
@@ -76,19 +99,15 @@ def influences(question: Question, totals: Rows, took_off: TookOff, parameters: 
         return runs[figure.statistic][draws.index].to_numpy(float)
 
     def on(figure: Figure | None, variant: str, answer: NDArray[np.float64], kept: NDArray[np.bool_]) -> Influences:
-        # Another variant's numbers cannot matter, and would only raise the floor.
-        names = [
-            name
-            for name in draws.columns
-            if not name.startswith("variants.") or name.startswith(f"variants.{variant}.")
-        ]
+        names = draws.columns.difference([*_inert(question, variant, figure.quantity if figure else INFECTIONS)])
         table = influence(draws.loc[kept, names], answer[kept])
         return Influences(figure, variant, bool(kept.all()), int(kept.sum()), table)
 
     figures, every = leading_figures(question), np.ones(len(draws), bool)
     for figure in figures:
         yield on(figure, BASELINE, values(BASELINE, figure), counted_runs(took_off[BASELINE])[draws.index])
-    yield on(None, BASELINE, took_off[BASELINE][draws.index].astype(float), every)
+    if not question.is_deterministic:
+        yield on(None, BASELINE, took_off[BASELINE][draws.index].astype(float), every)
     total = next(figure for figure in figures if figure.statistic == "total")
     baseline = values(BASELINE, total)
     for variant in list(question.measures)[1:]:
