@@ -47,7 +47,8 @@ class Uncertain(Section):
 
     def _check_magnitude(self) -> None:
         key, size = ("between", self.between[1]) if self.between else ("mean", self.mean)
-        if not SMALLEST <= size <= (largest := _LARGEST_COUNT if self.counts else _LARGEST):
+        largest = _LARGEST_COUNT if self.counts else _LARGEST
+        if not SMALLEST <= size <= largest:
             raise problem(
                 key, f"{size:g} is too extreme to compute with. Check its unit, and give {SMALLEST:g} to {largest:g}."
             )
