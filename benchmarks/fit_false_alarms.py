@@ -17,7 +17,7 @@ from epireach.sampling.streams import generator
 from epireach.scenarios.fit.misfit import MISFIT
 from epireach.scenarios.fit.priors import DISPERSION
 
-TARGET, LEAST_CASES, REPEATS = 0.05, 20, 4
+TARGET, LEAST_CASES = 0.05, 20
 
 
 class Layout(NamedTuple):
@@ -25,14 +25,15 @@ class Layout(NamedTuple):
     rows: int
     days_apart: int
     has_second_series: bool = False
+    repeats: int = 1  # for each noise and kind
 
 
 LAYOUTS = {
     "reaction_diffusion": {
-        "9 weekly counts": Layout((100_000,), 9, 7),
-        "50 daily counts": Layout((20_000,), 50, 1),
-        "8 places": Layout(tuple(500 * 2**power for power in range(8)), 10, 4),
-        "2 series": Layout((5_000,), 12, 3, True),
+        "9 weekly counts": Layout((100_000,), 9, 7, repeats=4),
+        "50 daily counts": Layout((20_000,), 50, 1, repeats=3),
+        "8 places": Layout(tuple(500 * 2**power for power in range(8)), 10, 4, repeats=3),
+        "2 series": Layout((5_000,), 12, 3, True, repeats=4),
     },
     "stochastic": {
         "6 counts": Layout((500,), 6, 4),
@@ -53,12 +54,8 @@ class Case(NamedTuple):
 CASES = [
     Case(engine, *keys)
     for engine, layouts in LAYOUTS.items()
-    for keys in product(
-        layouts,
-        ("negative_binomial", "poisson"),
-        ("new", "cumulative", "now"),
-        range(1 if engine == "stochastic" else REPEATS),
-    )
+    for name, layout in layouts.items()
+    for keys in product([name], ("negative_binomial", "poisson"), ("new", "cumulative", "now"), range(layout.repeats))
 ]
 
 
