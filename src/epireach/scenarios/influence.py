@@ -106,8 +106,7 @@ def influences(question: Question, totals: Rows, took_off: TookOff, parameters: 
     figures, every = leading_figures(question), np.ones(len(draws), bool)
     for figure in figures:
         yield on(figure, BASELINE, values(BASELINE, figure), counted_runs(took_off[BASELINE])[draws.index])
-    if not question.is_deterministic:
-        yield on(None, BASELINE, took_off[BASELINE][draws.index].astype(float), every)
+    yield on(None, BASELINE, took_off[BASELINE][draws.index].astype(float), every)
     total = next(figure for figure in figures if figure.statistic == "total")
     baseline = values(BASELINE, total)
     for variant in list(question.measures)[1:]:
