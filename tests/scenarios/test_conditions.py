@@ -199,8 +199,8 @@ def test_each_realisation_draws_its_own_numbers_and_its_variants_share_them():
 
 
 @pytest.mark.parametrize("keys", [{}, REAL | {"model": SIR | {"r0": {"between": [0.5, 3]}}}])
-def test_the_series_does_not_depend_on_chunks_and_summarises_the_runs_that_take_off(keys, monkeypatch):
-    monkeypatch.setattr(series_module, "_SAMPLE_NUMBERS", 25 * 2 * 201 * 8)
+def test_the_series_does_not_depend_on_chunks_and_summarises_the_runs_that_count(keys, monkeypatch):
+    monkeypatch.setattr(series_module, "_SAMPLE_NUMBERS", 25 * 2 * 201 * 4)
     plan = Plan(Question(**{"model": SIR, "initial_cases": {"A": 1}, "days": 200, "realisations": 120} | keys), TOWN)
 
     def made(*bounds):
@@ -212,10 +212,11 @@ def test_the_series_does_not_depend_on_chunks_and_summarises_the_runs_that_take_
 
     series, all_totals = made(0, 120)
     pd.testing.assert_frame_equal(made(0, 1, 2, 3, 50, 120)[0], series, check_exact=True)
-    sizes = all_totals.query("quantity == 'infections' and total >= 1001").total
+    sizes = all_totals.query(f"quantity == 'infections' and total >= {0 if keys else 1001}").total
     last = series.query("quantity == 'S' and kind == 'now' and day == 200").iloc[0]
-    assert (last.realisations, last.sampled) == (len(sizes), 25) and 25 < len(sizes) < 120
-    assert (last["mean"], last.p25) == pytest.approx((100_000 - sizes.mean(), 100_000 - sizes[:25].quantile(0.75)))
+    assert (last.realisations, last.sampled) == (len(sizes), 25) and (len(sizes) == 120 if keys else 25 < len(sizes) < 120)
+    upper_quartile = np.quantile(sizes[:25], 0.75, method="weibull")
+    assert (last["mean"], last.p25) == pytest.approx((100_000 - sizes.mean(), 100_000 - upper_quartile))
 
 
 def test_quantities_that_are_made_later_are_those_of_the_same_runs():

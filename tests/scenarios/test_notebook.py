@@ -33,7 +33,7 @@ def test_a_result_shows_its_answer_and_charts_and_leaves_the_users_style_alone()
         ({"r0": 0.5}, "Take-off: No"),
         ({"r0": 0}, "Size:     2 infections"),
         ({"start_date": "2026-01-01", "days": 31}, "by 1 Feb 2026"),
-        ({"engine": "reaction_diffusion"}, "by branching theory"),
+        ({"engine": "reaction_diffusion"}, "Take-off: Yes: the deterministic solution grows"),
         ({"measures": [{"travel": 0}]}, "Nowhere else within 365 days"),
     ],
 )
