@@ -20,7 +20,11 @@ script_rule(
     input=Files(lambda w: jobs_of(w).network_files),
     output=Files(TUNED),
     params=stage(
-        "fit/tune", files=lambda w: jobs_of(w).fit.files, series=lambda w: jobs_of(w).fit.series, **FIT_SETTINGS
+        "fit/tune",
+        files=lambda w: jobs_of(w).fit.files,
+        series=lambda w: jobs_of(w).fit.series,
+        hub=lambda w: jobs_of(w).fit.hub,
+        **FIT_SETTINGS,
     ),
     resources=FIT_RESOURCES,
 )

@@ -153,6 +153,7 @@ script_rule(
         reading=lambda w: jobs_of(w).reading,
         network=lambda w: jobs_of(w).network_name,
         is_one_way=lambda w: jobs_of(w).scenario.is_one_way,
+        hub=lambda w: jobs_of(w).scenario.hub,
         question=lambda w: jobs_of(w).question,
     ),
     resources=LARGE,

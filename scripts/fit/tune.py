@@ -4,6 +4,7 @@ import logging
 
 from epireach.config.fit import FitKeys, Sampler
 from epireach.config.uncertain import key_path
+from epireach.files.given import Doubt
 from epireach.scenarios.fit.observations import read_observations
 from epireach.scenarios.fit.steps import Fit
 from epireach.scenarios.sources import Sources
@@ -22,11 +23,13 @@ def main(job: Job) -> None:
         return {**series, "data": series["data"] | {"file": job.path(USER_FILE + key_path(key))}}
 
     listed = [with_file(own, "fit", n) for n, own in enumerate(fit)] if isinstance(fit, list) else with_file(fit, "fit")
-    sources = Sources(plan.network, plan.question.start_date, plan.question.days)
-    rows, warnings = read_observations(plan, FitKeys.model_validate({"fit": listed}).series, sources)
+    sources = Sources(plan.network, plan.question.start_date, plan.question.days, **job.settings["hub"])
+    data = read_observations(plan, FitKeys.model_validate({"fit": listed}).series, sources)
+    rows, warnings = data.rows, data.warnings
     for message in warnings:
         log.warning("Warning: %s", message)
-    job.write("cases", rows, warnings=warnings, doubts=[])
+    doubts = [message for message in warnings if isinstance(message, Doubt)]
+    job.write("cases", rows, warnings=warnings, doubts=doubts, facts=data.facts)
     job.write("tuning", tuning_table(Fit(plan, rows, Sampler(**job.settings["sampler"]), job.settings["seed"]).tune()))
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from epireach.config.fit import Hub
 from epireach.files.atomic import write_text
 from epireach.files.outlines import own_shapes
 from epireach.files.parquet import read_pieces, read_rows
@@ -15,8 +16,10 @@ from epireach.report.answers import DailyTables
 from epireach.report.brief import answer_lines, fit_lines
 from epireach.report.description import with_description
 from epireach.report.fit import FitTables
+from epireach.report.fit_assumptions import fit_assumptions
 from epireach.report.scenario import Ensemble, places_table, scenario_page
 from epireach.scenarios.cautions import flow_doubts, setup_warnings
+from epireach.scenarios.factors import factor_doubts
 from epireach.scenarios.influence import MOST_RUNS
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.single_runs import SINGLE_RUNS, single_runs
@@ -58,6 +61,15 @@ def read_ensemble(job: Job, plan: Plan) -> Ensemble:
     return Ensemble(job.read("summary"), job.read("variants"), job.read("curves"), job.read("sizes"), runs, daily)
 
 
+def fit_facts(job: Job, plan: Plan) -> list[tuple[str, str]]:
+    """What `epireach check` says of the counts, the priors and the hub."""
+    counts, noises, hub = [], {}, job.settings["hub"]
+    if plan.posterior:
+        counts, rows = job.parameters("cases")["facts"], job.read("cases")
+        noises = dict(zip(rows.series, rows.noise, strict=True))
+    return [*counts, *fit_assumptions(plan, noises, hub and Hub(**hub))]
+
+
 def main(job: Job) -> None:
     settings = job.settings
     plan = job_plan(job)
@@ -71,13 +83,28 @@ def main(job: Job) -> None:
     warnings += [warning for warning in reading["warnings"] if warning not in reading["doubts"]]
     fit = FitTables(*map(job.read, FitTables._fields)) if plan.posterior else None
     fit_doubts = job.parameters("fit")["warnings"] if fit else []
-    doubts = [*fit_doubts, *reading["doubts"], *flow_doubts(plan, settings["is_one_way"])]
+    doubts = [
+        *fit_doubts,
+        *reading["doubts"],
+        *flow_doubts(plan, settings["is_one_way"]),
+        *factor_doubts(plan.question),
+    ]
     places = places_table(plan, job.read("forecast"), ensemble)
     write_text(job.outputs["table"], csv_text(places, for_file=True))
     own_table = job.inputs.get(f"{USER_FILE}places")
     shapes = own_shapes(own_table[0], settings["reading"]) if own_table else []
     page = scenario_page(
-        settings["name"], settings["network"], settings["seed"], plan, places, ensemble, warnings, doubts, shapes, fit
+        settings["name"],
+        settings["network"],
+        settings["seed"],
+        plan,
+        places,
+        ensemble,
+        warnings,
+        doubts,
+        shapes,
+        fit,
+        fit_facts(job, plan),
     )
     tables = (ensemble.summary, ensemble.variants, ensemble.curves) if ensemble else (job.read("forecast"),)
     lines = [*(fit_lines(fit_doubts, fit.posterior, fit.fit) if fit else ()), *answer_lines(plan, *tables)]

@@ -25,6 +25,7 @@ from epireach.report.notebook import ShownInNotebooks
 from epireach.scenarios.cautions import flow_doubts, setup_warnings
 from epireach.scenarios.draws import parameter_table
 from epireach.scenarios.ensemble import HeldEnsemble
+from epireach.scenarios.factors import factor_doubts
 from epireach.scenarios.fit.checks import checked_data
 from epireach.scenarios.fit.hub import hub_table, hub_warnings
 from epireach.scenarios.fit.steps import Fit, Fitted
@@ -123,7 +124,7 @@ def simulate(network: Network, *, seed: int = 1, **scenario: Any) -> ScenarioRes
     seed = validate(CommonConfig, {"seed": seed}).seed
     plan, notes, fitted, hub = _plan(network, scenario, seed, simulates=True)
     runs, variants = plan.question.runs, plan.question.measures
-    cautions = [*flow_doubts(plan), *setup_warnings(plan)]
+    cautions = [*flow_doubts(plan), *factor_doubts(plan.question), *setup_warnings(plan)]
     # Most who give none of these keys want no quantities, so the same runs are made again if they do.
     question = plan.question
     ensemble = HeldEnsemble(plan, seed, bool(question.outcomes or question.groups or question.record or plan.uncertain))

@@ -6,7 +6,8 @@ import pytest
 
 from epireach.errors import InputError
 from epireach.files import containers
-from epireach.files.cells import dates, numbers
+from epireach.files.cells import numbers
+from epireach.files.dates import dates
 from epireach.files.headers import named, positional
 from epireach.files.tables import read_table
 
@@ -126,7 +127,7 @@ def test_dates(tmp_path, written):
 
 @pytest.mark.parametrize(
     ("written", "cause"),
-    [(["03/04/2020"], "ambiguous"), (["31/01/2020", "01/31/2020"], "ambiguous"), (["43924"], "not a date")],
+    [(["03/04/2020"], "ambiguous"), (["31/01/2020", "01/31/2020"], "ambiguous"), (["18355"], "not a date")],
 )
 def test_unclear_dates_are_refused(tmp_path, written, cause):
     with pytest.raises(InputError, match=f"row 2: .*{cause}"):

@@ -69,15 +69,18 @@ def test_the_keys_that_messages_offer_work(read):
 @pytest.mark.parametrize(
     ("text", "keys", "message"),
     [
-        ("day,count\n1,2\n2,-3\n", {}, r"cases.csv, row 3: `count` is -3, but cannot be negative"),
         ("day,A,B\n1,2,x\n", {}, r"row 2, column 'B': `count` is 'x', which is not a number"),
         ("day,count\n-1,2\n", {}, r"row 2: this is day -1, before day 0"),
-        ("date,count\n2020-02-28,2\n", DATED, r"row 2: this is day -2, before day 0. Make `start_date`"),
-        ("day,count\n1,2\n31,2\n", {}, r"row 3: this is day 31, after .* Raise `days` to 31"),
+        (
+            "date,count\n2020-02-28,2\n",
+            DATED,
+            r"row 2: this is 2020-02-28, which is day -2, before day 0. Make `start_date`",
+        ),
+        ("day,count\n31,2\n", {}, r"row 2: this is day 31, after .* Raise `days` to 31"),
         ("date,count\n2020-03-03,2\n", {}, r"need the scenario's `start_date`.* at the latest 2020-03-03"),
         ("day,place,count\n1,a1,2\n", {}, r"row 2: there is no place 'a1'.*outside: drop"),
         ("day,A,Z\n1,2,2\n", {}, r"column 'Z': there is no place 'Z'"),
-        ("day,ill,dead\n1,2,3\n", {}, r"no column `count`.*columns: \{count: ill\}"),
+        ("day,ill,dead\n1,2,3\n", {}, r"no column `count`.*'ill', 'dead' may.*columns: \{count: COLUMN\}"),
         ("day,group,count\n1,old,2\n", {}, r"row 2: the scenario has no group 'old'"),
         ("day,count\n1,2\n1,3\n", {}, r"row 3: there is a count for day 1 above it.*repeats: sum"),
         ("day,count\n1,\n", {}, r"no count that is not blank"),

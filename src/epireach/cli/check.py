@@ -3,24 +3,28 @@
 from argparse import Namespace
 
 from epireach.cli.groups import group_lines
+from epireach.config.uncertain import key_path
 from epireach.report.assumptions import assumptions
+from epireach.report.fit_assumptions import fit_assumptions
 from epireach.report.words import percent, printable
 from epireach.scenarios.cautions import setup_warnings
 from epireach.scenarios.networks import network_name
 from epireach.scenarios.take_off import take_off_theory
 from epireach.workflow.config import load_config
-from epireach.workflow.preflight import check_scenario, check_study, scenario_doubts
+from epireach.workflow.preflight import check_study, read_scenario, scenario_doubts
 
 
 def main(arguments: Namespace) -> None:
     loaded = load_config(arguments.config)
     config, lines, doubts = loaded.config, [], []
     for name, scenario in (config.scenarios or {}).items():
-        plan, read = check_scenario(loaded, name)
+        plan, read, counts = read_scenario(loaded, name)
         doubts += scenario_doubts(name, scenario, plan, read)
         chance = take_off_theory(plan)
         facts = [
             *assumptions(plan, network_name(scenario)),
+            *counts,
+            *fit_assumptions(plan, {key_path(key): own.noise for key, own in scenario.series.items()}, scenario.hub),
             *([("Take-off", f"{percent(chance)} by branching theory, with no measure")] if chance >= 0 else []),
             *(("Warning", message) for message in (*read.warnings[len(read.doubts) :], *setup_warnings(plan))),
         ]

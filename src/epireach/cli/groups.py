@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from epireach.config.groups import Groups
@@ -16,12 +17,13 @@ def group_lines(groups: Groups | None, network: Network) -> Iterator[str]:
         return
     names, people, contacts = population(groups, network)
     totals, matrix = people.sum(axis=1), sum(contacts.values())
+    style = ("{:.2f}" if np.max(matrix) >= 0.1 else "{:.3g}").format
     columns = {"people": [f"{n:,.0f}" for n in totals], "share": [f"{n / totals.sum():.1%}" for n in totals]}
     if groups.matrices:
-        columns |= {f"[{setting}]": [f"{n:.2f}" for n in rows.sum(axis=1)] for setting, rows in contacts.items()}
+        columns |= {f"[{setting}]": [*map(style, rows.sum(axis=1))] for setting, rows in contacts.items()}
     yield f"Groups as read: {groups.source}.{' Under each [setting] are contacts a day.' * bool(groups.matrices)}"
     yield from (f"  {line}" for line in pd.DataFrame(columns, names).to_string().splitlines())
     if groups.matrices and len(names) <= _MOST_COLUMNS:
         yield "Contacts a day of one person of the row's group, in all settings, before they are made reciprocal:"
-        table = pd.DataFrame(matrix, names, names).to_string(float_format="{:.2f}".format)
+        table = pd.DataFrame(matrix, names, names).to_string(float_format=style)
         yield from (f"  {line}" for line in table.splitlines())

@@ -26,6 +26,30 @@ def check_probability(key: tuple[str, ...], rate: float, step_days: float) -> No
         )
 
 
+_ENDS = {"end", "stop", "last", "until", "to", "till"}
+_OTHER_NAMES = {"i": "source", "j": "target", "skip": "exclude", "drop": "exclude", "linelist": "line_list"}
+_TABLE_KEYS = {"columns", "where", "exclude", "fill_down", "weeks", "dated_by", "date_format", "line_list", "blanks"}
+_TABLE_KEYS |= {"suppressed", "repeats", "outside"}
+
+
+def _time_key(key: str, known: list[str]) -> str | None:
+    """By its meaning, since the nearest in spelling to `start_date` is `to_date`, which says the opposite."""
+    words = {*re.findall("start|begin|first|since|from|after|end|stop|last|until|till|to|on|date|day", key.casefold())}
+    if "from_day" not in known or re.sub(rf"{'|'.join(sorted(words))}|[-_ s]|ning", "", key.casefold()) or not words:
+        return None
+    sides = ("to", "until") if words & _ENDS else ("from",)
+    units = [unit for unit in ("date", "day") if unit in words] or ["date", "day"]
+    return " or ".join(repr(f"{side}_{unit}") for side in sides for unit in units if f"{side}_{unit}" in known)
+
+
+def _key_hint(key: str, known: list[str]) -> str:
+    if meant := _time_key(key, known) or (_OTHER_NAMES.get(key) in known and repr(_OTHER_NAMES[key])):
+        return f" Did you mean {meant}?"
+    if key in _TABLE_KEYS and "data" in known:
+        return f" It belongs to the table, as in `data: {{file: cases.csv, {key}: …}}`."
+    return suggestion(key, known) or f" The keys here are: {', '.join(known)}."
+
+
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True)
 
@@ -35,8 +59,7 @@ class Section(BaseModel):
         known = [field.alias or name for name, field in cls.model_fields.items()]
         for key in given if isinstance(given, dict) else ():
             if key not in known:
-                hint = suggestion(str(key), known) or f" The keys here are: {', '.join(known)}."
-                raise problem(str(key), f"unknown key.{hint}")
+                raise problem(str(key), f"unknown key.{_key_hint(str(key), known)}")
         return given
 
 

@@ -40,14 +40,29 @@ def _day(value: Any, start: datetime.date, key: Key) -> Any:
     return day
 
 
+def _check_order(section: Mapping[str, Any], days: Mapping[str, Any], key: Key) -> None:
+    """Here, where the dates are still as they were written."""
+    end, rule = ("until_", "on or after") if key[0] == "fit" else ("to_", "after")
+    try:
+        length = float(days[f"{end}day"]) - float(days["from_day"])
+    except (KeyError, TypeError, ValueError):  # one is not given, or is uncertain
+        return
+    if length < 0 or (length == 0 and end == "to_"):
+        first, last = (f"{side}date" if section.get(f"{side}date") else f"{side}day" for side in ("from_", end))
+        raise problem((*key, last), f"must be {rule} `{first}`, which is {section[first]}. Change one of them.")
+
+
 def _converted(section: Mapping[str, Any], start: datetime.date | None, key: Key) -> dict[str, Any]:
-    converted = {name: value for name, value in section.items() if name not in TWINS}
-    for name in (name for name in section if name in TWINS and section[name] is not None):
+    twins = {name for name in TWINS if name != "date" or key[0] == "imports"}
+    converted = {name: value for name, value in section.items() if name not in twins}
+    for name in (name for name in section if name in twins and section[name] is not None):
         if start is None:
             raise problem((*key, name), f"a date needs the scenario's `start_date`. Add it, or give `{TWINS[name]}`.")
         if section.get(TWINS[name]) is not None:
             raise problem((*key, name), f"says the same as `{TWINS[name]}`. Remove one.")
         converted[TWINS[name]] = _day(section[name], start, (*key, name))
+    if twins & section.keys() or key[0] == "fit":
+        _check_order(section, converted, key)
     return converted
 
 

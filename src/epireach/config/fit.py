@@ -8,7 +8,7 @@ from pydantic import Discriminator, Field, Tag, field_validator
 
 from epireach.config.base import Count, NonNegative, Section, problem
 from epireach.config.dates import Date, as_date
-from epireach.config.tables import QuestionTable, Word, Words
+from epireach.config.tables import CountKeys, QuestionTable, Word, Words
 from epireach.config.uncertain import Key
 
 _SATURDAY = 5
@@ -27,13 +27,15 @@ _OTHER_TARGETS = {
 
 class CaseColumns(Section):
     day: Word | None = None
+    week: Word | None = None
     date: Words | None = None
+    as_of: Words | None = None
     count: Words | None = None
     place: Words | None = None
     group: Word | None = None
 
 
-class CaseTable(QuestionTable):
+class CaseTable(CountKeys, QuestionTable):
     columns: CaseColumns | None = None
     ids: Literal["id", "name"] | None = None
     outside: Literal["drop"] | None = None
@@ -47,8 +49,11 @@ class Series(Section):
     noise: Literal["negative_binomial", "poisson"] = "negative_binomial"
     place: Word | None = None  # for a table with no such column
     group: Word | None = None
+    from_day: NonNegative | None = None
     until_day: NonNegative | None = None
-    until_date: Date | None = Field(None, exclude=True)  # the scenario has turned it into its day
+    # The scenario has turned these into days.
+    from_date: Date | None = Field(None, exclude=True)
+    until_date: Date | None = Field(None, exclude=True)
 
 
 class Sampler(Section):

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from epireach.config.dates import TWINS
 from epireach.config.yaml_text import Text
 from epireach.errors import InputError, suggestion
 
@@ -33,6 +34,8 @@ def locate(raw: Any, path: KeyPath) -> str:
     for step in path:
         found = None
         if isinstance(raw, Mapping):
+            if step not in raw:  # a date has become its day
+                step = next((date for date, day in TWINS.items() if day == step and date in raw), step)
             found = next((key for key in raw if key == step), None)
             raw = raw.get(step)
         elif isinstance(raw, list) and isinstance(step, int) and step < len(raw):

@@ -1,6 +1,7 @@
 """The keys that say how a table is kept. docs/files.md describes each."""
 
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
@@ -18,7 +19,7 @@ from pydantic import (
     model_validator,
 )
 
-from epireach.config.base import Encoding, ExistingFile, Section
+from epireach.config.base import Encoding, ExistingFile, Section, Whole
 
 
 def _as_text(value: Any) -> Any:
@@ -36,11 +37,27 @@ def _distinct(values: Any) -> Any:
     return values
 
 
+def _date_formats(formats: Any) -> Any:
+    for form in [formats] if isinstance(formats, str) else formats:
+        parts = re.findall("%(.?)", form)
+        is_known = {*parts} <= {*"YymbBdjaAHIMSpfzZ"} and len({*parts}) == len(parts)
+        if not (is_known and {*parts} & {*"Yy"} and {*parts} & {*"mbBj"}):
+            raise ValueError(
+                f'{form[:60]!r} is no format of dates. Write the day, month and year as in "%d/%m/%Y", with %y for a '
+                "year of two digits and %b for Jan. For a year and a week, give `weeks`."
+            )
+    return formats
+
+
 Word = Annotated[str, BeforeValidator(_as_text)]
 Words = Annotated[
     Annotated[Word, Tag("[one]")] | Annotated[list[Word], Field(min_length=1), Tag("[list]")],
     Discriminator(_one_or_list),
     AfterValidator(_distinct),
+]
+_Filter = dict[Word, Words]
+_Filters = Annotated[
+    Annotated[_Filter, Tag("[one]")] | Annotated[list[_Filter], Tag("[list]")], Discriminator(_one_or_list)
 ]
 Period = Literal["day", "week", "month", "year"]
 RowIds = Literal["rows_from_0", "rows_from_1"]
@@ -82,7 +99,9 @@ class TableKeys(Section):
     """Those of every table."""
 
     header: bool | None = None
-    where: dict[Word, Words] | None = None
+    where: _Filter | None = None
+    exclude: _Filters | None = None
+    fill_down: Words | None = None
     sheet: Word | None = None
     member: Word | None = None
     encoding: Encoding | None = None
@@ -94,13 +113,30 @@ class TableKeys(Section):
         return self.model_dump(exclude={"file"}, exclude_none=True)
 
 
-class PlaceKeys(TableKeys):
+class DateKeys(Section):
+    """Those of every table that may have dates. docs/surveillance.md describes each."""
+
+    weeks: Literal["iso", "mmwr"] | None = None
+    date_format: Annotated[Words, AfterValidator(_date_formats)] | None = None
+    dated_by: Literal["start", "end"] | None = None
+
+
+class CountKeys(DateKeys):
+    """Those of every table that counts cases or journeys."""
+
+    line_list: bool | None = None
+    blanks: Literal["missing", "carried"] | None = None
+    suppressed: Annotated[Whole, Field(ge=1, le=1000)] | None = None
+
+
+class PlaceKeys(DateKeys, TableKeys):
+    blanks: Literal["missing"] | None = None
     columns: PlaceColumns | None = None
     ids: Literal["id", "name", RowIds] | None = None
     repeats: Literal["sum", "mean"] | None = None
 
 
-class LinkKeys(TableKeys):
+class LinkKeys(CountKeys, TableKeys):
     columns: LinkColumns | None = None
     rows: Literal["origins", "destinations"] | None = None
     values: Literal["people", "shares", "percentages"] | None = None
@@ -111,7 +147,8 @@ class LinkKeys(TableKeys):
     both_ways: bool | None = None
 
 
-class FirstCaseKeys(TableKeys):
+class FirstCaseKeys(DateKeys, TableKeys):
+    line_list: bool | None = None
     columns: FirstCaseColumns | None = None
     ids: Literal["id", "name"] | None = None
     outside: Literal["drop"] | None = None
@@ -196,6 +233,7 @@ class GroupContactTable(QuestionTable):
     ids: Literal["id", RowIds] | None = None
     repeats: Literal["sum"] | None = None
     period: Period | None = None
+    per_capita: bool | None = None
 
 
 class ShareColumns(Section):
@@ -211,11 +249,12 @@ class ShareTable(QuestionTable):
 class ImportColumns(Section):
     place: Words | None = None
     day: Word | None = None
+    week: Word | None = None
     date: Words | None = None
     cases: Words | None = None
 
 
-class ImportTable(QuestionTable):
+class ImportTable(CountKeys, QuestionTable):
     columns: ImportColumns | None = None
     ids: Literal["id", "name"] | None = None
     outside: Literal["drop"] | None = None

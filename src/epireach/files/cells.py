@@ -1,4 +1,4 @@
-"""Numbers and dates from a table's text, as people write them. What is ambiguous is refused, not guessed."""
+"""Numbers from a table's text, as people write them. What is ambiguous is refused, not guessed."""
 
 from typing import Any
 
@@ -123,38 +123,3 @@ def summed(table: Table, role: str, **rules: Any) -> NDArray[np.float64]:
                 columns={role: column},
             )
     return total
-
-
-_NAMED_MONTHS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
-
-
-def dates(table: Table, column: str) -> pd.Series:
-    """A column of days. Day and month in either order are read only if some row shows which is first."""
-    written = table.ids(column)
-    text = written.str.replace(r"[T ]\d\d?:\d\d.*$", "", regex=True).str.replace(r"[-/., ]+", " ", regex=True)
-
-    def parsed(*formats: str) -> pd.Series:
-        days = pd.Series(pd.NaT, index=text.index, dtype="datetime64[s]")
-        for form in formats:
-            days = days.fillna(pd.to_datetime(text, format=form, errors="coerce"))
-        return days
-
-    certain = parsed("%Y %m %d", *_NAMED_MONTHS)
-    day_first, month_first = parsed("%d %m %Y", "%d %m %y"), parsed("%m %d %Y", "%m %d %y")
-    mend = "Write dates as year-month-day, such as 2020-04-03."
-    table.refuse(
-        certain.isna() & day_first.isna() & month_first.isna(),
-        lambda i: f"`{column}` is {written.iloc[i][:60]!r}, which is not a date. {mend}",
-    )
-    for order, other in ((day_first, month_first), (month_first, day_first)):
-        is_proven = (order.notna() & other.isna()).any() or order.equals(other)
-        if (is_proven and certain.fillna(order).notna().all()) or certain.notna().all():
-            return certain.fillna(order)
-    table.refuse(
-        certain.isna() & (day_first != month_first),
-        lambda i: (
-            f"`{column}` is {written.iloc[i]!r}, and the dates are ambiguous: the column does not show "
-            f"whether the day or the month comes first. {mend}"
-        ),
-    )
-    raise AssertionError("unreachable")

@@ -4,9 +4,11 @@ import re
 from os.path import commonprefix
 
 from epireach.errors import InputError, suggestion
+from epireach.files.advice import Fix, FixableError
+from epireach.files.filters import WHERE
 from epireach.files.given import Given
-from epireach.files.headers import Head, first_full_row, header_by_shape, is_figures, trimmed, usual_width
-from epireach.files.roles import WHERE, Roles, find_columns, layout
+from epireach.files.headers import Head, find_columns, first_full_row, header_by_shape, is_figures, trimmed, usual_width
+from epireach.files.roles import Roles, layout
 from epireach.files.tables import NoHeaderError
 
 _TELLING = {
@@ -16,9 +18,24 @@ _TELLING = {
     "destination": r"work|dest|(^|[^a-z])(to|end)([^a-z]|$)|^d_|_d$|^w_",
     "travellers": r"flow|commut|trip|count$|workers|people|persons|passeng|total|^n$|value|amount",
     "date": r"date|day|case",
+    "t": r"time|second",
 }
 _AGE = re.compile(r"^\d\d?$|^(age|alter|y)\D{0,3}\d|\d+\s*(-|–|_|to)\s*\d+|\d\s*(\+|years)", re.IGNORECASE)
 _SHOWN = 40
+_CALENDAR = re.compile(r"year|month|week|day|jahr|monat|woche", re.IGNORECASE)
+
+
+class NoIdError(FixableError):
+    """No column has a usual title for ids. Whoever has the links can tell which of the `candidates` they use."""
+
+    start: str  # the message without its advice
+    candidates: list[dict[str, object]]  # each a value for `columns`
+
+
+def _may_be_amounts(title: str, cells: list[str]) -> bool:
+    """Not a part of a date, and not the rows' numbers."""
+    are_counted = len(cells) > 3 and any(cells == [*map(str, range(first, first + len(cells)))] for first in (0, 1))
+    return all(map(is_figures, cells)) and not are_counted and not _CALENDAR.fullmatch(title)
 
 
 def _age_columns(titles: list[str], candidates: list[int]) -> str | list[str] | None:
@@ -36,7 +53,7 @@ def _guesses(titles: list[str], body: Head, roles: Roles, missing: list[str], us
     def guess(role: str, by_title: bool) -> None:
         free = [i for i, cells in enumerate(columns) if cells and i not in used]
         if role in roles.numbers:
-            free = [i for i in free if all(map(is_figures, columns[i]))]
+            free = [i for i in free if _may_be_amounts(titles[i], columns[i])]
             if role == "population" and (ages := _age_columns(titles, free)):
                 guesses[role] = ages
                 used.update(free)
@@ -97,7 +114,7 @@ def explain_columns(error: NoHeaderError, given: Given, roles: Roles) -> InputEr
     start += f" Its columns are {', '.join(shown)}{', …' * (len(titles) > _SHOWN)}."
     for role, specs in chosen.items():
         for spec in (spec for spec in specs if not find_columns(spec, titles, role in roles.numbers)):
-            key = "where" if role.startswith(WHERE) else "columns"
+            key = "columns" if not role.startswith(WHERE) else "where" if spec in options.where else "exclude"
             return InputError(f"{start} None is {spec!r}, which `{key}` names.{suggestion(spec, titles)}")
     missing = [role for role in roles.required if role not in found]
     used = {i for columns in found.values() for i in columns}
@@ -105,9 +122,15 @@ def explain_columns(error: NoHeaderError, given: Given, roles: Roles) -> InputEr
     if "id" in missing and "id" not in guesses and "name" in found:
         guesses["id"] = titles[found["name"][0]]
     columns = {role: guesses.get(role, "COLUMN") for role in missing}
-    if len(guesses) == len(missing):
-        return InputError(f"{start} If these are the right ones, write {given.mend(columns=columns)}.")
-    return InputError(
-        f"{start} Say which to read, as in {given.mend(columns=columns)}. A list of columns is joined for an id and "
-        "added for a number, and `where: {COLUMN: VALUE}` keeps only some rows."
-    )
+    kind = NoIdError if "id" in missing else FixableError
+    explained = kind(start, Fix("If these are the right ones", {"columns": columns}))
+    if len(guesses) < len(missing):
+        explained = kind(
+            f"{start} Say which to read, as in {given.mend(columns=columns)}. A list of columns is joined for an id "
+            "and added for a number, and `where: {COLUMN: VALUE}` keeps only some rows."
+        )
+    if isinstance(explained, NoIdError):
+        taken = {i for own in found.values() for i in own} - {*found.get("name", ())}
+        ids = [title or i + 1 for i, title in enumerate(titles[:_SHOWN]) if i not in taken]
+        explained.start, explained.candidates = start, [columns | {"id": title} for title in ids]
+    return explained

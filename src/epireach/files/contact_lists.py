@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +12,13 @@ from numpy.typing import ArrayLike
 
 from epireach.diseases.contact import MOST_STEPS
 from epireach.errors import InputError
+from epireach.files.advice import advised
 from epireach.files.cells import numbers
+from epireach.files.column_guesses import explain_columns
 from epireach.files.given import Given, Options
-from epireach.files.headers import HeaderRule, positional
+from epireach.files.headers import Head, Header, HeaderRule, name_columns, positional
 from epireach.files.roles import Roles, read_roles
-from epireach.files.tables import Table
+from epireach.files.tables import NoHeaderError, Table
 from epireach.networks.contacts import ContactGraph, contact_graph
 
 log = logging.getLogger(__name__)
@@ -35,24 +38,40 @@ def _given(path: Path, role: str, encoding: str | None, decimal: str | None, key
     return Given(path, "" if keys is None else role, keys or {}, Options(encoding=encoding, decimal=decimal))
 
 
-def _read(given: Given, roles: Roles, layouts: list[list[str]], expected: str) -> Table:
+def _has_keys(options: Options) -> bool:
+    return any(options.columns.values()) or bool(options.filtered_by)
+
+
+def _table(roles: Roles, layouts: list[list[str]], expected: str, given: Given) -> Table:
     """With no key, a file that has none of our headers is taken to have no header."""
     options = given.options
-    has_keys = any(options.columns.values()) or options.where
-    rules: list[Roles | HeaderRule] = [roles] if options.header or has_keys else []
-    table = read_roles(given, rules if has_keys else [*rules, positional(*layouts)], expected)
+
+    def without_header(head: Head) -> tuple[int, Header] | None:
+        found = positional(*layouts)(head)
+        names_both_ends = found and options.header and {*_ENDS} <= {*name_columns(head[found[0]], _ENDS)}
+        return None if names_both_ends else found
+
+    rules: list[Roles | HeaderRule] = [roles] if options.header or _has_keys(options) else []
+    try:
+        return read_roles(given, rules if _has_keys(options) else [*rules, without_header], expected)
+    except NoHeaderError as error:
+        raise explain_columns(error, given, roles) from None
+
+
+def _read(given: Given, roles: Roles, layouts: list[list[str]], expected: str) -> Table:
+    options, table = given.options, advised(partial(_table, roles, layouts, expected), given)
     if not len(table):
         raise InputError(f"{given.name} has no rows below its header. Add the contacts.")
     if table.header.is_data and options.header:
-        _question_first_row(table)
+        _question_first_row(table, given)
         log.info("%s has no header, so its columns are read as %s.", given.name, ", ".join(table.cells.columns))
     unused = [title for title, name in zip(table.titles, table.header.names, strict=False) if title and not name]
-    if unused and not has_keys:  # such as `weight`, or a misspelt `probability`
+    if unused and not _has_keys(options):  # such as `weight`, or a misspelt `probability`
         log.warning("Warning: %s: not using the column(s) %s. It is read as %s.", given.name, unused, expected)
     return table
 
 
-def _question_first_row(table: Table) -> None:
+def _question_first_row(table: Table, given: Given) -> None:
     """Two words that occur nowhere else may be a header that we do not know, rather than an edge."""
     ends = table.cells[list(_ENDS)]
     words, others = ends.iloc[0].tolist(), ends[1:]
@@ -62,6 +81,9 @@ def _question_first_row(table: Table) -> None:
         return
     row = f"{table.where(0)}: {words[0]!r} and {words[1]!r}"
     mend = "Name the columns source and target, or add such a header above."
+    if given.role:
+        titles = {role: table.cells[role].iloc[0] for role in ("t", *_ENDS) if role in table}
+        mend += f" Or write {given.mend(columns=titles)}."
     if all(others[end].str.isdigit().all() for end in _ENDS):
         raise InputError(f"{row} look like a header, as all other nodes are numbers. {mend}")
     log.warning("Warning: %s are read as an edge, but occur nowhere else and may be a header. %s", row, mend)

@@ -8,8 +8,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.errors import InputError
-from epireach.files.cells import dates
+from epireach.files.advice import Fix, FixableError, advised
+from epireach.files.cells import MISSING
 from epireach.files.column_guesses import explain_columns
+from epireach.files.dates import dates
 from epireach.files.given import Given, Options
 from epireach.files.place_labels import PlaceLabels, find_place
 from epireach.files.places import Places
@@ -40,17 +42,32 @@ def _unlisted(network: Network, listed: list[NDArray[np.int64]], by_country: boo
 
 
 def _table(given: Given) -> Table:
-    rules = [Roles(_COLUMNS, [key, "date"]) for key in ("place", "country")]
+    columns = _COLUMNS | {"place": _COLUMNS["place"][1:]} if given.options.line_list else _COLUMNS  # `id` is the case's
+    rules = [Roles(columns, [key, "date"]) for key in ("place", "country")]
     try:
         return read_roles(given, rules, "the columns place or country, and date")
     except NoHeaderError as error:
         raise explain_columns(error, given, rules[0]) from None
 
 
+def _earliest(table: Table) -> Table:
+    """Of a line list, the first case of each place."""
+    is_undated = table.cells["date"].isin([*MISSING, "NaT"]).to_numpy()
+    table.warn(is_undated, lambda _: "the case has no date, so it is left out.")
+    table = table.keeping(~is_undated)
+    by_date = table.cells.drop(columns="date").iloc[np.argsort(dates(table, "date").to_numpy(), kind="stable")]
+    return table.keeping(~by_date.duplicated().sort_index().to_numpy())
+
+
 def read_first_cases(source: Path | Given, network: Network, encoding: str | None = None) -> FirstCases:
     """A row that gives both a place and a country stands for the place."""
     given = source if isinstance(source, Given) else Given(source, shared=Options(encoding=encoding))
+    return advised(lambda own: _read_first_cases(own, network), given)
+
+
+def _read_first_cases(given: Given, network: Network) -> FirstCases:
     table, labels = _table(given), PlaceLabels(Places(network.places, np.arange(len(network)), []), given.options.ids)
+    table = _earliest(table) if given.options.line_list else table
     if (undated := table.cells["date"].isin(["NA", "NaT"])).any():
         table.warn(undated, lambda _: "the date is NA, so the place is taken to have reported no case.")
         table = table.keeping(~undated.to_numpy())
@@ -75,9 +92,12 @@ def read_first_cases(source: Path | Given, network: Network, encoding: str | Non
                 raise InputError(f"{table.where(row)}: {error}{mend}") from None
             absent.append(row)
             continue
-        if rows.setdefault(found, row) != row:
-            other = table.rows[rows[found]]
-            raise InputError(f"{table.where(row)}: {place or country!r} is in row {other} too. Keep the earlier date.")
+        if (other := rows.setdefault(found, row)) != row and not given.options.line_list:
+            raise FixableError(
+                f"{table.where(row)}: {place or country!r} is in row {table.rows[other]} too. Keep the earlier date.",
+                Fix("If each row is one case", {"line_list": True}),
+            )
+        rows[found] = row if when[row] < when[other] else other  # a line list may spell a place in two ways
     if absent:
         left_out = f"these {len(absent):,} rows are" if absent[1:] else "the row is"
         where = given.short_name if absent[1:] else table.where(absent[0])

@@ -17,6 +17,7 @@ from epireach.errors import InputError
 Source = Path | tuple[str, pd.DataFrame]
 TABLES = ("places", "flows", "commuters")  # of a network
 Dialect = Literal["config", "flags", "python"]
+Filter = Mapping[str, str | Sequence[str]]  # each column's value, or a list of them
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +26,16 @@ class Options:
 
     columns: Mapping[str, str | Sequence[str] | None] = field(default_factory=dict)
     header: bool = True
-    where: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
+    where: Filter = field(default_factory=dict)
+    exclude: Filter | Sequence[Filter] = ()
+    fill_down: str | Sequence[str] = ()
+    weeks: str | None = None
+    date_format: str | Sequence[str] = ()
+    dated_by: str | None = None
+    line_list: bool = False
+    blanks: str | None = None
+    suppressed: int | None = None
+    per_capita: bool | None = None
     rows: str | None = None
     values: str | None = None
     ids: str | None = None
@@ -37,6 +47,23 @@ class Options:
     member: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+
+    @property
+    def exclusions(self) -> list[Filter]:
+        return [own for own in ([self.exclude] if isinstance(self.exclude, Mapping) else self.exclude) if own]
+
+    @property
+    def filtered_by(self) -> list[str]:
+        """The columns that `where` and `exclude` name."""
+        return list(dict.fromkeys(name for columns in (self.where, *self.exclusions) for name in columns))
+
+    def excluding(self, column: str, value: str | list[str]) -> Filter | list[Filter]:
+        """The key `exclude`, with these rows too."""
+        return [*self.exclusions, {column: value}] if self.exclusions else {column: value}
+
+
+def listed(spec: str | Sequence[str]) -> list[str]:
+    return [spec] if isinstance(spec, str) else list(spec)
 
 
 class Doubt(str):
@@ -51,11 +78,11 @@ class MendableError(InputError):
         self.keys = keys
 
 
-def _yaml(value: Any) -> str:
+def as_yaml(value: Any) -> str:
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_yaml(key)}: {_yaml(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{as_yaml(key)}: {as_yaml(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_yaml, value))}]"
+        return f"[{', '.join(map(as_yaml, value))}]"
     is_plain = isinstance(value, str) and re.fullmatch(r"[\w./][\w./-]*", value) and value.lower() != "null"
     return value if is_plain else json.dumps(value, ensure_ascii=False)
 
@@ -84,21 +111,23 @@ class Given:
         return PurePath(self.name).name
 
     def with_keys(self, **keys: Any) -> "Given":
+        """The roles of `columns` are added to those that it has. None takes one away."""
         if "columns" in keys:
-            keys["columns"] = {**self.keys.get("columns", {}), **keys["columns"]}
+            merged = {**self.keys.get("columns", {}), **keys["columns"]}
+            keys["columns"] = {role: spec for role, spec in merged.items() if spec is not None}
         return replace(self, keys={**self.keys, **keys})
 
     def mend(self, **keys: Any) -> str:
         """The table with these keys too, ready to paste."""
         entry = {"file": self.written or self.short_name, **self.with_keys(**keys).keys}
         if self.dialect == "flags":
-            return f"`--{self.role.replace('_', '-')} {shlex.quote(_yaml(entry))}`"
+            return f"`--{self.role.replace('_', '-')} {shlex.quote(as_yaml(entry))}`"
         if self.dialect == "python":
             text = repr(entry)
             if isinstance(self.source, tuple):
                 text = text.replace(repr(entry["file"]), self.role, 1)
             return f"`{self.role}={text}`"
-        return f"`{self.role}: {_yaml(entry)}`"
+        return f"`{self.role}: {as_yaml(entry)}`"
 
 
 def as_given(table: Source | Given, role: str, shared: Options) -> Given:

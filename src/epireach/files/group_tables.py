@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.errors import InputError, suggestion
+from epireach.files.advice import Fix, advised
 from epireach.files.cells import summed
 from epireach.files.column_guesses import explain_columns
 from epireach.files.given import Doubt, Given
@@ -19,13 +20,14 @@ from epireach.files.matrices import ROW_LABEL, half_labelled, labelled, labels_o
 from epireach.files.places import FIRST_ROW
 from epireach.files.roles import Roles, mends_offered, read_roles
 from epireach.files.tables import NoHeaderError, Table
-from epireach.networks.ages import first_ages, is_band
+from epireach.networks.ages import band_names, first_ages, is_band
 
+_PREM_CONTACT = ("age contactee", "age cotactee")  # the second is how Prem et al. (2021) spell it
 _LIST = Roles(
     {
-        "origin": ["from", "group", "age from", "age group", "participant", "part age group", "var1"],
-        "destination": ["to", "age to", "contact group", "contact age group", "cnt age group", "var2"],
-        "contacts": ["contact", "mean contacts", "value", "freq"],
+        "origin": ["from", "group", "age from", "age group", "participant", "part age group", "var1", "age contactor"],
+        "destination": ["to", "age to", "contact group", "contact age group", "cnt age group", "var2", *_PREM_CONTACT],
+        "contacts": ["contact", "mean contacts", "value", "freq", "mean number of contacts"],
     },
     ["origin", "destination", "contacts"],
     numbers=["contacts"],
@@ -39,6 +41,8 @@ _SHARES = Roles(
     numbers=["share"],
 )
 _NUMBER = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?")
+_SOCIALMIXR = re.compile(r"matrix\.(?!per\.capita)(.+)")
+_PUBLISHED_AGES = (range(0, 80, 5), range(85))  # where the bands of Prem et al. and of Mistry et al. begin
 _AS_DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[-. ]+[A-Za-z]{3}|[A-Za-z]{3}[-. ]\d\d|\d\d?[/.]\d\d?[/.]\d{2,4}")
 
 
@@ -47,7 +51,7 @@ def _as_r_names(label: str) -> str:
     return re.sub(r"^x(?=[\d.])", "", re.sub(r"[\W_]", ".", clean_text(label).casefold()))
 
 
-def _position(label: str, names: Sequence[str]) -> int | None:
+def label_position(label: str, names: Sequence[str]) -> int | None:
     for form in (clean_text, _as_r_names):
         if len(found := [i for i, name in enumerate(names) if form(name) == form(label)]) == 1:
             return found[0]
@@ -56,7 +60,7 @@ def _position(label: str, names: Sequence[str]) -> int | None:
 
 def match_labels(labels: Sequence[str], names: Sequence[str]) -> list[int] | None:
     """Each label's position among the names, if they are the same groups in some spelling and order."""
-    found = [position for label in labels if (position := _position(label, names)) is not None]
+    found = [position for label in labels if (position := label_position(label, names)) is not None]
     if len(labels) == len(names) == len({*found}):
         return found
     ages, wanted = first_ages(labels), first_ages(names)
@@ -69,7 +73,7 @@ def _shown(labels: Sequence[str]) -> str:
 
 def label_difference(labels: Sequence[str], names: Sequence[str], whose: str) -> str:
     """Why `match_labels` found none. `whose` words the names."""
-    strange = [label for label in labels if _position(label, names) is None]
+    strange = [label for label in labels if label_position(label, names) is None]
     hint = suggestion(strange[0], names) if strange else ""
     if any(map(_AS_DATE.fullmatch, strange)):
         hint = " A spreadsheet may have turned bands such as 5-9 into dates: format those cells as text."
@@ -86,9 +90,24 @@ def _any_labels(head: Head) -> tuple[int, Header] | None:
     return position, Header([ROW_LABEL, *cells[1:]])
 
 
+def _from_socialmixr(head: Head) -> tuple[int, Header] | None:
+    """All of socialmixr's result as one data frame, in which the matrix's columns are matrix..0.20. and so on."""
+    titles = [*map(_SOCIALMIXR.fullmatch, trimmed(head[0]))] if head else []
+    labels: list[str | None] = []
+    for label in (found and found[1] for found in titles):
+        if band := re.fullmatch(r"[.\[](\d+)[.,](\d+)[.)]", label or ""):
+            label = band_names([int(band[1]), int(band[2])])[0]
+        elif band := re.fullmatch(r"[.\[]?(\d+)(?:[.+]|[.,]Inf[.)\]])", label or ""):
+            label = f"{band[1]}+"
+        labels.append(label and re.sub(r"^(\d+)\.(\d+)$", r"\1-\2", label))
+    return (0, Header(labels)) if sum(map(bool, labels)) > 1 else None
+
+
 def _rules(given: Given, names: Sequence[str]) -> list[Roles | HeaderRule]:
     def knows(labels: list[str]) -> NDArray[np.bool_]:
-        return np.array([_position(x, names) is not None or (is_band(x) and not _NUMBER.fullmatch(x)) for x in labels])
+        return np.array(
+            [label_position(x, names) is not None or (is_band(x) and not _NUMBER.fullmatch(x)) for x in labels]
+        )
 
     def above_only(head: Head) -> tuple[int, Header] | None:
         for position, cells in enumerate(map(trimmed, head[:-1])):
@@ -102,12 +121,12 @@ def _rules(given: Given, names: Sequence[str]) -> list[Roles | HeaderRule]:
     if options.ids in FIRST_ROW or not options.header:
         bare = [unlabelled(names, options.header), half_labelled(knows, len(names), options.header)] if names else []
         return [*bare, _LIST]
-    return [_LIST, labelled(knows, list(options.where)), above_only, _any_labels]
+    return [_LIST, _from_socialmixr, labelled(knows, options.filtered_by), above_only, _any_labels]
 
 
-def _offer_keys_for_no_labels(given: Given, names: Sequence[str]) -> None:
+def _offer_keys_for_no_labels(given: Given, names: Sequence[str], has_header: bool = False) -> None:
     """If there are some with which the table is a matrix of the right size."""
-    for keys in list[dict[str, object]]([{"header": False}, {"ids": "rows_from_1"}]):
+    for keys in list[dict[str, object]]([{"header": False}, {"ids": "rows_from_1"}])[has_header:]:
         shape = None
         with suppress(InputError):
             shape = read_roles(other := given.with_keys(**keys), _rules(other, names), "").cells.shape
@@ -125,9 +144,11 @@ def _are_counted(labels: Sequence[str]) -> bool:
 
 
 def _without_row_numbers(table: Table, given: Given, names: Sequence[str]) -> Table:
+    labels = labels_of(table.header)
+    if ROW_LABEL not in table and "origin" not in table and _are_counted(labels) and not match_labels(labels, names):
+        _offer_keys_for_no_labels(given, names, has_header=True)
     if ROW_LABEL not in table or not _are_counted(numbers := [*table.cells[ROW_LABEL]]):
         return table
-    labels = labels_of(table.header)
     if _are_counted(labels) or match_labels(labels, numbers):
         if not match_labels(numbers, names):
             _offer_keys_for_no_labels(given, names)
@@ -152,12 +173,14 @@ def _contact_table(given: Given, names: Sequence[str]) -> Table:
 def _listed(table: Table, given: Given) -> pd.DataFrame:
     pairs = pd.DataFrame({end: table.ids(end) for end in _LIST.required[:2]})
     if not given.options.repeats:
+        unused = [title for title, name in zip(table.titles, table.header.names, strict=False) if title and not name]
+        add, where = given.mend(repeats="sum"), {**given.options.where, **dict.fromkeys(unused, "VALUE")}
+        fix = f"Add them with {add}, or keep some rows with `where: {{COLUMN: VALUE}}`."
+        if len(unused) > 1:  # such as countries and settings, with the settings' total among them
+            fix = f"Keep one matrix with {given.mend(where=where)}, or add up its parts with `repeats: sum`."
         table.refuse(
             pairs.duplicated(),
-            lambda i: (
-                f"the contacts of {pairs.origin[i]!r} with {pairs.destination[i]!r} are repeated. Add them with "
-                f"{given.mend(repeats='sum')}, or keep some rows with `where: {{COLUMN: VALUE}}`."
-            ),
+            lambda i: f"the contacts of {pairs.origin[i]!r} with {pairs.destination[i]!r} are repeated. {fix}",
         )
     with mends_offered(given):
         pairs["contacts"] = summed(table, "contacts", minimum=0, maximum=1e12)
@@ -189,9 +212,26 @@ def squared(matrix: pd.DataFrame, name: str) -> pd.DataFrame:
     return matrix.iloc[:, np.argsort(order)].set_axis(rows, axis=1)
 
 
-def read_contacts(given: Given, names: Sequence[str]) -> tuple[pd.DataFrame, list[str]]:
+def _published_ages(given: Given) -> list[str] | None:
+    """The bands of a matrix with no labels, if it has the size of one of those that are widely used."""
+    for ages in _PUBLISHED_AGES:
+        for keys in list[dict[str, object]]([{"ids": "rows_from_1"}, {"header": False}]):
+            with suppress(InputError):
+                table = read_roles(given.with_keys(**keys), [unlabelled(names := band_names(ages), "ids" in keys)], "")
+                if len(table) == len(names):
+                    return names
+    return None
+
+
+def read_contacts(given: Given, names: Sequence[str], is_by_age: bool = False) -> tuple[pd.DataFrame, list[str]]:
     """Contacts a day of one person of each row's group, with the warnings. `names` serve a matrix with no labels."""
-    table = _contact_table(given, names)
+    ages = _published_ages(given) if is_by_age and len(names) not in map(len, _PUBLISHED_AGES) else None
+    table = advised(lambda own: _contact_table(own, ages or names), given)
+    if ages and labels_of(table.header) == ages:
+        table.warnings.append(
+            f"{given.short_name} has no labels, so its {len(ages)} rows and columns are taken for the ages {ages[0]}, "
+            f"{ages[1]}, … {ages[-1]}."
+        )
     matrix = squared(_listed(table, given) if "origin" in table.header.roles else _matrix(table), table.name)
     for row, column in (blank := np.argwhere(matrix.isna()))[:1]:
         table.warnings.append(
@@ -207,6 +247,10 @@ def read_contacts(given: Given, names: Sequence[str]) -> tuple[pd.DataFrame, lis
 
 def read_shares(given: Given) -> tuple[pd.Series, list[str]]:
     """Each group's share or people, as they are written, with the warnings."""
+    return advised(_read_shares, given)
+
+
+def _read_shares(given: Given) -> tuple[pd.Series, list[str]]:
     try:
         table = read_roles(given, [_SHARES], _SHARES.words(given.options))
     except NoHeaderError as error:
@@ -217,7 +261,10 @@ def read_shares(given: Given) -> tuple[pd.Series, list[str]]:
         table.refuse(names.duplicated(), lambda i: f"{names[i]!r} is repeated. To add its rows, write {mend}.")
     with mends_offered(given):
         people = pd.Series(summed(table, "share", minimum=0, maximum=1e11, share=True), names)
-    table.refuse(
-        names.str.fullmatch(r"(?i)(grand )?totals?|sum"), lambda i: f"{names[i]!r} is not a group. Remove the row."
-    )
+    if (is_total := names.str.fullmatch(r"(?i)(grand )?totals?|sum")).any():
+        fix = Fix(
+            "To leave it out",
+            {"exclude": given.options.excluding(table.titles_of("group")[0], names[is_total].iloc[0])},
+        )
+        table.refuse(is_total, lambda i: f"{names[i]!r} is not a group. Remove the row.", fix)
     return people.groupby(level=0, sort=False).sum(), table.warnings

@@ -4,10 +4,13 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 _COMMENT = re.compile(r"%|#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's #N/A or #REF!
 _FIGURES = re.compile(r"[-+−]?[.,]?\d[-+\d.,:/'’ eET]*%?")
+
+SPARE = "\3"  # begins the name of a column that is read as evidence, so that a fault in it is no error
 
 Head = list[list[str]]  # a table's first rows that are not empty
 
@@ -70,6 +73,23 @@ def header_by_shape(head: Head) -> int | None:
     if first and any(map(is_figures, head[first])) and len(head[first - 1]) >= usual_width(head):
         return first - 1
     return first
+
+
+def find_columns(spec: str, titles: list[str], is_number: bool = False) -> list[int]:
+    """By name, or else by position or pattern."""
+    spec = clean_text(spec)
+    if found := [i for i, title in enumerate(titles) if title == spec]:
+        return found
+    if found := [i for i, title in enumerate(titles) if title and folded(title) == folded(spec)]:
+        return found
+    if spec.isdecimal():
+        return [int(spec) - 1] if 1 <= int(spec) <= len(titles) else []
+    if not is_number or "*" not in spec:
+        return []
+    pattern = re.sub(r"[\s_.]", "_", spec.casefold()).replace("[", "[[]")
+    return [
+        i for i, title in enumerate(titles) if title and fnmatchcase(re.sub(r"[\s_.]", "_", title.casefold()), pattern)
+    ]
 
 
 def name_columns(cells: list[str], columns: Mapping[str, Sequence[str]]) -> list[str | None]:

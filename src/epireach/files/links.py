@@ -10,8 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.errors import InputError
-from epireach.files.cells import summed
+from epireach.files.advice import advised
+from epireach.files.cells import MISSING, summed
 from epireach.files.column_guesses import explain_columns
+from epireach.files.counts import estimated_counts
 from epireach.files.given import Doubt, Given
 from epireach.files.headers import HeaderRule, first_full_row, is_figures
 from epireach.files.matrices import ROW_LABEL, half_labelled, labelled, matrix_cells, unlabelled
@@ -57,7 +59,7 @@ def _rules(given: Given, labels: PlaceLabels) -> list[Roles | HeaderRule]:
         return labels.find(pd.Index(cells)) >= 0
 
     if options.header:
-        rules.append(labelled(knows, list(options.where)))
+        rules.append(labelled(knows, options.filtered_by))
     if labels.kind not in FIRST_ROW and not has_columns:
         rules.append(half_labelled(knows, len(places.frame), options.header))
     elif not has_columns:
@@ -110,7 +112,7 @@ def _numbers(table: Table, given: Given) -> NDArray[np.float64]:
     values = given.options.values
     with mends_offered(given):
         if values not in _WHOLE:
-            return summed(table, "travellers", minimum=0)
+            return estimated_counts(table, "travellers", minimum=0)
         return summed(table, "travellers", minimum=0, maximum=_WHOLE[values], share=values == "shares")
 
 
@@ -121,6 +123,9 @@ def _listed_links(table: Table, labels: PlaceLabels, given: Given) -> Links:
             "column is the origin."
         )
     origin, destination = _ends(table, labels, given, {end: pd.factorize(table.ids(end)) for end in ROLES.required[:2]})
+    if "travellers" in table:  # a link that is left out needs no number
+        text, is_unused = table.cells["travellers"], (origin < 0) | (destination < 0) | (origin == destination)
+        table = replace(table, cells=table.cells.assign(travellers=text.mask(is_unused & text.isin(MISSING), "0")))
     return Links(origin, destination, _numbers(table, given), table.rows)
 
 
@@ -220,7 +225,7 @@ def _explained(error: NoHeaderError, given: Given, places: Places) -> InputError
 
 
 def _question_shares(links: Links, table: Table, given: Given) -> None:
-    if given.options.values or not links.travellers.any():
+    if given.options.values or given.options.line_list or not links.travellers.any():
         return
     sums = [np.bincount(end + 2, links.travellers)[2:] / max(count_dates(table), 1) for end in links[:2]]
     # Whole numbers that only an average over dates makes small are people.
@@ -263,6 +268,8 @@ def _question_repeats(links: Links, places: int, table: Table, given: Given) -> 
         )
         _note(table, given, links.row[again], text, Doubt, mend)
         return
+    if options.line_list:
+        return
     text = (
         f"a link is repeated{', or given each way despite `both_ways`' * options.both_ways}, and its flows are added up"
     )
@@ -272,6 +279,10 @@ def _question_repeats(links: Links, places: int, table: Table, given: Given) -> 
 
 def read_links(given: Given, places: Places) -> tuple[Links, list[str]]:
     """With its warnings. Links may still repeat."""
+    return advised(lambda own: _read_links(own, places), given)
+
+
+def _read_links(given: Given, places: Places) -> tuple[Links, list[str]]:
     options = given.options
     try:
         table, links = _as_written(given, places)

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from epireach.errors import InputError
 from epireach.files.cells import MISSING
-from epireach.files.headers import Head, Header, HeaderRule, is_comment, is_figures, trimmed
-from epireach.files.roles import WHERE, find_columns
+from epireach.files.filters import WHERE
+from epireach.files.headers import Head, Header, HeaderRule, find_columns, is_comment, is_figures, trimmed
 from epireach.files.tables import Table
 
 ROW_LABEL = "\0"  # the name of a matrix's column of labels, which no id can have

@@ -1,7 +1,9 @@
 """A user's places, flows and commuters, read into a network."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,6 +12,8 @@ import pandas as pd
 import pyarrow as pa
 
 from epireach.errors import InputError, about
+from epireach.files.advice import advised
+from epireach.files.column_guesses import NoIdError
 from epireach.files.given import TABLES, Dialect, Doubt, Given, Options, Source, as_given
 from epireach.files.links import ROLES, Links, read_links
 from epireach.files.places import Places, read_places
@@ -110,6 +114,25 @@ def _towns(country: Country) -> Places:
     return Places(towns.reset_index(drop=True), np.arange(len(towns)), [])
 
 
+def _places_for_links(read: Callable[[Given], Places], links: Given | None, given: Given) -> Places:
+    """Where no title shows which column has the ids, the error offers the one that the links use."""
+    try:
+        return read(given)
+    except NoIdError as error:
+        found = []  # how many links each candidate finds
+        for columns in error.candidates if links else ():
+            with suppress(InputError):
+                assert links
+                places = read(given.with_keys(columns=columns))
+                found.append((len(read_links(links.with_keys(outside="drop"), places)[0].row), columns))
+        most = max((count for count, _ in found), default=0)
+        best = [columns for count, columns in found if count == most > 0]
+        if not (links and best):
+            raise
+        mends = " or ".join(given.mend(columns=columns) for columns in best)
+        raise InputError(f"{error.start} To read the ids that {links.short_name} uses, write {mends}.") from None
+
+
 def read_network(
     places: Source | Given | Country,
     flows: Source | Given | None,
@@ -130,7 +153,8 @@ def read_network(
     else:
         link_ids = next((table.options.ids for table in (moving, commuting) if table and table.options.ids), None)
         table = as_given(places, "places", reading)
-        known = read_places(table, link_ids, isinstance(commuters, Radiation))
+        read = partial(read_places, link_ids=link_ids, need_coordinates=isinstance(commuters, Radiation))
+        known = advised(partial(_places_for_links, read, moving or commuting), table)
     warnings = list(known.warnings)
     network = Network.from_links(known.frame, *_links(moving, known, journey_days, warnings)[:3])
     if isinstance(commuters, Radiation):

@@ -10,10 +10,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.errors import InputError, suggestion
-from epireach.files.cells import numbers, summed
+from epireach.files.advice import Fix
+from epireach.files.cells import MISSING, numbers, summed
 from epireach.files.column_guesses import explain_columns
-from epireach.files.given import Doubt, Given
-from epireach.files.roles import Roles, count_dates, dates_to_average, find_columns, listed, mends_offered, read_roles
+from epireach.files.given import Doubt, Given, listed
+from epireach.files.headers import find_columns
+from epireach.files.roles import Roles, count_dates, dates_to_average, mends_offered, read_roles
 from epireach.files.tables import NoHeaderError, Table
 from epireach.networks.countries import country_codes
 
@@ -36,6 +38,7 @@ _ROLES = Roles(
 )
 _TOTAL = r"(grand |sub)?totals?:?|sum"
 _FEW_PEOPLE = 100
+_NEAR_TOTAL = 0.06  # by which a published total may miss the sum of its parts
 
 
 class Places(NamedTuple):
@@ -61,16 +64,51 @@ def _question_countries(table: Table) -> None:
 def _table(given: Given, link_ids: str | None, roles: Roles = _ROLES) -> Table:
     """With the column `id`, which may be made of the names or the rows' numbers that the links use."""
     ids, rules = given.options.ids or link_ids, [roles]
+    as_in_hubs = replace(roles, aliases={**roles.aliases, "id": ["location"], "name": ["location name"]})
     if ids in ("name", *FIRST_ROW):
         rules.append(replace(roles, required=["name", "population"] if ids == "name" else ["population"]))
     try:
-        table = read_roles(given, rules, roles.words(given.options))
+        table = read_roles(given, [*rules, as_in_hubs], roles.words(given.options))
     except NoHeaderError as error:
         raise explain_columns(error, given, roles) from None
     if "id" not in table:
         rows = np.arange(len(table)) if table.is_kept is None else np.flatnonzero(table.is_kept)
         table.cells["id"] = table.ids("name") if ids == "name" else pd.Series(rows + FIRST_ROW[str(ids)]).astype("str")
-    return table
+    return _with_populations(table, given) if "population" in table else table
+
+
+def _with_populations(table: Table, given: Given) -> Table:
+    is_blank, ids = table.cells["population"].isin(["", "NA"]).to_numpy(), table.cells["id"]
+    if not given.options.blanks:
+        fix = Fix("To leave such places out", {"blanks": "missing"})
+        table.refuse(is_blank, lambda _: "`population` is missing. Fill it in or remove the row.", fix)
+        return table
+    is_blank = table.cells["population"].isin(MISSING).to_numpy()
+    table.warn(is_blank, lambda i: f"{ids[i]!r} has no population, so the row is left out.")
+    return table.keeping(~is_blank)
+
+
+def _question_total(places: pd.DataFrame, table: Table, given: Given) -> None:
+    """A row for the whole country. Among two or three places, one may well have as many people as the others."""
+    if "exclude" in given.keys and not given.options.exclusions:
+        return
+    people, largest = places["population"], int(places["population"].argmax())
+    others, labels = people.sum() - people[largest], places.loc[largest, places.columns.intersection(["id", "name"])]
+    is_near = abs(people[largest] - others) <= _NEAR_TOTAL * others and others > 0
+    is_called_so = labels.astype("str").str.fullmatch(rf"{_TOTAL}|all|national", flags=re.IGNORECASE).any()
+    if len(places) > 2 and (is_called_so or (is_near and (len(places) > 3 or country_codes(labels).notna().any()))):
+        own, titles = str(labels["id"]), table.titles_of("id")
+        fix = "remove the row"
+        if len(titles) == 1 and given.role:
+            fix = f"write {given.mend(exclude=given.options.excluding(titles[0], own))}"
+        table.warnings.append(
+            Doubt(
+                f"{given.short_name}, row {table.rows[table.cells['id'] == own][0]}: {own!r} has {people[largest]:,} "
+                f"people, and the other places together {others:,}. If it is their total, everyone counts twice: {fix}."
+                + " If it is a place, `exclude: {}`."
+                * (not given.options.exclusions)
+            )
+        )
 
 
 def _refuse_repeats(table: Table, given: Given) -> None:
@@ -163,6 +201,10 @@ def read_places(given: Given, link_ids: str | None = None, need_coordinates: boo
     table.refuse(
         is_total & (abs(2 * people[is_total].sum() - people.sum()) < 0.5) & (count > 1),
         lambda i: f"{ids[i]!r} is the total of the other rows, not a place. Remove the row.",
+        *(
+            Fix("To leave it out", {"exclude": given.options.excluding(title, ids[is_total].iloc[0])})
+            for title in table.titles_of("id")[: int(is_total.any())]
+        ),
     )
     places = pd.DataFrame({"id": ids, "population": people})
     for column in ("name", "country"):
@@ -181,6 +223,7 @@ def read_places(given: Given, link_ids: str | None = None, need_coordinates: boo
     elif table.is_kept is not None:
         by_row = np.where(table.is_kept, np.cumsum(table.is_kept) - 1, -1)
     _round_people(places, table, given)
+    _question_total(places, table, given)
     if need_coordinates:
         _require_coordinates(places, table, given)
     return Places(places, by_row, table.warnings)

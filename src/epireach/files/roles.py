@@ -1,4 +1,4 @@
-"""A table's columns by their roles, under the keys that every table takes: `columns`, `header` and `where`.
+"""A table's columns by their roles, under the keys of every table: `columns`, `header`, and those of filters.py.
 
 table = read_roles(given, [Roles({"id": ["code"], "count": []}, ["id", "count"], numbers=["count"])])
 ids, counts = table.ids("id"), summed(table, "count")  # see cells.py
@@ -8,20 +8,21 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from fnmatch import fnmatchcase
 from functools import partial, reduce
 from operator import add
 
 import numpy as np
 import pandas as pd
 
-from epireach.errors import InputError, suggestion
-from epireach.files.given import Given, MendableError, Options
+from epireach.errors import InputError
+from epireach.files.dates import dates
+from epireach.files.filters import WHERE, chosen_rows
+from epireach.files.given import Given, MendableError, Options, listed
 from epireach.files.headers import (
     Head,
     Header,
     HeaderRule,
-    clean_text,
+    find_columns,
     first_full_row,
     folded,
     header_by_shape,
@@ -34,11 +35,11 @@ from epireach.files.json_tables import FEATURE_ID
 from epireach.files.tables import Table, read_table
 from epireach.files.workbooks import UNCALCULATED
 
-WHERE = "\1"  # begins the role of a column that `where` names
 _DATE_TITLE = re.compile(
     r"dat[ae]|datum|fecha|day|week|month|year|time|period|ds|dt|datetime|timestamp|\w+date|date\w+"
 )
 _DATE = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([T ].*)?")
+_HXL_TAG = re.compile(r"#[a-z_]{3,}[\w +]*")  # the Humanitarian Data Exchange has a row of them under the header
 _ROW_NAMES = {"", "index", "unnamed:0", "indexlevel0", "rownames", "rowname"}
 
 
@@ -50,36 +51,19 @@ class Roles:
     may_have_dates: bool = False  # then the role `date` falls to the columns that look like them
 
     def chosen(self, options: Options) -> dict[str, list[str]]:
-        """The user's names, positions or patterns for each role, and for each column of `where`."""
+        """The user's names, positions or patterns for each role, and for each column of `where` and `exclude`."""
         known = [*self.aliases, *["date"] * self.may_have_dates]
         chosen = {role: listed(spec) for role, spec in options.columns.items() if spec and role in known}
-        return chosen | {WHERE + name: [name] for name in options.where}
+        return chosen | {WHERE + name: [name] for name in options.filtered_by}
+
+    def without_numbers(self) -> "Roles":
+        aliases = {role: names for role, names in self.aliases.items() if role not in self.numbers}
+        return Roles(aliases, [role for role in self.required if role in aliases], (), self.may_have_dates)
 
     def words(self, options: Options) -> str:
         chosen = self.chosen(options)
         wanted = [name for role in dict.fromkeys([*self.required, *chosen]) for name in chosen.get(role, [role])]
         return f"the columns {', '.join(wanted)}"
-
-
-def listed(spec: str | Sequence[str]) -> list[str]:
-    return [spec] if isinstance(spec, str) else list(spec)
-
-
-def find_columns(spec: str, titles: list[str], is_number: bool = False) -> list[int]:
-    """By name, or else by position or pattern."""
-    spec = clean_text(spec)
-    if found := [i for i, title in enumerate(titles) if title == spec]:
-        return found
-    if found := [i for i, title in enumerate(titles) if title and folded(title) == folded(spec)]:
-        return found
-    if spec.isdecimal():
-        return [int(spec) - 1] if 1 <= int(spec) <= len(titles) else []
-    if not is_number or "*" not in spec:
-        return []
-    pattern = re.sub(r"[\s_.]", "_", spec.casefold()).replace("[", "[[]")
-    return [
-        i for i, title in enumerate(titles) if title and fnmatchcase(re.sub(r"[\s_.]", "_", title.casefold()), pattern)
-    ]
 
 
 def date_columns(titles: list[str], body: Head) -> list[int]:
@@ -129,9 +113,9 @@ def layout(titles: list[str], body: Head, roles: Roles, options: Options) -> Hea
     if (
         roles.may_have_dates
         and "date" not in chosen
-        and (dates := [i for i in date_columns(titles, body) if not names[i]])
+        and (dated := [i for i in date_columns(titles, body) if not names[i]])
     ):
-        found["date"] = dates
+        found["date"] = dated
     used = {i for columns in found.values() for i in columns}
     names = [name or (f"{WHERE}{i}" if i in used else None) for i, name in enumerate(names)]
     return Header(names[: max(len(trimmed(titles)), max(used, default=-1) + 1)], roles=found)
@@ -187,30 +171,8 @@ def mends_offered(given: Given) -> Iterator[None]:
         raise InputError(f"{error} {mend}") from None
 
 
-def _matches(cells: pd.Series, value: str) -> pd.Series:
-    value = clean_text(value)
-    same = cells.str.casefold() == value.casefold()
-    if re.fullmatch(r"-?\d{1,15}(\.\d*)?", value):
-        same |= pd.to_numeric(cells.where(cells.str.fullmatch(r"-?\d+(\.\d*)?")), errors="coerce") == float(value)
-    return same
-
-
-def _filtered(table: Table, where: Mapping[str, str | Sequence[str]]) -> Table:
-    kept = np.ones(len(table), bool)
-    for name, values in where.items():
-        cells = table.cells[table.header.names[table.header.roles[WHERE + name][0]]]
-        matches = {value: _matches(cells, value).to_numpy() & kept for value in listed(values)}
-        for value in (value for value, rows in matches.items() if not rows.any()):
-            there = cells[kept].unique().tolist()
-            raise InputError(
-                f"{table.name}: `where` keeps no row whose {name} is {value!r}.{suggestion(value, there[:10_000])} "
-                f"The column has {', '.join(repr(cell[:40]) for cell in there[:8])}{', …' * (len(there) > 8)}."
-            )
-        kept = np.any(list(matches.values()), axis=0)
-    return table.keeping(kept)
-
-
-def _by_role(table: Table, number_roles: Sequence[str]) -> Table:
+def by_role(table: Table, number_roles: Sequence[str]) -> Table:
+    """With a column for each of the header's roles, and no others."""
     cells, stored, parts = {}, {}, {}
     for role, positions in table.header.roles.items():
         sources = [str(table.header.names[i]) for i in positions]
@@ -218,7 +180,7 @@ def _by_role(table: Table, number_roles: Sequence[str]) -> Table:
             continue
         if len(sources) > 1 and role not in number_roles:
             columns = [table.cells[source] for source in sources]
-            if role == "date":
+            if role in ("date", "as_of"):
                 columns = [columns[0], *(" " + column for column in columns[1:])]
             # An id that lacks a part is missing.
             cells[role] = reduce(add, columns).mask(np.any([column == "" for column in columns], axis=0), "")
@@ -240,34 +202,74 @@ def role_rule(roles: Roles, options: Options) -> HeaderRule:
     return partial(_by_header if options.header else _by_position, roles, options)
 
 
-def read_roles(given: Given, rules: Sequence[Roles | HeaderRule], expected: str) -> Table:
-    """Read by the first that fits. Where that is no `Roles`, the columns keep the names that the rule gave them."""
+def _from_row(table: Table, first: int) -> Table:
+    """Without rows that belong to the header, which the places' row numbers do not count."""
+    kept = table.keeping(np.arange(len(table)) >= first)
+    return replace(
+        kept, is_kept=None if table.is_kept is None else np.delete(table.is_kept, np.flatnonzero(table.is_kept)[:first])
+    )
+
+
+def _without_second_header(table: Table, number_roles: Sequence[str]) -> Table:
+    """A row with only a year or a unit above the numbers, and no label."""
+    numbers = [column for role in number_roles for column in table.parts.get(role, [role]) if column in table]
+    if len(table) < 2 or not table.titles or not numbers or (table.cells.drop(columns=numbers).iloc[0] != "").any():
+        return table
+    above = [cell for cell in table.cells[numbers].iloc[0] if cell]
+    if (
+        len(numbers) == table.cells.shape[1]
+        or not above
+        or any(is_figures(cell) and not _is_year(cell) for cell in above)
+    ):
+        return table
+    table.warn(np.arange(len(table)) == 0, lambda _: f"{above[0][:60]!r} has no label, and is taken for a title.")
+    return _from_row(table, 1)
+
+
+def read_rows(given: Given, rules: Sequence[HeaderRule], expected: str) -> Table:
+    """The rows that the keys leave, with the columns under the names that the rule gave them."""
     options = given.options
-    found = [role_rule(rule, options) if isinstance(rule, Roles) else rule for rule in rules]
     with mends_offered(given):
         table = read_table(
             given.source,
-            found,
+            rules,
             expected,
             encoding=options.encoding,
             decimal=options.decimal,
             sheet=options.sheet,
             member=options.member,
         )
-    if any(WHERE + name not in table.header.roles for name in options.where):
-        raise InputError(
-            f"{table.name} has no column for each of `where`: {', '.join(options.where)}. Correct that key."
-        )
-    table = _filtered(table, options.where) if options.where else table
+    if (
+        len(table) > 1
+        and len(tags := [cell for cell in table.cells.iloc[0] if cell]) > 1
+        and all(map(_HXL_TAG.fullmatch, tags))
+    ):
+        table = _from_row(table, 1)
+    return chosen_rows(replace(table, options=options))
+
+
+def read_roles(given: Given, rules: Sequence[Roles | HeaderRule], expected: str) -> Table:
+    """Read by the first that fits. Where that is no `Roles`, the columns keep the names that the rule gave them.
+
+    In a line list the numbers need no column: each row counts as 1.
+    """
+    options = given.options
+    number_roles = [role for rule in rules if isinstance(rule, Roles) for role in rule.numbers]
+    if options.line_list:
+        rules = [rule.without_numbers() for rule in rules if isinstance(rule, Roles)]
+    table = read_rows(given, [role_rule(own, options) if isinstance(own, Roles) else own for own in rules], expected)
     if all(role.startswith(WHERE) for role in table.header.roles):
         return replace(table, cells=table.cells[[name for name in table.cells if not name.startswith(WHERE)]])
-    return _by_role(table, [role for rule in rules if isinstance(rule, Roles) for role in rule.numbers])
+    table = _without_second_header(by_role(table, number_roles), number_roles)
+    return replace(table, cells=table.cells.assign(**dict.fromkeys(number_roles, "1"))) if options.line_list else table
 
 
 def count_dates(table: Table) -> int:
     """How many there are. Times of one day count as one, so that their rows are added."""
     if "date" not in table:
         return 0
+    if table.options.weeks or table.options.date_format:
+        return dates(table, "date").nunique()
     return pd.Series(table.cells["date"].unique()).str.replace(r"[T ]\d\d?:\d\d\S*", "", regex=True).nunique()
 
 

@@ -19,10 +19,11 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from epireach.errors import InputError
+from epireach.files.advice import Fix, FixableError
 from epireach.files.containers import MAX_CELLS, Reading, Rows, open_container
 from epireach.files.frames import Columns, frame_columns
-from epireach.files.given import MendableError, Source
-from epireach.files.headers import Head, Header, HeaderRule, clean_text, is_comment, trimmed, usual_width
+from epireach.files.given import MendableError, Options, Source, listed
+from epireach.files.headers import SPARE, Head, Header, HeaderRule, clean_text, is_comment, trimmed, usual_width
 from epireach.files.notes import without_notes
 from epireach.files.workbooks import UNCALCULATED, StoredNumber
 
@@ -53,6 +54,7 @@ class Table:
     separator: str = ""  # "" where the source has numbers of its own: xlsx, Parquet, a DataFrame
     decimal: str | None = None  # the decimal mark, if the user has named it
     column_labels: Sequence[str] = ()  # where one column holds those of a matrix, one after another
+    label_of_row: NDArray[np.intp] | None = None  # among those, unless each label has as many rows
     # By column, the cells that the source holds as numbers, so that no decimal mark applies. Empty for a text file.
     stored_numbers: Mapping[str, NDArray[np.bool_]] = field(default_factory=dict)
     is_columnar: bool = False  # Parquet or a DataFrame
@@ -61,6 +63,7 @@ class Table:
     titles: Sequence[str] = ()  # the header's cells, as they are written
     parts: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the columns that add up to a number
     is_kept: NDArray[np.bool_] | None = None  # for each row that there was, if some have been left out
+    options: Options = field(default_factory=Options)  # the keys with which it was read
 
     def __contains__(self, column: str) -> bool:
         return column in self.cells
@@ -71,31 +74,60 @@ class Table:
     def where(self, position: int) -> str:
         where = f"{self.name}, row {self.rows[position]}"
         if labels := len(self.column_labels):
-            return f"{where}, column {self.column_labels[position * labels // len(self)]!r}"
+            at = position * labels // len(self) if self.label_of_row is None else self.label_of_row[position]
+            return f"{where}, column {self.column_labels[at]!r}"
         return where
 
-    def refuse(self, wrong: NDArray[np.bool_] | pd.Series, message: Callable[[int], str]) -> None:
+    def refuse(self, wrong: NDArray[np.bool_] | pd.Series, message: Callable[[int], str], *fixes: Fix) -> None:
         """Raise an error about the first wrong row, if there is one. `message` is given its position."""
         positions = np.flatnonzero(wrong)
         if positions.size:
             others = f" ({positions.size - 1:,} more like it follow.)" if positions.size > 1 else ""
-            raise InputError(f"{self.where(positions[0])}: {message(int(positions[0]))}{others}")
+            complaint = f"{self.where(positions[0])}: {message(int(positions[0]))}{others}"
+            raise FixableError(complaint, *fixes) if fixes else InputError(complaint)
 
-    def warn(self, doubtful: NDArray[np.bool_] | pd.Series, message: Callable[[int], str]) -> None:
+    def warn(
+        self, doubtful: NDArray[np.bool_] | pd.Series, message: Callable[[int], str], kind: type[str] = str
+    ) -> None:
         """As `refuse`, for what can be read. The file is named without its folder, because results store warnings."""
         if (positions := np.flatnonzero(doubtful)).size:
             where = PurePath(self.name).name + self.where(positions[0]).removeprefix(self.name)
             rows = np.unique(self.rows[positions]).size
-            self.warnings.append(f"{where}: {message(int(positions[0]))} ({rows:,} row(s) in all.)")
+            self.warnings.append(kind(f"{where}: {message(int(positions[0]))} ({rows:,} row(s) in all.)"))
 
     def keeping(self, kept: NDArray[np.bool_]) -> "Table":
         stored = {column: mask[kept] for column, mask in self.stored_numbers.items()}
         cells = self.cells[kept].reset_index(drop=True)
-        return replace(self, cells=cells, rows=self.rows[kept], stored_numbers=stored, is_kept=kept)
+        is_kept = np.ones(len(self), bool) if self.is_kept is None else self.is_kept.copy()
+        is_kept[is_kept] = kept
+        labels = None if self.label_of_row is None else self.label_of_row[kept]
+        return replace(
+            self, cells=cells, rows=self.rows[kept], stored_numbers=stored, is_kept=is_kept, label_of_row=labels
+        )
+
+    def title(self, position: int) -> str:
+        """How the keys name the file's column at this position: by its title, or else by its number."""
+        title = self.titles[position] if position < len(self.titles) else ""
+        return title if title and self.titles.count(title) == 1 else str(position + 1)
+
+    def titles_of(self, role: str) -> list[str]:
+        return [self.title(position) for position in self.header.roles.get(role, ())]
+
+    def block_fixes(self, *roles: str) -> list[Fix]:
+        """`fill_down`, if these columns seem to give each label only in the first row of its block."""
+        titles = []
+        for role in (role for role in roles if role in self and len(self)):
+            labels = self.cells[role][self.cells[role] != ""]
+            if self.cells[role].iloc[0] and 1.5 * len(labels) <= len(self) and not (labels == labels.shift()).any():
+                titles += self.titles_of(role)
+        filled = list(dict.fromkeys([*listed(self.options.fill_down), *titles]))
+        return [Fix("If a blank cell repeats the one above", {"fill_down": filled})] if titles else []
 
     def ids(self, column: str) -> pd.Series:
         """A column of text in which no cell may be empty."""
-        self.refuse(self.cells[column] == "", lambda _: f"`{column}` is missing. Fill it in or remove the row.")
+        if (is_blank := self.cells[column] == "").any():
+            message = f"`{column}` is missing. Fill it in or remove the row."
+            self.refuse(is_blank, lambda _: message, *self.block_fixes(column))
         return self.cells[column]
 
 
@@ -184,16 +216,17 @@ def _from_rows(name: str, reading: Reading, header_row: int, header: Header, dec
     masks = {column: np.array(mask, bool) for column, mask in stored.items()}
     table = Table(name, cells, np.concatenate(numbers), reading.separator, decimal, stored_numbers=masks)
     if reading.sheet:
-        _refuse_formulas(table)
+        refuse_formulas(table)
     if notes:
         where = f"{PurePath(name).name}, row {notes[0]}"
         table.warnings.append(f"{where}: the last {len(notes)} row(s) are taken for notes, and are not read.")
     return table
 
 
-def _refuse_formulas(table: Table) -> None:
+def refuse_formulas(table: Table) -> None:
+    read = [name for name in table.cells if not name.startswith(SPARE)]
     table.refuse(
-        (table.cells == UNCALCULATED).any(axis=1),
+        (table.cells[read] == UNCALCULATED).any(axis=1),
         lambda _: (
             "a cell holds a formula that was never calculated, so the file does not have its value. Open the "
             "workbook in a spreadsheet program, recalculate and save it, or write values in place of formulas."
@@ -223,10 +256,15 @@ def _from_columns(name: str, source: Columns, rules: Sequence[HeaderRule], expec
         raise NoHeaderError(name, expected, head)
     _check_distinct(name, header, head[0])
     positions = {column: position for position, column in enumerate(header.names) if column is not None}
-    try:
-        frame = pd.DataFrame({column: _text_column(source.table.column(i)) for column, i in positions.items()})
-    except pa.ArrowException as error:
-        raise InputError(f"{name} has a column that is neither text nor numbers. Convert it.") from error
+    texts = {}
+    for column, position in positions.items():
+        try:
+            texts[column] = _text_column(source.table.column(position))
+        except pa.ArrowException as error:
+            if not column.startswith(SPARE):
+                raise InputError(f"{name} has a column that is neither text nor numbers. Convert it.") from error
+            texts[column] = pd.Series("", range(len(source.table)), "str")
+    frame = pd.DataFrame(texts)
     filled = (frame != "").any(axis=1).to_numpy()
     stored = {column: source.stored_numbers(position)[filled] for column, position in positions.items()}
     rows = np.flatnonzero(filled) + 1

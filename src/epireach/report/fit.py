@@ -48,14 +48,20 @@ def _counts(panel: Panel, rows: pd.DataFrame, counts: pd.Series) -> None:
         panel.dots(kind, rows.day[is_own & counts.notna()], counts[is_own].dropna())
 
 
+def _is_censored(rows: pd.DataFrame) -> pd.Series:
+    return rows.reindex(columns=["at_most"]).at_most.notna()
+
+
 def _data_panel(plan: Plan, rows: pd.DataFrame, title: str) -> Panel:
-    most = np.nanmax([*rows["count"], *rows.p50])
+    most = np.nanmax([*rows["count"], *rows.p50, *rows.get("at_most", ())])
     panel = Panel(title, rows.day.min(), rows.day.max(), max(min(rows.p95.max(), 2 * most), most))
     panel.label(partial(_day, plan), _short)
     panel.band("band", rows.day, rows.p05, rows.p95)
     panel.band("band", rows.day, rows.p25, rows.p75)
     panel.line("middle", rows.day, rows.p50)
     _counts(panel, rows, rows["count"])
+    if len(censored := rows[_is_censored(rows)]):
+        panel.bars("censored", censored.day, censored.at_least, censored.at_most)
     return panel
 
 
@@ -160,7 +166,8 @@ def fit_section(plan: Plan, tables: FitTables, series: Rows | None) -> dict[str,
     projections = (_projection(plan, rows, series, variants) for rows in (*wholes, *largest)[:3] if series)
     held_out = fit[fit.wis.notna()]
     return {
-        "last_day": fit.day[~fit.held_out & fit["count"].notna()].max(),
+        "last_day": fit.day[~fit.held_out & (fit["count"].notna() | _is_censored(fit))].max(),
+        "censored": int(_is_censored(fit).sum()),
         "counts": int((~fit.held_out & fit["count"].notna()).sum()),
         "cells": len(cells),
         "cells_shown": len(largest),

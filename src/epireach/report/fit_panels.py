@@ -55,3 +55,7 @@ class Panel:
 
     def dots(self, kind: str, x: ArrayLike, y: ArrayLike) -> None:
         self.paths.append((kind, "".join(f"M{point}h0" for point in self._points(x, y)), ""))
+
+    def bars(self, kind: str, x: ArrayLike, low: ArrayLike, high: ArrayLike) -> None:
+        ends = zip(self._points(x, low), self._points(x, high), strict=True)
+        self.paths.append((kind, "".join(f"M{bottom}L{top}" for bottom, top in ends), ""))

@@ -53,6 +53,7 @@ def scenario_page(
     doubts: Sequence[str] = (),
     shapes: Sequence[Shape] = (),
     fit: FitTables | None = None,
+    fit_facts: Sequence[tuple[str, str]] = (),
 ) -> str:
     question, prefix = plan.question, "" if ensemble else "forecast_"
     forecast_warnings, notes = forecast_notes(places, bool(ensemble), uncovered_note(plan))
@@ -97,7 +98,7 @@ def scenario_page(
         notes=notes,
         doubts=doubts,
         mixing=mixing_words(plan.network),
-        assumptions=assumptions(plan, network_name),
+        assumptions=[*assumptions(plan, network_name), *fit_facts],
         data=data,
         answers=answers,
         fit=fit and fit_section(plan, fit, ensemble.daily.series if ensemble and ensemble.daily else None),

@@ -12,14 +12,14 @@ from epireach.config.tables import ShareTable, tables_in
 from epireach.config.uncertain import Key
 from epireach.errors import InputError, SettingError, about
 from epireach.files.country_ages import YEAR, PublishedCountry
-from epireach.files.given import Doubt, Given
+from epireach.files.given import Given
 from epireach.files.group_tables import label_difference, match_labels, read_contacts, read_shares, squared
 from epireach.files.places import read_place_numbers
 from epireach.networks.ages import band_names, can_merge, first_ages, membership, merged_contacts
+from epireach.scenarios.reciprocity import great_changes, question_sides, question_symmetry
 from epireach.scenarios.sources import Sources
 
 _MOST_MISSED = 0.02  # of a place's population, by the sum of its groups
-_NOTABLE_MISFIT = 0.03  # the share of all contacts that the other side does not report
 
 
 class _Matrix(NamedTuple):
@@ -27,6 +27,10 @@ class _Matrix(NamedTuple):
     key: Key
     name: str
     given: Given | None = None
+
+    @property
+    def is_per_capita(self) -> bool:
+        return bool(self.given and self.given.options.per_capita)
 
 
 def _from_columns(columns: dict[str, Any], sources: Sources) -> pd.DataFrame:
@@ -66,7 +70,11 @@ def _own_people(groups: Groups, sources: Sources) -> pd.DataFrame | None:
         if groups.numbers:
             return pd.Series(groups.numbers).to_frame()
         if isinstance(groups.shares, ShareTable):
-            return _from_table(groups.shares, sources).to_frame()
+            people = _from_table(groups.shares, sources)
+            ages = pd.to_numeric(people.index.to_series(), errors="coerce")
+            if (groups.bands or groups.country) and (ages % 1 == 0).all() and not people.index.str.isdecimal().all():
+                people = people.set_axis([f"{age:.0f}" for age in ages])  # Mistry et al. write 7.000000
+            return people.to_frame()
         return _from_columns(groups.shares, sources) if groups.shares else None
 
 
@@ -81,7 +89,9 @@ def _own_matrices(groups: Groups, names: Sequence[str], sources: Sources) -> dic
         matrices[setting] = _Matrix(matrix, key, "the matrix")
     for key, table in tables_in(groups.contacts, ("groups", "contacts")).items():
         with about(*key):
-            matrix, warnings = read_contacts(given := sources.given(table, key), names)
+            matrix, warnings = read_contacts(
+                given := sources.given(table, key), names, bool(groups.bands or groups.country)
+            )
         sources.warnings.extend(warnings)
         matrices[str(key[2]) if key[2:] else ALL] = _Matrix(matrix, key, given.name, given)
     return matrices
@@ -111,7 +121,10 @@ def _merged(matrix: _Matrix, bands: Sequence[int], populations: Sequence[pd.Seri
         return within @ contacts @ within.T
     for people in populations:
         if can_merge(own := first_ages(people.index) or [], ages):
-            return merged_contacts(contacts, membership(own, ages) @ people.to_numpy(), within)
+            narrow = membership(own, ages) @ people.to_numpy()
+            if matrix.is_per_capita:  # its columns are averaged too
+                return merged_contacts(contacts * narrow, narrow, within) / np.maximum(within @ narrow, 1e-300)
+            return merged_contacts(contacts, narrow, within)
     raise InputError(
         f"to merge the bands of {matrix.name}, its rows are averaged by their people. Give `shares` for each of its "
         "bands, or a `country`."
@@ -130,25 +143,6 @@ def _relabelled(matrix: _Matrix, names: list[str], sources: Sources) -> NDArray[
         sources.warnings.append(f"{origin}: the label {label!r} is taken for the group {name!r}, and others likewise.")
     order = np.argsort(found)
     return matrix.contacts.to_numpy()[np.ix_(order, order)]
-
-
-def _misfit(contacts: NDArray[np.float64], shares: NDArray[np.float64]) -> float:
-    meetings = shares[:, None] * contacts
-    return float(np.abs(meetings - meetings.T).sum() / max(2 * meetings.sum(), 1e-300))
-
-
-def _question_sides(matrix: _Matrix, contacts: NDArray[np.float64], shares: NDArray[np.float64]) -> list[str]:
-    given, misfit, other = matrix.given, _misfit(contacts, shares), _misfit(contacts.T, shares)
-    if (given and given.options.rows) or misfit < max(_NOTABLE_MISFIT, 2 * other):
-        return []
-    mend = f"write {given.mend(rows='destinations')}; if not, `rows: origins`" if given else "transpose it"
-    return [
-        Doubt(
-            f"{given.short_name if given else 'contacts'}: the matrix may be the other way round. {misfit:.0%} of its "
-            f"contacts are not reciprocal, but only {other:.0%} of its transpose's. A row is read as the contacts of "
-            f"one person of its group. If a column is, {mend}."
-        )
-    ]
 
 
 def _published(groups: Groups, sources: Sources) -> tuple[str, pd.Series, dict[str, _Matrix]]:
@@ -205,8 +199,15 @@ def read_groups(groups: Groups, sources: Sources) -> dict[str, Any]:
             what = "the groups in `shares`" if is_own else "the published ages"
             counts = membership(_ages(people.index, bands, what), bands) @ counts
     shares = counts.sum(axis=1) / counts.sum()
+    doubts = []
     for setting, matrix in own.items():
-        sources.warnings.extend(_question_sides(matrix, contacts[setting], shares))
+        if matrix.is_per_capita:
+            contacts[setting] = contacts[setting] * shares * sources.network.population.sum()
+        symmetry = question_symmetry(matrix.given, matrix.contacts.to_numpy(), contacts[setting], shares)
+        doubts += symmetry or question_sides(matrix.given, contacts[setting], shares)
+    if not doubts and not all(matrix.given and matrix.given.options.rows == "origins" for matrix in own.values()):
+        doubts = great_changes(np.sum([*contacts.values()], axis=0), shares, names)
+    sources.warnings.extend(doubts)
     if contacts and not any(matrix.any() for matrix in contacts.values()):
         raise SettingError(("groups", "contacts"), "nobody has any contact. Give some that are above 0.")
     totals = counts.sum(axis=0)

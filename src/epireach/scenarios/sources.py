@@ -19,6 +19,8 @@ class Sources:
     mirror: Path | None = None
     raw: Any = None  # the scenario as the config writes it, so that a mend can repeat its paths
     dialect: Dialect = "config"
+    reference_date: str | None = None  # the hub's, which chooses among a table's releases
+    hub_total: str | None = None  # its label for the whole network
     warnings: list[str] = field(default_factory=list)  # each reader adds its own
 
     def given(self, table: QuestionTable, key: Key) -> Given:

@@ -41,6 +41,12 @@ class FitJobs:
         return without_paths(self._scenario).model_dump(include={"fit"})["fit"]
 
     @property
+    def hub(self) -> dict[str, str | None]:
+        """Those of its keys that choose among the rows of counts."""
+        hub = self._scenario.hub
+        return {"reference_date": hub.reference_date, "hub_total": hub.total} if hub else {}
+
+    @property
     def question(self) -> dict[str, Any]:
         """With no variant and no realisations, so that changing them keeps the fit."""
         scenario = self._scenario

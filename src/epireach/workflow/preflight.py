@@ -10,6 +10,7 @@ from epireach.errors import InputError, SettingError
 from epireach.files.given import TABLES
 from epireach.files.network_tables import ReadNetwork
 from epireach.scenarios.cautions import flow_doubts
+from epireach.scenarios.factors import factor_doubts
 from epireach.scenarios.fit.checks import checked_data
 from epireach.scenarios.networks import scenario_network
 from epireach.scenarios.plan import Plan
@@ -35,6 +36,11 @@ def _written_paths(loaded: LoadedConfig, name: str) -> dict[str, str]:
 
 
 def check_scenario(loaded: LoadedConfig, name: str) -> tuple[Plan, ReadNetwork]:
+    return read_scenario(loaded, name)[:2]
+
+
+def read_scenario(loaded: LoadedConfig, name: str) -> tuple[Plan, ReadNetwork, list[tuple[str, str]]]:
+    """With what was read of a fit's counts, as topics and their words."""
     scenario = (loaded.config.scenarios or {})[name]
     try:
         read = scenario_network(loaded.config, scenario, _written_paths(loaded, name))
@@ -46,11 +52,12 @@ def check_scenario(loaded: LoadedConfig, name: str) -> tuple[Plan, ReadNetwork]:
         question, warnings = read_tables(scenario, read.network, loaded.config.mirror, raw)
         plan = Plan(question, read.network)
         data = checked_data(plan, scenario, Sources(plan.network, scenario.start_date, scenario.days, raw=raw))
-        return plan, read.with_more(warnings + (data.warnings if data else []))
+        return plan, read.with_more(warnings + (data.warnings if data else [])), data.facts if data else []
 
 
 def scenario_doubts(name: str, scenario: Scenario, plan: Plan, read: ReadNetwork) -> list[str]:
-    return [f"Scenario {name}: {doubt}" for doubt in (*read.doubts, *flow_doubts(plan, scenario.is_one_way))]
+    doubts = [*read.doubts, *flow_doubts(plan, scenario.is_one_way), *factor_doubts(plan.question)]
+    return [f"Scenario {name}: {doubt}" for doubt in doubts]
 
 
 def check_study(loaded: LoadedConfig, name: str) -> str | None:

@@ -20,7 +20,7 @@ from epireach.sampling.streams import generator
 from epireach.scenarios.dates import dates_of
 from epireach.scenarios.fit.likelihood import fitted_rows, likelihood_rows
 from epireach.scenarios.fit.observations import CELL, group_names
-from epireach.scenarios.fit.predictions import NOISE_DRAWS, Predictive, increments
+from epireach.scenarios.fit.predictions import NOISE_DRAWS, Predictive, increments, with_censored_counts
 from epireach.scenarios.fit.priors import DISPERSION
 from epireach.scenarios.plan import Plan
 
@@ -159,9 +159,8 @@ def misfits(plan: Plan, predicted: pd.DataFrame, predictive: Predictive, seed: i
     used = likelihood_rows(predicted)
     # On the stochastic engine such counts pass every check, by a past in which the outbreak died out unseen.
     is_all_zero = bool((used["count"] == 0).all())
+    predicted = with_censored_counts(predicted, predictive, generator(seed, "fit/checks/censored"))
     for name, rows in predicted[~predicted.held_out].sort_values([*CELL, "day"]).groupby("series"):
-        if rows["count"].isna().all():  # all are censored
-            continue
         series = _Series(plan, rows, predictive, used.series.nunique(), generator(seed, f"fit/checks/{name}"))
         faults = ["every count is 0, so they show no outbreak to fit"] * is_all_zero
         if faults := faults + [fault for check in (_total, _trend, _dispersion, _band) for fault in check(series)]:

@@ -9,14 +9,13 @@ A censored row has no `count`, but `at_least` and `at_most`, which are NaN in th
 those of its whole calendar day, so its `day` is `written_day` + 1.
 """
 
-import re
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import PurePath
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from epireach.config.dates import as_date
 from epireach.config.fit import Series
@@ -24,21 +23,32 @@ from epireach.config.groups import ALL
 from epireach.config.scenarios import BASELINE, MAX_WATCHED_DAYS
 from epireach.config.uncertain import Key, key_path
 from epireach.errors import InputError, SettingError, about, suggestion
-from epireach.files.case_tables import EVERY, CaseRows, read_case_table
+from epireach.files.case_tables import EVERY, MOST_COUNTS, NO_ROW, CaseRows, Wanted, read_case_table
+from epireach.files.count_labels import PlaceFinder, find_groups
+from epireach.files.counts import MOST_SUPPRESSED
 from epireach.files.given import Given
+from epireach.scenarios.fit import count_warnings
+from epireach.scenarios.fit.count_facts import day_words, series_facts
+from epireach.scenarios.fit.intervals import CELL, carried, differenced, with_intervals, within_run
 from epireach.scenarios.fit.priors import fitted_numbers
 from epireach.scenarios.measures import find_place
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.sources import Sources
 
-CELL = ["place", "group"]
-_MOST_ROWS = 50_000
 _MOST_FILTERED = 20  # counts above 0 on one day
+_KEPT = [*CELL, "day", "written_day", "written", "at_least", "at_most", "since", "count", "held_out", "source"]
 
 
-class Observations(NamedTuple):
+@dataclass(frozen=True)
+class Observations:
+    """It unpacks as its rows and warnings."""
+
     rows: pd.DataFrame
     warnings: list[str]
+    facts: list[tuple[str, str]]  # what was read, as topics and their words
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.rows, self.warnings))
 
 
 def group_names(plan: Plan) -> tuple[str, ...]:
@@ -51,112 +61,28 @@ def check_quantity(plan: Plan, quantity: str) -> None:
         raise InputError(f"there is no quantity {quantity!r}.{hint}")
 
 
-def _cells(plan: Plan, key: Key, series: Series, read: CaseRows) -> dict[str, NDArray[np.int64] | int]:
-    """From the table's columns, or else from the series' own keys."""
-    cells: dict[str, Any] = {"place": read.places, "group": read.groups}
-    for role in (role for role in CELL if getattr(series, role) is not None):
-        with about(*key, role):
-            if cells[role] is not None:
-                raise InputError(f"the table has its own {role}s. Remove this key, or choose rows with `where`.")
-            cells[role] = find_place(plan.network, str(series.place)) if role == "place" else _group(plan, series)
-    return {role: EVERY if found is None else found for role, found in cells.items()}
+def _own_place(plan: Plan, key: Key, series: Series) -> int | None:
+    if series.place is None:
+        return None
+    with about(*key, "place"):
+        is_whole = series.place == ALL and ALL not in plan.network.ids
+        return EVERY if is_whole else find_place(plan.network, series.place)
 
 
-def _group(plan: Plan, series: Series) -> int:
+def _own_group(plan: Plan, key: Key, series: Series) -> int | None:
+    if series.group is None:
+        return None
     if series.group not in (names := [*group_names(plan), ALL]):
-        raise InputError(f"the scenario has no group {series.group!r}. Give one of {', '.join(names)}.")
-    return EVERY if series.group == ALL else names.index(str(series.group))
+        complaint = f"the scenario has no group {series.group!r}. Give one of {', '.join(names)}."
+        raise SettingError((*key, "group"), complaint)
+    return EVERY if series.group == ALL else names.index(series.group)
 
 
-def _check_days(plan: Plan, read: CaseRows, ends: NDArray[np.float64]) -> None:
-    days, last, start = read.days, min(np.floor(plan.question.days), MAX_WATCHED_DAYS), plan.question.start_date
-    earlier = f"Make `start_date`, {start}, earlier" if start else "Count the days from the first infection"
-    read.table.refuse(days < 0, lambda i: f"this is day {days[i]:g}, before day 0. {earlier}, or remove the row.")
-    read.table.refuse(
-        ends > last,
-        lambda i: (
-            f"this is day {days[i]:g}, after the last whole day of `days`, {last:g}. Raise `days` to "
-            f"{np.ceil(ends.max()):g}, or remove the row."
-        ),
-    )
+def _last_day(plan: Plan) -> float:
+    return float(min(np.floor(plan.question.days), MAX_WATCHED_DAYS))
 
 
-def _without_repeats(rows: pd.DataFrame, read: CaseRows, given: Given) -> pd.DataFrame:
-    """In order of cell and day. The index stays each row's position in the table."""
-    rows, same = rows.sort_values([*CELL, "day"], kind="stable"), [*CELL, "day"]
-    is_repeat = rows.duplicated(same)
-    if not given.options.repeats:
-        read.table.refuse(
-            is_repeat.sort_index(),
-            lambda i: (
-                f"there is a count for day {read.days[i]:g} above it already. If the rows are of different places or "
-                f"groups, name that column under `columns`. To add them up, write {given.mend(repeats='sum')}."
-            ),
-        )
-    return rows.assign(written=rows.groupby(same).written.transform("sum", skipna=False))[~is_repeat]
-
-
-def _marks(read: CaseRows, is_marked: pd.Series) -> NDArray[np.bool_]:
-    return is_marked.reindex(range(len(read.days)), fill_value=False).to_numpy()
-
-
-def _new_entries(rows: pd.DataFrame, read: CaseRows) -> pd.DataFrame:
-    """The first row covers as many days as the second."""
-    gaps = rows.groupby(CELL).day.diff()
-    usual = gaps.groupby([rows.place, rows.group]).transform("median")
-    read.table.warn(
-        _marks(read, gaps > 1.5 * usual),
-        lambda i: (
-            f"it is taken to count all {gaps[i]:g} days since the row before, though most rows are {usual[i]:g} apart. "
-            "If counts are missing there, give them rows with a blank count."
-        ),
-    )
-    since = rows.day - gaps.groupby([rows.place, rows.group]).bfill().fillna(np.inf)
-    # The first cases are events of `start_date`, so a count that covers that date holds them.
-    return rows.assign(since=since.where(since > 0 if read.is_dated else since >= 0, -1.0), count=rows.written)
-
-
-def _differences(rows: pd.DataFrame, read: CaseRows) -> pd.DataFrame:
-    """From the last total that is known."""
-    known = pd.DataFrame({"day": rows.day.where(rows.written.notna()), "total": rows.written})
-    before = known.groupby([rows.place, rows.group]).ffill().groupby([rows.place, rows.group]).shift()
-    count = rows.written - before.total.fillna(0)
-    read.table.warn(
-        _marks(read, count < 0),
-        lambda i: (
-            f"the total falls from {before.total[i]:,.15g} to {rows.written[i]:,.15g}. That row's new cases are taken "
-            "to be unknown, and the next are counted from the lower total."
-        ),
-    )
-    return rows.assign(since=before.day.fillna(-1.0), count=count.where(count >= 0))
-
-
-def _check_counts(plan: Plan, series: Series, rows: pd.DataFrame, read: CaseRows, given: Given) -> None:
-    population, counts = plan.network.population, rows["count"]
-    if series.kind == "now" and not plan.network.travellers.any():
-        people = pd.Series(np.where(rows.place == EVERY, population.sum(), population[rows.place]), rows.index)
-        read.table.refuse(
-            _marks(read, counts > people),
-            lambda i: (
-                f"{counts[i]:,.15g} is more than the {people[i]:,} people there, so no draw of the prior can produce "
-                "it. Correct the count or the population."
-            ),
-        )
-
-
-def _new_count_doubts(series: Series, rows: pd.DataFrame) -> Iterator[str]:
-    steps = rows.groupby(CELL).written.diff().dropna()
-    by_cell = steps.groupby([rows.place, rows.group])
-    # New counts rise too while an outbreak grows, but not for long, and they seldom level off without a fall.
-    is_telling = len(steps) >= 20 or (len(steps) >= 5 and (by_cell.last() < by_cell.max() / 2).all())
-    if is_telling and (steps >= 0).all() and (steps > 0).mean() > 0.5:
-        yield "the counts never fall. For totals, give `kind: cumulative`."
-    columns = series.data.columns
-    if columns and re.search("start|begin|commenc", str(columns.date or columns.day), re.IGNORECASE):
-        yield "each count is taken to end on its date. If the dates begin their weeks, give each week's last day."
-
-
-def _series(plan: Plan, key: Key, series: Series, given: Given) -> Observations:
+def _wanted(plan: Plan, key: Key, series: Series, sources: Sources) -> Wanted:
     question = plan.question
     with about(*key, "quantity"):
         check_quantity(plan, series.quantity)
@@ -165,34 +91,138 @@ def _series(plan: Plan, key: Key, series: Series, given: Given) -> Observations:
             (*key, "kind"),
             f"{series.quantity} has no `stay_days`, so it has no number `now`. Give `new` or `cumulative`.",
         )
-    start = as_date(question.start_date) if question.start_date else None
-    read = read_case_table(given, plan.network, group_names(plan), start)
-    ends = read.days + (read.is_dated and series.kind != "now")
-    _check_days(plan, read, ends)
-    cells = _cells(plan, key, series, read)
-    rows = pd.DataFrame({**cells, "day": ends, "written_day": read.days, "written": read.counts})
-    rows = rows.assign(at_least=np.nan, at_most=np.nan)
-    rows = _without_repeats(rows, read, given)
-    if series.kind == "now":
-        rows = rows.assign(since=np.nan, count=rows.written)
-    else:
-        rows = (_new_entries if series.kind == "new" else _differences)(rows, read)
-    _check_counts(plan, series, rows, read, given)
-    if series.kind == "new":
-        read.table.warnings.extend(f"{given.short_name}: {doubt}" for doubt in _new_count_doubts(series, rows))
-    rows = rows.sort_index()
-    rows["held_out"] = rows.written_day > (np.inf if series.until_day is None else series.until_day)
-    if rows["count"].isna().all():
-        raise InputError(f"{given.name} has no count that is not blank. Fill them in.")
-    if rows["count"][~rows.held_out].isna().all():
-        first = rows.written_day[rows["count"].notna()].min()
-        raise SettingError(
-            (*key, "until_day"), f"leaves nothing to fit: the first count is on day {first:g}. Raise it."
+    if series.data.line_list and series.kind != "new":
+        raise SettingError((*key, "kind"), "a line list gives each date's new cases. Write `kind: new`.")
+    if series.data.blanks == "carried" and series.kind == "now":
+        raise SettingError((*key, "data", "blanks"), "a number `now` cannot be carried into the next. Remove this key.")
+    return Wanted(
+        network=plan.network,
+        groups=group_names(plan),
+        start=as_date(question.start_date) if question.start_date else None,
+        days=_last_day(plan),
+        quantity=series.quantity,
+        kind=series.kind,
+        place=_own_place(plan, key, series),
+        group=_own_group(plan, key, series),
+        total=sources.hub_total,
+        reference_date=as_date(sources.reference_date) if sources.reference_date else None,
+    )
+
+
+def _with_counts(rows: pd.DataFrame, kind: str, given: Given) -> pd.DataFrame:
+    """`written` is the table's number where that is exact and not negative."""
+    rows = rows.assign(written=rows.low.where((rows.low == rows.high) & (rows.low >= 0)))
+    if kind == "cumulative":
+        return differenced(rows).assign(at_least=np.nan, at_most=np.nan)
+    rows = carried(rows) if given.options.blanks == "carried" else rows
+    is_censored = (rows.low < rows.high) & (rows.high >= 0) & (rows.high - rows.low < 10 * MOST_SUPPRESSED)
+    bounds = {"at_least": np.ceil(rows.low.clip(lower=0)), "at_most": np.ceil(rows.high)}
+    return rows.assign(count=rows.written, **{name: own.where(is_censored) for name, own in bounds.items()})
+
+
+def _outside_error(plan: Plan, read: CaseRows, rows: pd.DataFrame, is_before: pd.Series) -> InputError:
+    """No row is within the run."""
+    start, last = plan.question.start_date, _last_day(plan)
+    row = rows.loc[rows.day[is_before].idxmax() if is_before.all() else rows.day[~is_before].idxmin()]
+    where = read.table.name if row.row == NO_ROW else read.table.where(int(row.row))
+    when = day_words(plan, row.written_day) + f", which is day {row.written_day:g}" if read.is_dated else ""
+    when = when or f"day {row.written_day:g}"
+    if is_before.all():
+        fix = f"Make `start_date`, {start}, earlier" if start else "Count the days from the first infection"
+        return InputError(f"{where}: this is {when}, before day 0. {fix}: no count is within the run.")
+    fix = f"Raise `days` to {np.ceil(rows.day.max()):,.0f}" + f", or correct `start_date`, {start}" * bool(start)
+    return InputError(f"{where}: this is {when}, after the last whole day of `days`, {last:g}. {fix}.")
+
+
+def _in_window(
+    plan: Plan, key: Key, series: Series, read: CaseRows, rows: pd.DataFrame
+) -> tuple[pd.DataFrame, dict[str, int]]:
+    """The rows within the run and from `from_day` on, with the number of the others by the reason."""
+    rows, is_before, is_after = within_run(rows, series.kind, _last_day(plan), read.is_dated)
+    if (is_before | is_after).all():
+        raise _outside_error(plan, read, rows, is_before)
+    is_early = ~is_before & ~is_after & (rows.written_day < (-np.inf if series.from_day is None else series.from_day))
+    # A window of the user's own says that they know of the rows beyond it.
+    unasked = {
+        "before the run": is_before & (series.from_day is None),
+        "after it": is_after & (series.until_day is None),
+    }
+    if words := [f"{own.sum():,} count(s) {side}" for side, own in unasked.items() if own.any()]:
+        first, last = (day_words(plan, day, read.is_dated) for day in (0, _last_day(plan) - read.is_dated))
+        read.table.warnings.append(
+            f"{PurePath(read.table.name).name}: {' and '.join(words).replace('after it', 'after the run')} are left "
+            f"out. It lasts from {first} to {last}. To fit them, change {'`start_date` or ' * read.is_dated}`days`. To "
+            f"confirm it, give the series `from_{'date' if read.is_dated else 'day'}` and "
+            f"`until_{'date' if read.is_dated else 'day'}`."
         )
-    name = read.table.name
-    rows["source"] = [PurePath(name).name + read.table.where(i).removeprefix(name) for i in rows.index]
+    kept = rows[~(is_before | is_after | is_early)]
+    if kept.empty:
+        last = day_words(plan, rows.written_day[is_early].max(), read.is_dated)
+        raise SettingError((*key, "from_day"), f"leaves nothing to fit: the last count is on {last}. Lower it.")
+    window = f"before {day_words(plan, series.from_day or 0, read.is_dated)}"
+    reasons = {"before the run": is_before, "after the run": is_after, window: is_early}
+    return kept, {reason: int(own.sum()) for reason, own in reasons.items()}
+
+
+def _check_counts(plan: Plan, key: Key, series: Series, read: CaseRows, rows: pd.DataFrame) -> None:
+    population, counts = plan.network.population, rows["count"]
+    people = pd.Series(np.where(rows.place == EVERY, population.sum(), population[rows.place]), rows.index)
+    if series.kind == "now" and not plan.network.travellers.any() and (counts > people).any():
+        first = rows.row[counts > people].idxmin()
+        raise InputError(
+            f"{read.table.where(int(rows.row[first]))}: {counts[first]:,.15g} is more than the {people[first]:,} "
+            "people there, so no draw of the prior can produce it. Correct the count or the population."
+        )
+    is_known = counts.notna() | rows.at_most.notna()
+    if not is_known.any():
+        raise InputError(f"{read.table.name} has no count that is not blank within the run. Fill them in.")
+    if not (is_known & ~rows.held_out).any():
+        when = day_words(plan, rows.written_day[is_known].min(), read.is_dated)
+        raise SettingError((*key, "until_day"), f"leaves nothing to fit: the first count is on {when}. Raise it.")
+
+
+def _check_own_keys(plan: Plan, key: Key, wanted: Wanted, read: CaseRows) -> None:
+    """The series may name a place or group that a column names too, but no other."""
+    for role in (role for role in CELL if role in read.table and getattr(wanted, role) is not None):
+        labels = [label for label in read.table.cells[role].unique().tolist() if label]
+        own, options = getattr(wanted, role), read.table.options
+        found = (
+            PlaceFinder(plan.network, options.ids).find(labels)
+            if role == "place"
+            else find_groups(labels, wanted.groups)
+        )
+        is_added_up = own == EVERY and (options.repeats or options.line_list)
+        if role not in read.table.header.roles or not (is_added_up or (found == own).all()):
+            raise SettingError(
+                (*key, role), f"the table has its own {role}s. Remove this key, or choose rows with `where`."
+            )
+
+
+def _sources(read: CaseRows, rows: pd.DataFrame) -> list[str]:
+    """Where each row is, for messages."""
+    table, file = read.table, PurePath(read.table.name).name
+    return [file + ("" if row == NO_ROW else table.where(row).removeprefix(table.name)) for row in rows.row.tolist()]
+
+
+def _series(plan: Plan, key: Key, series: Series, sources: Sources) -> Observations:
+    given, wanted = sources.given(series.data, (*key, "data")), _wanted(plan, key, series, sources)
+    read = read_case_table(given, wanted)
+    _check_own_keys(plan, key, wanted, read)
+    rows = _with_counts(with_intervals(read, series.kind), series.kind, given)
+    rows, left_out = _in_window(plan, key, series, read, rows)
+    count_warnings.warn_of_cells(read, rows, series.kind, given)
+    if series.kind == "new":
+        count_warnings.warn_of_new_counts(read, rows, given)
+    read.table.warnings.extend(count_warnings.question_starts(plan, read, rows, given))
+    rows = rows.assign(
+        count=rows["count"].where(rows["count"] >= 0),
+        held_out=rows.written_day > (np.inf if series.until_day is None else series.until_day),
+    )
+    _check_counts(plan, key, series, read, rows)
+    facts = [*series_facts(plan, key_path(key), series, read, rows, wanted.groups, left_out)]
+    rows = rows if given.options.line_list else rows.sort_values("row")
     own = {"series": key_path(key), "quantity": series.quantity, "kind": series.kind, "noise": series.noise}
-    return Observations(rows.assign(**own), read.table.warnings)
+    return Observations(rows.assign(source=_sources(read, rows))[_KEPT].assign(**own), read.table.warnings, facts)
 
 
 def read_observations(plan: Plan, series: Mapping[Key, Series], sources: Sources) -> Observations:
@@ -202,15 +232,20 @@ def read_observations(plan: Plan, series: Mapping[Key, Series], sources: Sources
             "nothing is uncertain, so there is nothing to fit. Give a number outside `variants` as a range, as in "
             "`r0: {between: [1, 5]}`.",
         )
-    parts = [_series(plan, key, own, sources.given(own.data, (*key, "data"))) for key, own in series.items()]
+    parts = [_series(plan, key, own, sources) for key, own in series.items()]
     rows = pd.concat([part.rows for part in parts], ignore_index=True)
-    if len(rows) > _MOST_ROWS:
-        raise SettingError(("fit",), f"{len(rows):,} counts are over the limit of {_MOST_ROWS:,}. Add them up by week.")
+    if len(rows) > MOST_COUNTS:
+        raise SettingError(
+            ("fit",), f"{len(rows):,} counts are over the limit of {MOST_COUNTS:,}. Add them up by week."
+        )
     each_day = np.ceil(rows.day[~rows.held_out & (rows["count"] > 0)]).value_counts()
     if not plan.question.is_deterministic and each_day.max() > _MOST_FILTERED:
+        busiest = rows.written_day[np.ceil(rows.day) == each_day.idxmax()].iloc[0]
         raise SettingError(
             ("fit",),
-            f"{each_day.max():,} series have cases on day {each_day.idxmax():g}, and over {_MOST_FILTERED} defeat the "
+            f"{each_day.max():,} series have cases on {day_words(plan, busiest)}, and over {_MOST_FILTERED} defeat the "
             "stochastic engine's particle filter. Write `engine: reaction_diffusion`, or add the series up.",
         )
-    return Observations(rows, list(dict.fromkeys(warning for part in parts for warning in part.warnings)))
+    warnings = [*(warning for part in parts for warning in part.warnings)]
+    warnings += count_warnings.unreachable_places(plan, rows)
+    return Observations(rows, list(dict.fromkeys(warnings)), [fact for part in parts for fact in part.facts])

@@ -64,6 +64,19 @@ def increments(rows: pd.DataFrame) -> pd.Series:
     return rows["count"].fillna(rows[rows.written.notna()].groupby(CELL).written.diff())
 
 
+def with_censored_counts(rows: pd.DataFrame, predictive: Predictive, rng: np.random.Generator) -> pd.DataFrame:
+    """Each censored count as one predicted count within its range, or else as the bound nearest to the predictions.
+
+    To check the other rows alone would keep only those that chance has lifted above the threshold.
+    """
+    counts = rows["count"].copy()
+    for _, own in rows[rows.at_most.notna()].groupby("series"):
+        drawn = rng.permuted(draw_counts(rng, *predictive.of(own)), axis=0)
+        within = drawn.clip(own.at_least.to_numpy(), own.at_most.to_numpy())
+        counts[own.index] = within[np.abs(drawn - within).argmin(axis=0), np.arange(len(own))]
+    return rows.assign(count=counts)
+
+
 def _running_totals(predictive: Predictive, rows: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     """The quantiles of each cumulative count, with noise. They begin from the total before the first row."""
     quantiles = np.full((len(rows), len(_SHOWN)), np.nan)
@@ -110,4 +123,5 @@ def fit_table(likelihood: Likelihood, predicted: pd.DataFrame) -> pd.DataFrame:
     )
     own = ["series", "quantity", "kind", *CELL, "day", "days", "count", *["cumulative"] * int(is_total.any())]
     scored = ["held_out", *_SHOWN, "wis", "baseline_wis", "end_day", *_SHOWN_TOTALS * int(is_total.any())]
-    return with_dates(plan.question, table[[*own, *scored]], "day")
+    bounds = ["at_least", "at_most"] * int(predicted.at_most.notna().any())
+    return with_dates(plan.question, table[[*own, *scored, *bounds]], "day")
