@@ -6,7 +6,7 @@ VENV := .venv/bin/python -m
 # One progress display. `make VERBOSE=1` shows Snakemake's full log.
 SNAKEMAKE := EPIREACH_PROGRESS=$(if $(VERBOSE),,1) $(VENV) snakemake
 
-.PHONY: all quick test test-cluster lint regression seeds baselines refreeze benchmark accuracy config lock
+.PHONY: all quick test properties test-cluster lint regression seeds baselines refreeze benchmark accuracy config lock
 
 all: .venv/installed
 	$(SNAKEMAKE) --cores $(CORES) $(ARGS)
@@ -16,6 +16,9 @@ quick: .venv/installed
 
 test: .venv/installed-dev
 	$(VENV) pytest --numprocesses auto --dist loadgroup $(ARGS)
+
+properties: .venv/installed-dev
+	$(VENV) tests.properties $(ARGS)
 
 lint: .venv/installed-dev
 	$(VENV) ruff check .
