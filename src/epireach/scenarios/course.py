@@ -107,11 +107,13 @@ class Course:
             outcome.at_last_case = np.full_like(outcome.counts, -1)
         return outcome
 
-    def _task(self, number: int, holding: int) -> Any:
+    def _prepared(self, number: int, holding: int) -> list[tuple[float, Any]]:
+        """The last day of each spell from one bound to the next, and the engine's task for it."""
         if (number, holding) not in self._tasks:
             if len(self._tasks) >= self._room:
                 del self._tasks[next(iter(self._tasks))]
-            self._tasks[number, holding] = self._engine.prepare(self._schedule.spell(number, holding))
+            spells, unit = self._schedule.spells(number, holding), self._plan.question.step_days or 1
+            self._tasks[number, holding] = [(spell.stop * unit, self._engine.prepare(spell)) for spell in spells]
         return self._tasks[number, holding]
 
     def advance(self, outcome: Outcome, until_day: float = np.inf) -> Outcome:
@@ -123,7 +125,13 @@ class Course:
                 self._serve(outcome, runs)
                 holding = marks[runs, HOLDING]
                 for own in np.unique(holding) if self._schedule.triggered else [0]:
-                    engine.advance(self._task(number, int(own)), outcome, runs[holding == own], until)
+                    waiting = runs[holding == own]
+                    *earlier, (_, last_task) = self._prepared(number, int(own))
+                    for stop, task in earlier:
+                        is_within = outcome.day[waiting] < stop - SAME_DAY
+                        engine.advance(task, outcome, waiting[is_within], until)
+                        waiting = waiting[~is_within]
+                    engine.advance(last_task, outcome, waiting, until)
                 if self._keeps_last_case:
                     ended = runs[(outcome.status[runs] != RUNNING) & (outcome.at_last_case[runs, 0, 0] < 0)]
                     outcome.at_last_case[ended] = outcome.counts[ended]
@@ -136,7 +144,7 @@ class Course:
         marks = outcome.seen.marks
         for bit, held in enumerate(self._schedule.triggered):
             if held.measure.vaccinate and (fired := runs[marks[runs, FIRED] >> bit & 1 == 1]).size:
-                self._engine.vaccinate(outcome, fired, self._schedule.protected(held), bit)
+                self._engine.vaccinate(outcome, fired, self._schedule.protected(held), self._schedule.stream_of(bit))
         marks[runs, FIRED] = 0
 
     @property

@@ -1,7 +1,9 @@
 """A variant's measures on their network, as the engines take them. Measures that overlap multiply."""
 
 import math
+import zlib
 from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -94,8 +96,10 @@ class Schedule:
         self.placed = placed
         # A bound within a day divides a step, and so changes the random draws. A measure with no effect sets none.
         self._dated = [held for held in placed if not held.measure.when and _has_effect(held.measure)]
-        acting = self._dated + [held for held in self.triggered if _has_effect(held.measure)]
-        bounds = {0, self._end, *(end for held in acting for end in self._window(held.measure))}
+        bounds = {0, self._end, *(end for held in self._dated for end in self._window(held.measure))}
+        # Nor does a trigger, but in the runs in which it holds: see `spells`.
+        ends = [end for held in self.triggered if _has_effect(held.measure) for end in self._window(held.measure)]
+        bounds |= {min(whole(end), self._end) for end in ends if end < self._end for whole in (math.floor, math.ceil)}
         if not question.step_days:
             bounds |= {day for day in other_days if day % 1 and day < question.days}
         self.bounds = sorted(bounds)
@@ -110,9 +114,15 @@ class Schedule:
         from_day = math.ceil(measure.from_day) if measure.when else measure.from_day  # a trigger looks once a day
         return min(from_day, self._end), min(measure.to_day or self._end, self._end)
 
-    def spell(self, number: int, holding: int = 0) -> Phase | Period:
+    def spells(self, number: int, holding: int = 0) -> list[Phase | Period]:
+        """From one bound to the next. There are several where a trigger that holds ends in between, within a day."""
         start, stop = self.bounds[number : number + 2]
         fired = [held for bit, held in enumerate(self.triggered) if holding >> bit & 1]
+        ends = {self._window(held.measure)[1] for held in fired if _has_effect(held.measure)}
+        times = [start, *sorted(end for end in ends if start < end < stop), stop]
+        return [self._spell(first, last, fired) for first, last in pairwise(times)]
+
+    def _spell(self, start: float, stop: float, fired: list[Placed]) -> Phase | Period:
         dated, fired = (
             [held for held in own if (window := self._window(held.measure))[0] <= start < window[1]]
             for own in (self._dated, fired)
@@ -125,6 +135,13 @@ class Schedule:
         campaigns = tuple(self._campaign(held) for held in vaccinating if held.measure.to_day)
         keys = {"vaccination": 1 - missed, "campaigns": campaigns, **self._factors(dated + fired)}
         return Phase(int(start), int(stop), **keys) if self._question.step_days else Period(start, stop, **keys)
+
+    def stream_of(self, bit: int) -> int:
+        """A number for the draws of a trigger's doses. It follows from what the trigger watches, and not from its
+        position, so that other triggers do not change it. Those that watch the same are told apart by their order."""
+        *earlier, own = ((held.measure.when, held.places.tobytes()) for held in self.triggered[: bit + 1])
+        assert own[0]
+        return zlib.crc32(own[0].model_dump_json().encode() + own[1]) + (earlier.count(own) << 32)
 
     def protected(self, held: Placed) -> NDArray[np.float64]:
         """[group, place]: the share of the susceptibles whom a measure's doses protect."""

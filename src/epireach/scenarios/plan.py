@@ -202,8 +202,8 @@ class Plan:
         """The phases or the periods, each with its length in days. One at a time, since they can be large."""
         schedule = self.schedule(variant)
         for number in range(len(schedule.bounds) - 1):
-            spell = schedule.spell(number, holding)
-            yield spell, (spell.stop - spell.start) * (self.question.step_days or 1)
+            for spell in schedule.spells(number, holding):
+                yield spell, (spell.stop - spell.start) * (self.question.step_days or 1)
 
     def phases(self, variant: str) -> Iterator[Phase]:
         return (cast(Phase, spell) for spell, _ in self.spells(variant))
