@@ -1,13 +1,14 @@
 """The ensemble agrees with the plain reference simulator."""
 
 import math
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from tests.properties.case import NO_RUN_REACHES, parts, replaced, without
 from tests.properties.comparing import EVERYWHERE, assert_close, assert_same_law, critical_z, keyed
-from tests.reference.scenario_model import Population
+from tests.reference.scenario_model import Population, infected_compartments, written_out
 from tests.reference.scenario_runs import Runs
 
 # The accuracy that docs/models.md promises: of a cumulative count, and of a peak. Here both are shares of the
@@ -24,7 +25,9 @@ def agrees_with_the_reference(case):
     result, planned = case.run(scenario), _with_allocations(case, scenario)
     for number, variant in enumerate(case.variants):
         if is_exact:
-            _compare_runs(result, variant, Runs(planned, variant, np.random.default_rng([case.seed, number]), runs))
+            _compare_runs(
+                case, result, variant, Runs(planned, variant, np.random.default_rng([case.seed, number]), runs)
+            )
         else:
             _compare_solution(case, result, variant, planned)
 
@@ -74,16 +77,18 @@ def _series_pairs(result, variant, reference):
         yield (variant, place, group, quantity, kind), ours.cumsum() if kind == "new" else ours, values
 
 
-def _stands_still(reference, name):
-    """After a run's last case, the product lets the uninfected stop travelling."""
-    _, place, _, quantity, kind = name
-    is_uninfected = any(status.compartment == quantity for status in reference.disease.statuses) and (
-        quantity not in reference.disease.infected
-    )
-    return is_uninfected and kind == "now" and place != EVERYWHERE and reference.population.travel_rate.any()
+def stands_still(case, place, quantity, kind):
+    """Whether rows of the series count one place's uninfected people, where they travel and a run can die out.
+
+    As docs/outcomes.md says, they stop travelling with the last case, unless waning or a vaccine keeps the run going.
+    """
+    model = written_out(case.fixed["model"])
+    uninfected = [*{*model["compartments"], "immune", "vaccinated"} - infected_compartments(model)]
+    may_stop = "flows" in case.fixed["network"] and not case.is_deterministic
+    return may_stop & pd.Index(quantity).isin(uninfected) & (pd.Index(kind) == "now") & (pd.Index(place) != EVERYWHERE)
 
 
-def _compare_runs(result, variant, reference):
+def _compare_runs(case, result, variant, reference):
     days, sizes = reference.on_grid(reference.days), keyed(result, "final_sizes").loc[variant]
     totals = keyed(result, "totals").loc[variant].unstack(["group", "quantity"])
     ours, theirs = {}, {}
@@ -108,7 +113,9 @@ def _compare_runs(result, variant, reference):
     assert_same_law(*tables, variant)
 
     # The series has only means. Bernstein's bound allows for a rare run that is far from the others.
-    pairs = [pair for pair in _series_pairs(result, variant, reference) if not _stands_still(reference, pair[0])]
+    pairs = list(_series_pairs(result, variant, reference))
+    _, places, _, quantities, kinds = map(list, zip(*(name for name, *_ in pairs), strict=True))
+    pairs = list(compress(pairs, ~stands_still(case, places, quantities, kinds)))
     z, runs = critical_z(len(pairs) * len(reference.now)), len(sizes)
     for name, means, values in pairs:
         tolerance = (

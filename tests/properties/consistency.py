@@ -185,7 +185,7 @@ def the_text_agrees_with_the_tables(case):
         elif heading == "Arrival":
             first = re.search(r"First in (\w+)", text)
             values = [*places.loc[first[1], ["mean_day", "probability"]]] if first else [scenario["days"]]
-            assert first or not (places.mean_day > 0).any(), line
+            assert first or len(places) == 1 or not (places.mean_day > 0).any(), line
         elif heading == "Size":
             quantiles = [curve[f"infected_{name}"] for name in LEVELS]
             values = [scenario["days"], *(quantiles if "median" in text else [effects["mean"].infected])]

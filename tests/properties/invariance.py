@@ -1,11 +1,12 @@
 """Changes to a scenario that must leave its results as they were, or nearly so."""
 
 import math
+from itertools import product
 
 import numpy as np
 
 import epireach
-from tests.properties.agreement import CUMULATIVE_ERROR
+from tests.properties.agreement import CUMULATIVE_ERROR, stands_still
 from tests.properties.case import all_measures, parts, replaced, without
 from tests.properties.comparing import assert_close, assert_same_law, assert_same_results, assert_same_rows, keyed
 from tests.properties.generator import Draws
@@ -37,24 +38,35 @@ def _idle_measures(case, draws):
     return [draws.one_of(*NO_EFFECT) | scope(), without(never, "to_day") if "vaccinate" in never else never]
 
 
+def _moving_series(case, result):
+    """The series, but for the rows that `stands_still` describes."""
+    series = keyed(result, "series")
+    return series[~stands_still(case, *(series.index.get_level_values(key) for key in ("place", "quantity", "kind")))]
+
+
 def idle_measures_change_nothing(case):
-    """Neither as a variant, nor beside the standing measures, where they would be part of a fitted past."""
+    """Neither as variants, nor beside the standing measures, where they are part of a fitted past."""
     draws, scenario = Draws(case.seed), case.scenario
     idle = {name: [measure] for name, measure in zip(("idle", "never"), _idle_measures(case, draws), strict=True)}
-    beside = case.run(without(scenario, "hub") | {"variants": idle})
-    assert_same_results(beside, case.result, f"beside the variants {idle}", case.is_deterministic)
-    for variant in idle:
-        for name in (*RUN_TABLES, "series", "curves"):
-            table, what = keyed(beside, name), f"the variant {idle[variant]}: {name}"
-            assert_same_rows(table.loc[variant], table.loc["baseline"], what, case.is_deterministic)
     standing = _idle_measures(case, draws)
-    under = case.run(without(scenario, "hub") | {"measures": [*scenario.get("measures", []), *standing]})
-    assert_same_results(under, case.result, f"under the measures {standing}", case.is_deterministic)
+    changes = {"variants": scenario["variants"] | idle, "measures": [*scenario.get("measures", []), *standing]}
+    result, what = case.run(without(scenario, "hub") | changes), f"with {idle} under {standing}"
+    assert_same_results(
+        result, case.result, what, case.is_deterministic, [*RUN_TABLES, "places", "curves", "posterior"]
+    )
+    series = (_moving_series(case, own) for own in (result, case.result))
+    assert_same_rows(*series, f"{what}: series", case.is_deterministic)
+    # The intervals allow for an escape that no run has seen, in which the trigger might have fired.
+    means = (keyed(own, "variants")[["mean", "change"]] for own in (result, case.result))
+    assert_same_rows(*means, f"{what}: variants", case.is_deterministic)
+    for variant, name in product(idle, (*RUN_TABLES, "series", "curves")):
+        table = _moving_series(case, result) if name == "series" else keyed(result, name)
+        assert_same_rows(table.loc[variant], table.loc["baseline"], f"{idle[variant]}: {name}", case.is_deterministic)
 
 
 def nothing_changes_before_a_measure(case):
     """Up to the last whole day before it: a measure that begins within a step divides it, and so changes its draws."""
-    series, arrivals = keyed(case.full_result, "series"), keyed(case.full_result, "arrivals").day
+    series, arrivals = _moving_series(case, case.full_result), keyed(case.full_result, "arrivals").day
     for variant, measures in case.scenario["variants"].items():
         first_day = math.floor(min(day_of(case.scenario, measure, "from_", 0) for measure in measures))
         own, baseline = (series.loc[name].query(f"day <= {first_day}") for name in (variant, "baseline"))
@@ -72,8 +84,11 @@ def results_are_continuous(case):
         path: draws.one_of(*ends) if draws.sometimes(0.5 if path[0] == "variants" else 0.2) else given[path]
         for path, ends in case.ends.items()
     }
-    # The masks' and the app's factors go as the root of the distance from 1, so the change must be this small.
-    nearby = {path: value - 1e-10 if value == 1 else value + 1e-10 for path, value in values.items()}
+    # The masks' and the app's factors go as the root of the distance from 1, so their change must be smaller still.
+    nearby = {
+        path: value + 1e-10 if value != 1 else 1 - (1e-16 if path[-1] in ("masks", "app") else 1e-10)
+        for path, value in values.items()
+    }
     ours, theirs = (
         keyed(case.run(replaced(scenario, own)), "totals").total.unstack(["variant", "group", "quantity"])
         for own in (values, nearby)
@@ -95,6 +110,9 @@ def recording_changes_no_total(case):
     if "fit" in scenario:  # the order of the priors is the order of the sampler's random numbers
         outcomes = {"added": {"share": 0.3, "delay_days": 2}} | outcomes
     else:
+        needed |= {
+            path[1] for path, _ in parts(scenario) if path[:1] == ("outcomes",) and path[-1] in ("between", "sd")
+        }
         kept = [name for name in reversed(outcomes) if name in needed or draws.sometimes(0.7)]
         outcomes = {"added": {"share": 0.3, "stay_days": 2}} | {name: outcomes[name] for name in kept}
     changes = {"record": {"places": draws.some_of(scenario["network"]["places"].id)}, "outcomes": outcomes}
