@@ -267,3 +267,21 @@ def test_messages_give_the_keys_and_dates_as_they_were_written(read):
         read("date,cases\n2020-02-01,1\n", {"from_date": "2020-02-01", "until_date": "2020-01-31"})
     with pytest.raises(InputError, match=r"weeks: unknown key\. It belongs to the table"):
         read("date,cases\n2020-02-01,1\n", {"weeks": "iso"})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Weekly report\nIssued on Monday\n\nregion,2020-02-11,2020-02-12\nNorth,1,2\nSouth,3,4\n",
+        "region,43872,43873\nNORTH,1,2\nSOUTH,3,4\n",
+        "as_of,date,01,02\n43880,43872,9,9\n43887,43872,1,3\n43887,43873,2,4\n",
+    ],
+)
+def test_wide_tables(read, text):
+    rows = read(text).rows.sort_values(["place", "day"])
+    assert rows["count"].tolist() == [1, 2, 3, 4] and rows.written_day.tolist() == [37, 38] * 2
+
+
+def test_a_line_list_with_years_of_age_is_counted_by_group(read):
+    rows = read("date,age\n2020-02-01,7\n2020-02-01,59\n2020-02-01,61\n", None, AGES, line_list=True).rows
+    assert rows[["group", "count"]].to_numpy().tolist() == [[0, 2], [1, 1]]

@@ -24,6 +24,7 @@ def _in_a_folder(tmp_path, monkeypatch):
     [
         ("place,date,cases\nA,2020-W06,2\n", {}, 8),
         ("place,date,cases\nA,2020-06,2\n", {"weeks": "mmwr", "dated_by": "start"}, 1),
+        ("as_of,place,day,cases\n2020-03-01,A,2,1\n2020-03-08,A,2,2\n", {}, 2),
         ("place,week,cases\nA,2,2\n", {}, 14),
         ("place,day,cases\nA,20200203,2\n", {}, 2),
         ("place,date,cases\nA,03/02/2020,2\n", {"date_format": "%d/%m/%Y"}, 2),

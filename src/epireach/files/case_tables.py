@@ -14,10 +14,16 @@ from epireach.files.advice import Fix, FixableError, advised
 from epireach.files.cells import MISSING, numbers
 from epireach.files.column_guesses import explain_columns
 from epireach.files.count_columns import TIMES, TITLES, Columns, Wanted, shown
-from epireach.files.count_evidence import question_other_counts, question_other_times, question_sums, repeats_error
+from epireach.files.count_evidence import (
+    question_other_counts,
+    question_other_times,
+    question_releases,
+    question_sums,
+    repeats_error,
+)
 from epireach.files.count_labels import EVERY, NO_GROUP, find_groups
 from epireach.files.counts import count_ranges
-from epireach.files.dates import has_dates, is_date, periods, year_week
+from epireach.files.dates import has_dates, is_date, is_serial, periods, year_week
 from epireach.files.filters import WHERE
 from epireach.files.given import Given, Options
 from epireach.files.headers import SPARE, Head, Header, HeaderRule, header_by_shape, is_figures, trimmed
@@ -62,10 +68,16 @@ def _by_times(options: Options, head: Head) -> tuple[int, Header] | None:
     roles = Roles(TITLES, [], ["count"])
     for position, cells in enumerate(head):
         header = layout(titles := trimmed(cells), head[position + 1 :], roles, options)
-        is_wide = sum(is_date(title) or bool(year_week(title)) for title in titles) > 1 and not is_figures(titles[0])
+        is_wide = sum(
+            is_date(title) or bool(year_week(title)) or is_serial(title) for title in titles
+        ) > 1 and not is_figures(titles[0])
         is_wide |= len(titles) > 1 and all(map(is_date, titles))
         has_time = len(titles) > 1 and header.roles.keys() & {*TIMES}
-        is_first = position <= (header_by_shape(head) or 0)  # a row of data may have two dates as well
+        # A row of data may have two dates as well, but then so has the row below it.
+        below = head[position + 1] if position + 1 < len(head) else []
+        is_first = position <= (header_by_shape(head) or 0) or (
+            any(map(is_date, titles)) and not any(map(is_date, below)) and bool(below)
+        )
         if (has_time or (is_wide and is_first)) and roles.chosen(options).keys() <= header.roles.keys():
             return position, header
     return None
@@ -337,6 +349,7 @@ class _Reader:
             with mends_offered(self.given):
                 rows = rows.join(count_ranges(table, "count", _LARGEST_COUNT))
         question_other_counts(columns)
+        question_releases(columns)
         question_other_times(columns, rows.day)
         prefix = f"{role} " * (unit in ("days", "weeks"))
         rows = self._one_for_each_cell(rows, lambda i: prefix + table.cells[role][i])

@@ -37,7 +37,9 @@ TITLES = {
 TIMES = ("day", "date", "week")
 ROW_NAMES = ("", "index", "unnamed:0")
 
-_SAMPLE = 200  # distinct values, by which a column's kind is judged
+_SAMPLE = 40  # distinct values, by which a column's kind is judged
+_MOST_AGES = 200
+_NO_PLACE = re.compile(r"sex|gender|geschlecht|status|^age|outcome")
 _YEAR = re.compile(r"(iso|mmwr|epi|melde|report(ing)?)?(year|jahr)|yr|ann[oé]e?|año")
 _MONTH = re.compile(r"month|monat|mes[e]?|mois")
 _WEEK = re.compile(r"week|woche|^wk|^kw|semaine|semana|settimana")
@@ -84,6 +86,7 @@ class Columns:
         self.spread_role = ""
         self.places = PlaceFinder(wanted.network, self.options.ids)
         self._titles = [*table.titles, *[""] * (len(table.header.names) - len(table.titles))]
+        self._words = [*map(folded, self._titles)]
         self._values: dict[int, list[str]] = {}
 
     def cells(self, column: int) -> pd.Series:
@@ -100,7 +103,7 @@ class Columns:
 
     def word(self, column: int) -> str:
         """The title, without case, spaces and signs."""
-        return folded(self._titles[column])
+        return self._words[column]
 
     @property
     def free(self) -> list[int]:
@@ -113,7 +116,7 @@ class Columns:
         return 2 * sum(bool(is_such(cell)) for cell in sample) > len(sample)
 
     def has_dates(self, column: int) -> bool:
-        is_called_so = re.search("dat[eu]|day|week", self.word(column))
+        is_called_so = re.search("dat[eu]|day|week|onset|report|asof|issue|release", self.word(column))
         return self.holds(column, is_date) or bool(is_called_so and self.holds(column, is_serial))
 
     def has_year_weeks(self, column: int) -> bool:
@@ -129,7 +132,14 @@ class Columns:
     def _titled(self, role: str) -> list[int]:
         """The columns with the role's own name, or else with its other titles."""
         own = [i for i in self.free if self.word(i) == folded(role)]
-        return own or [i for i in self.free if self.word(i) in map(folded, TITLES[role])]
+        others = {*map(folded, TITLES[role])}
+        return own or [i for i in self.free if self.word(i) in others and i not in self._named_as_places]
+
+    @cached_property
+    def _named_as_places(self) -> set[int]:
+        """In a column for each place, ID is Idaho and KW is Kuwait."""
+        found = np.flatnonzero(pd.Index(self._titles, dtype="str").isin(self.wanted.network.ids))
+        return {*found.tolist()} if len(found) > 1 else set()
 
     def _matching(self, pattern: re.Pattern[str]) -> list[int]:
         return [i for i in self.free if pattern.fullmatch(self.word(i))]
@@ -152,9 +162,17 @@ class Columns:
         if columns:
             self.roles[role] = columns
 
+    def releases(self) -> list[int]:
+        """The unused columns that date releases."""
+        return [
+            i
+            for i in self._titled("as_of")
+            if self.values(i) and (self.word(i) == "asof" or self.has_dates(i) or self.holds(i, year_week))
+        ]
+
     def assign(self) -> None:
         if "as_of" not in self.roles and not self.options.line_list:
-            self._take("as_of", [i for i in self._titled("as_of") if self.has_dates(i)], "date of each release")
+            self._take("as_of", self.releases(), "date of each release")
         self._assign_time()
         self._assign_count()
         for role in ("place", "group"):
@@ -238,7 +256,8 @@ class Columns:
     def _is_time_title(self, column: int) -> bool:
         title = self._titles[column]
         week = year_week(title)
-        return is_date(title) or bool(week and (week[2] or self.options.weeks or "-" in title))
+        is_in_series = is_serial(title) and any(str(int(title[:5]) + step) in self._words for step in (-7, -1, 1, 7))
+        return is_date(title) or is_in_series or bool(week and (week[2] or self.options.weeks or "-" in title))
 
     def _assign_dates(self, dated: list[int], weeks: list[list[int]]) -> None:
         """From columns with no usual title. One that never changes says when the file was made."""
@@ -278,13 +297,19 @@ class Columns:
         if "count" in self.roles:
             return
         rest = [i for i in self.free if self.word(i) not in ROW_NAMES and not self.is_about_time(i)]
-        rest = [i for i in rest if i not in self._titled("place") + self._titled("group")]
+        labelling = {*self._titled("place"), *self._titled("group")}
+        rest = [i for i in rest if i not in labelling]
         labels = [self._titles[i] for i in rest]
         has_column = {role: role in self.roles or bool(self._titled(role)) for role in ("place", "group")}
         if rest and not has_column["group"] and (find_groups(labels, self.wanted.groups) >= -1).all():
             is_group = find_groups(labels, self.wanted.groups) >= 0
             self.spread, self.spread_role = (rest, "group") if is_group.any() else ([], "")
-        if rest and not self.spread and not has_column["place"] and (self.places.find(labels) >= 0).any():
+        if (
+            rest
+            and not self.spread
+            and not has_column["place"]
+            and (self.places.find(labels, any_case=False) >= 0).any()
+        ):
             self.spread, self.spread_role = rest, "place"
 
     @cached_property
@@ -360,10 +385,13 @@ class Columns:
     def _evidence(self, role: str, column: int) -> int:
         """How many places or groups the column names, if that is too many for chance."""
         labels, word = self.labels(column), self.word(column)
-        if not labels or (role == "group" and len(labels) > _SAMPLE) or self.is_about_time(column):
+        if not labels or (role == "group" and len(labels) > _MOST_AGES) or self.is_about_time(column):
             return 0
         is_figures = self.holds(column, lambda cell: re.fullmatch(r"[-\d.,]+(?<!-)", cell) and "-" not in cell[1:])
         if is_figures and not (_CODE.search(word) if role == "place" else "age" in word):
+            return 0
+        is_letters = all(len(label) == 1 for label in labels) and not _CODE.search(word)
+        if role == "place" and (is_letters or _NO_PLACE.search(word)):
             return 0
         if word in ("id", "caseid") and (self.options.line_list or "count" not in self.roles) and is_figures:
             return 0

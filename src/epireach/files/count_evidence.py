@@ -29,6 +29,16 @@ def question_other_counts(columns: Columns) -> None:
         )
 
 
+def question_releases(columns: Columns) -> None:
+    """In a line list, such a column may as well say when each case was last edited."""
+    for column in (column for column in columns.releases() if len(columns.values(column)) > 1):
+        title = columns.title(column)
+        columns.doubt(
+            f"the cases of every date in {title!r} are counted. If each is a release of the whole list, write "
+            f"{columns.given.mend(columns={'as_of': title})}."
+        )
+
+
 def _are_weeks_of_a_year(weeks: np.ndarray) -> bool:
     """Whether they begin late in a year, or run from its autumn into the next."""
     return bool(weeks[-1] <= 53 and (weeks[0] > 26 or (weeks[0] == 1 and weeks[-1] >= 52 and np.diff(weeks).max() > 4)))

@@ -34,15 +34,17 @@ class PlaceFinder:
 
     @cached_property
     def _kinds(self) -> list[PlaceLabels]:
-        places = Places(self._network.places, np.arange(len(self._network)), [])
-        has_names = not self._ids and "name" in places.frame
-        return [PlaceLabels(places, kind) for kind in [self._ids, *["name"] * has_names]]
+        """The last reads the ids as if they were names, and so in any case."""
+        frame, rows = self._network.places, np.arange(len(self._network))
+        own = PlaceLabels(Places(frame, rows, []), self._ids)
+        names = [frame] * ("name" in frame) + [frame[["id"]]]
+        return [own] if self._ids else [own, *(PlaceLabels(Places(each, rows, []), "name") for each in names)]
 
-    def find(self, labels: Sequence[str] | pd.Index) -> NDArray[np.intp]:
-        """Each one's position, or UNKNOWN or AMBIGUOUS."""
+    def find(self, labels: Sequence[str] | pd.Index, any_case: bool = True) -> NDArray[np.intp]:
+        """Each one's position, or UNKNOWN or AMBIGUOUS. Without `any_case`, an id must have its own."""
         index = pd.Index(labels, dtype="str")
         found = self._kinds[0].find(index)
-        for names in self._kinds[1:]:
+        for names in self._kinds[1 : None if any_case else -1]:
             if (lost := found < 0).any():
                 by_name = names.find(index[lost])
                 found[lost] = np.where(by_name == UNKNOWN, found[lost], by_name)
@@ -68,6 +70,11 @@ def find_groups(labels: Sequence[str] | pd.Index, groups: Sequence[str]) -> NDAr
     is_band = np.array([bool(re.search(r"\d", label)) for label in labels], bool) & (found != EVERY)
     if (found[is_band] == NO_GROUP).any():
         ages = first_ages([_plain_band(labels[int(i)]) for i in np.flatnonzero(is_band)])
-        if ages and (bands := first_ages(groups)) and can_merge(ages, bands):
+        bands = first_ages(groups)
+        # Single years, as in a line list, need not have every age at which a group begins.
+        are_years = (
+            ages and np.gcd.reduce(ages) == 1 and all(labels[int(i)].isdecimal() for i in np.flatnonzero(is_band))
+        )
+        if ages and bands and (can_merge(ages, bands) or (are_years and min(bands) <= min(ages))):
             found[is_band] = membership(ages, bands).argmax(axis=0)
     return found

@@ -41,7 +41,7 @@ _SHARES = Roles(
     numbers=["share"],
 )
 _NUMBER = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?")
-_SOCIALMIXR = re.compile(r"matrix\.(?!per\.capita)(.+)")
+_SOCIALMIXR = re.compile(r"matrix\.(?!per\.capita)(.+)", re.IGNORECASE)
 _PUBLISHED_AGES = (range(0, 80, 5), range(85))  # where the bands of Prem et al. and of Mistry et al. begin
 _AS_DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[-. ]+[A-Za-z]{3}|[A-Za-z]{3}[-. ]\d\d|\d\d?[/.]\d\d?[/.]\d{2,4}")
 
@@ -90,17 +90,24 @@ def _any_labels(head: Head) -> tuple[int, Header] | None:
     return position, Header([ROW_LABEL, *cells[1:]])
 
 
+def _socialmixr_band(title: str) -> str | None:
+    """From matrix..0.20. to 0-19. None for a column that is not the matrix's."""
+    if not (found := _SOCIALMIXR.fullmatch(title)):
+        return None
+    if band := re.fullmatch(r"[.\[](\d+)[.,](\d+)[.)]", found[1]):
+        return band_names([int(band[1]), int(band[2])])[0]
+    if band := re.fullmatch(r"[.\[]?(\d+)(?:[.+]|[.,]Inf[.)\]])", found[1], re.IGNORECASE):
+        return f"{band[1]}+"
+    return re.sub(r"^(\d+)\.(\d+)$", r"\1-\2", found[1])
+
+
 def _from_socialmixr(head: Head) -> tuple[int, Header] | None:
-    """All of socialmixr's result as one data frame, in which the matrix's columns are matrix..0.20. and so on."""
-    titles = [*map(_SOCIALMIXR.fullmatch, trimmed(head[0]))] if head else []
-    labels: list[str | None] = []
-    for label in (found and found[1] for found in titles):
-        if band := re.fullmatch(r"[.\[](\d+)[.,](\d+)[.)]", label or ""):
-            label = band_names([int(band[1]), int(band[2])])[0]
-        elif band := re.fullmatch(r"[.\[]?(\d+)(?:[.+]|[.,]Inf[.)\]])", label or ""):
-            label = f"{band[1]}+"
-        labels.append(label and re.sub(r"^(\d+)\.(\d+)$", r"\1-\2", label))
-    return (0, Header(labels)) if sum(map(bool, labels)) > 1 else None
+    """All of socialmixr's result as one data frame. Its rows have no labels, and are in order of age."""
+    for position, cells in enumerate(head):
+        labels = [*map(_socialmixr_band, trimmed(cells))]
+        if len(ages := first_ages(filter(None, labels)) or []) > 1 and ages == sorted(ages):
+            return position, Header(labels)
+    return None
 
 
 def _rules(given: Given, names: Sequence[str]) -> list[Roles | HeaderRule]:

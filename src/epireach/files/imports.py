@@ -17,6 +17,7 @@ from epireach.files.given import Given
 from epireach.files.headers import folded
 from epireach.files.place_labels import PlaceLabels, find_place
 from epireach.files.places import Places
+from epireach.files.releases import seen_release
 from epireach.files.roles import Roles, mends_offered, read_roles
 from epireach.files.tables import NoHeaderError, Table
 from epireach.networks.network import Network
@@ -25,6 +26,7 @@ _COLUMNS = {
     "place": ["id", "place id", "code", "iata", "city", "name", "location"],
     "day": [],
     "week": [],
+    "as_of": [],
     "date": ["arrival date"],
     "cases": ["count", "imports", "imported", "n"],
 }
@@ -123,6 +125,10 @@ def _read_imports(
         is_undated = table.cells["date"].isin([*MISSING, "NaT"]).to_numpy()
         table.warn(is_undated, lambda _: "the case has no date, so it is left out.")
         table = table.keeping(~is_undated)
+    if "as_of" in table and len(table):
+        is_seen, release = seen_release(table, _days(table, given, start_date), None)
+        table.warnings.append(f"{given.short_name}: the release that is read is that of {release}.")
+        table = table.keeping(is_seen)
     cases = _cases(table, given)
     place, day = _positions(table, given, network), _days(table, given, start_date)
     table.warn(
