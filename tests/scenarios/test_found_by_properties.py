@@ -33,3 +33,11 @@ def test_a_trigger_that_never_fires_does_not_change_whom_another_vaccinates():
     result = epireach.simulate(network_of([2000]), **SIR, realisations=30, variants=variants)
     pd.testing.assert_series_equal(infections(result, "second"), infections(result, "alone"))
     assert infections(result, "twice").mean() < infections(result, "alone").mean()
+
+
+def test_attack_ratios_with_flows_allow_for_a_prior_on_the_stages():
+    network = network_of([100_000, 100_000], [(0, 1, 500), (1, 0, 500)])
+    keys = SIR | {"model": SIR["model"] | {"infectious_stages": {"between": [1, 4]}}, "days": 200}
+    result = epireach.simulate(network, **keys, engine="deterministic", realisations=8)
+    assert result.parameters.value.nunique() > 1
+    assert result.places.attack_ratio.tolist() == pytest.approx([0.8926] * 2, abs=0.01)  # the final size at R0 2.5

@@ -69,7 +69,7 @@ def _part(plan: Plan, variant: str, course: Course, numbers: range, outcome: Out
         curves[..., 1] = history[..., np.flatnonzero(model.is_infected)].sum(axis=2)
     return _Part(
         outcome.arrival_step,
-        _place_counts(plan, variant, outcome),
+        _place_counts(course.plan, variant, outcome),  # drawn stages change the compartments
         outcome.end_step,
         outcome.stopped_by,
         curves,
