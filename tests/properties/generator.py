@@ -49,9 +49,9 @@ class Draws:
     def uniform(self, low, high):
         return float(f"{self.random.uniform(low, high):.4g}")
 
-    def number(self, low, high, ends=(), may_have_prior=True):
-        """Now and then it is one of the `ends` itself."""
-        if ends and self.sometimes(0.15):
+    def number(self, low, high, ends=(), may_have_prior=True, at_an_end=0.15):
+        """With the probability `at_an_end`, it is one of the `ends` itself."""
+        if ends and self.sometimes(at_an_end):
             return Number(self.one_of(*ends), ends=ends, may_have_prior=False)
         return Number(self.uniform(low, high), low, high, ends, may_have_prior)
 
@@ -169,9 +169,9 @@ class _Generator(Draws):
     def model(self):
         model = self.preset() if self.sometimes(0.6) else self.own_model()
         if model.get("preset") == "SI" or self.sometimes(0.2):
-            model["transmission_rate"] = self.number(0.2, 0.9)
+            model["transmission_rate"] = self.number(0.2, 0.9, ends=(0,), at_an_end=0)
         else:
-            model["r0"] = self.number(0.8, 4)
+            model["r0"] = self.number(0.8, 4, ends=(0,), at_an_end=0)
         if self.sometimes(0.25):
             share, cause = (lambda: self.number(0.1, 0.4)), (lambda: self.number(0.5, 0.9, ends=(1,)))
             model["superspreaders"] = {"share": self.by_group(share), "cause": self.by_group(cause)}
@@ -241,7 +241,7 @@ class _Generator(Draws):
         if self.sometimes(0.4):
             kind, names = self.one_of(("places", self.places), ("groups", self.groups))
             listed = {kind: {name: self.share(0.05, 0.6) for name in self.some_of(names)}} if names else None
-            keys["immune"] = self.number(0.05, 0.5, ends=(0,))
+            keys["immune"] = self.share(0.05, 0.5)
             if listed and self.sometimes(0.7):
                 keys["immune"] = listed | self.optional(others=keys["immune"])
         if self.sometimes(0.35):
@@ -251,7 +251,8 @@ class _Generator(Draws):
     def one_import(self):
         place = {"place": self.one_of(*self.places)}
         if self.sometimes():
-            return place | {"cases": self.cases()} | self.time("", 0, self.days * 0.7)
+            day = self.one_of({"day": 0}, {"day": self.number(0, 10)}, *[self.time("", 0, self.days)] * 3)
+            return place | {"cases": self.cases()} | day
         return place | {"per_day": self.number(0.05 * self.case_scale, 0.5 * self.case_scale, (0,))} | self.window()
 
     def outcomes(self):
@@ -293,8 +294,8 @@ class _Generator(Draws):
     def where(self, kinds):
         keys = {}
         if kinds == ["travel"] and self.links and self.sometimes(0.3):
-            direction = self.one_of("all", "out")
-            links = [list(pair) for pair in self.some_of(sorted(set(self.links)))]
+            direction = self.one_of("all", "out", "in")
+            links = [list(pair)[:: -1 if direction == "in" else 1] for pair in self.some_of(sorted(set(self.links)))]
             return {"links": links} | ({"direction": direction} if direction != "all" else {})
         keys |= self.optional(0.4, places=self.some_of(self.places))
         keys |= self.optional(0.15, countries=[self.one_of(*self.table.country)])

@@ -81,7 +81,7 @@ def results_are_continuous(case):
     draws, scenario = Draws(case.seed), without(case.fixed, "stop_below") | {"realisations": 150}
     given = dict(parts(scenario))
     values = {
-        path: draws.one_of(*ends) if draws.sometimes(0.5 if path[0] == "variants" else 0.2) else given[path]
+        path: draws.one_of(*ends) if draws.sometimes(0.5 if path[0] == "variants" else 0.15) else given[path]
         for path, ends in case.ends.items()
     }
     # The masks' and the app's factors go as the root of the distance from 1, so their change must be smaller still.
