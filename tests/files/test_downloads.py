@@ -2,12 +2,14 @@ import hashlib
 import io
 import os
 import shutil
+import socket
 import ssl
 import sys
 import threading
 import time
 import tomllib
 import zipfile
+from collections import Counter
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
@@ -45,6 +47,10 @@ PAGES = {
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.asked += 1
+        is_dropped = self.server.drops[self.path] > 0
+        self.server.drops[self.path] -= is_dropped
+        if is_dropped and self.path == "/mute":
+            return
         body = PAGES.get(self.path, CONTENT)
         is_busy = self.path == "/swamped" or (self.path == "/busy" and self.server.asked < 3)
         self.send_response(404 if self.path == "/gone" else 429 if is_busy else 200)
@@ -52,7 +58,7 @@ class Handler(BaseHTTPRequestHandler):
         self.send_header("Content-Type", "text/html")
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
-        self.wfile.write(body[:100] if self.path == "/cut" else body)
+        self.wfile.write(body[:100] if self.path == "/cut" or is_dropped else body)
 
     def do_HEAD(self):
         self.send_error(405)
@@ -64,10 +70,11 @@ class Handler(BaseHTTPRequestHandler):
 @pytest.fixture
 def server(tmp_path, monkeypatch):
     monkeypatch.setattr(downloads, "download_cache", lambda: tmp_path / "cache")
+    monkeypatch.setattr(downloads, "readable_download_caches", lambda: [tmp_path / "cache", tmp_path / "shared"])
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setattr(time, "sleep", (waits := []).append)
     with HTTPServer(("127.0.0.1", 0), Handler) as running:
-        running.asked, running.waits = 0, waits
+        running.asked, running.waits, running.drops = 0, waits, Counter()
         threading.Thread(target=running.serve_forever, args=[0.01]).start()
         yield running
         running.shutdown()
@@ -107,6 +114,36 @@ def test_the_mirror_comes_first_and_is_checked(server, tmp_path):
 def test_a_busy_server_is_asked_again_after_a_bounded_wait(server, caplog):
     assert downloads.fetch(source(server, "busy")).read_bytes() == CONTENT
     assert server.waits == [60, 60] and "HTTP 429" in caplog.text
+
+
+@pytest.mark.parametrize("path", ["table", "mute"])
+def test_a_dropped_download_is_tried_again(server, path):
+    server.drops[f"/{path}"] = 2
+    assert downloads.fetch(source(server, path)).read_bytes() == CONTENT
+    assert server.waits == [5, 15]
+
+
+def test_a_cache_that_is_only_read_spares_the_download(server, tmp_path):
+    (tmp_path / "shared").mkdir()
+    (tmp_path / "shared" / "table.csv").write_bytes(CONTENT)
+    assert downloads.fetch(source(server)) == tmp_path / "shared" / "table.csv"
+    assert server.asked == 0
+
+
+@pytest.mark.parametrize(
+    ("variable", "scheme", "said"),
+    [("ALL_PROXY", "socks5h", "SOCKS proxy"), ("http_proxy", "socks5", "SOCKS proxy"), ("HTTP_PROXY", "http", "proxy")],
+)
+def test_a_proxy_that_cannot_be_used_is_named_without_its_password(server, monkeypatch, variable, scheme, said):
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+    with socket.socket() as deaf:  # bound, so that the port is ours, but not listening
+        deaf.bind(("127.0.0.1", 0))
+        monkeypatch.setenv(variable, f"{scheme}://me:secret@127.0.0.1:{deaf.getsockname()[1]}")
+        with pytest.raises(InputError, match=said) as caught:
+            downloads.fetch(source(server))
+    assert variable in str(caught.value) and "secret" not in str(caught.value)
+    assert "no connection" not in str(caught.value) and server.asked == 0
 
 
 def test_a_server_that_stays_busy_is_not_blamed_on_the_connection(server):
@@ -153,6 +190,7 @@ def test_a_wheel_comes_through_the_users_own_index(server, tmp_path, monkeypatch
         monkeypatch.setattr(sys, "prefix", str(tmp_path))  # whatever made the tests' own environment
     member = downloads.WheelMember("tables==1.0", hashlib.sha256(PAGES[f"/{WHEEL}"]).hexdigest(), "tables/table.csv")
     monkeypatch.setitem(downloads.IN_WHEELS, "table.csv", member)
+    server.drops[f"/{WHEEL}"] = 1
     assert downloads.fetch(source(server, "gone")).read_bytes() == CONTENT
     assert [file.name for file in (tmp_path / "cache").iterdir()] == ["table.csv"]
 

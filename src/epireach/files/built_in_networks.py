@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,11 @@ from epireach.errors import InputError
 from epireach.files.datasets import DOWNLOADS, data_versions, dataset
 from epireach.files.downloads import fetch
 from epireach.files.parquet import Provenance, read_result, write_parts
-from epireach.locations import download_cache
+from epireach.locations import download_cache, readable_download_caches
 from epireach.networks.network import Network
 from epireach.source_digest import source_digest
+
+_TABLES = ("places.parquet", "flows.parquet")
 
 
 def _build_network(name: str, settings: Mapping[str, Any], mirror: Path | None) -> Network:
@@ -34,11 +37,12 @@ def cached_network(name: str, settings: Mapping[str, Any], mirror: Path | None) 
             fetch(dataset(file), mirror)
     sources = [dataset(file).sha256 for file in DOWNLOADS[name]]
     recipe = json.dumps([settings, sources, data_versions(name), source_digest(Path(__file__))], sort_keys=True)
-    folder = download_cache() / "networks" / f"{name}-{hashlib.sha256(recipe.encode()).hexdigest()[:16]}"
-    try:
-        return Network.from_frames(read_result(folder / "places.parquet"), read_result(folder / "flows.parquet"))
-    except (FileNotFoundError, InputError):  # not built yet, or damaged
-        network = _build_network(name, settings, mirror)
-    write_parts(folder / "places.parquet", [network.stored_places], Provenance())
-    write_parts(folder / "flows.parquet", [network.flows], Provenance())
+    folder = Path("networks", f"{name}-{hashlib.sha256(recipe.encode()).hexdigest()[:16]}")
+    for cache in readable_download_caches():
+        with suppress(OSError, InputError):  # not built yet, or damaged
+            return Network.from_frames(*(read_result(cache / folder / table) for table in _TABLES))
+    network = _build_network(name, settings, mirror)
+    with suppress(OSError):  # a full cache costs only the time to build it again
+        for table, frame in zip(_TABLES, (network.stored_places, network.flows), strict=True):
+            write_parts(download_cache() / folder / table, [frame], Provenance())
     return network

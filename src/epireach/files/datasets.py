@@ -5,7 +5,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
-from epireach.locations import WORKFLOW, download_cache
+from epireach.locations import WORKFLOW, readable_download_caches
 
 # The files that each built-in network is made from.
 DOWNLOADS = {
@@ -41,5 +41,5 @@ def is_at_hand(name: str, mirror: Path | None) -> bool:
 
 
 def are_at_hand(files: list[str], mirror: Path | None) -> bool:
-    folders = [download_cache(), *([mirror] if mirror else [])]
+    folders = [*readable_download_caches(), *([mirror] if mirror else [])]
     return all(any((folder / file).is_file() for folder in folders) for file in files)

@@ -7,7 +7,7 @@ from epireach.errors import InputError
 from epireach.files.atomic import replacing
 from epireach.files.datasets import BY_AGE, Dataset
 from epireach.files.wheels import WheelMember, take_from_wheel
-from epireach.locations import download_cache
+from epireach.locations import download_cache, readable_download_caches
 from epireach.source_digest import file_digest
 
 log = logging.getLogger(__name__)
@@ -68,10 +68,11 @@ def fetch(source: Dataset, mirror: Path | None = None) -> Path:
         _check(mirrored, source.sha256, str(mirrored), f"Replace it with {_origin(source)}, or remove it.")
         return mirrored
     cached = download_cache() / source.file
-    if cached.is_file():
-        if file_digest(cached) == source.sha256:
-            return cached
-        log.warning("%s has the wrong checksum, so it is not used; downloading it again.", cached)
+    for kept in (folder / source.file for folder in readable_download_caches()):
+        if kept.is_file():
+            if file_digest(kept) == source.sha256:
+                return kept
+            log.warning("%s has the wrong checksum, so it is not used.", kept)
     log.warning("Downloading %s (%s). Licence: %s.", source.file, source.credit, source.licence)
     with replacing(cached) as scratch:
         _download(source, scratch)

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -14,6 +15,12 @@ from typing import NamedTuple
 from epireach.source_digest import file_digest
 
 log = logging.getLogger(__name__)
+
+_TRIES = 4
+_BROKEN_OFF = re.compile(
+    "IncompleteRead|Connection broken|Connection reset|Read timed out|incomplete-download|DO NOT MATCH THE HASHES"
+    r"|Wheel .* is invalid|error decoding response body"
+)
 
 
 class WheelMember(NamedTuple):
@@ -36,14 +43,26 @@ def _commands(folder: Path) -> Iterator[tuple[str, list[str | Path]]]:
     yield "pip", [sys.executable, "-m", "pip", "download", *flags, "--disable-pip-version-check", "--dest", folder]
 
 
+def _run(tool: str, command: list[str | Path]) -> str | None:
+    """Why the installer failed, if it did. Older ones give up on a download that breaks off, so that is tried again."""
+    for tries_left in reversed(range(_TRIES)):
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        if not done.returncode:
+            return None
+        if not (tries_left and _BROKEN_OFF.search(done.stderr)):
+            break
+        log.warning("%s's download broke off; trying again.", tool)
+    if "SOCKS" in done.stderr and "Missing dependencies" in done.stderr:
+        return "it cannot use a SOCKS proxy until you run `pip install pysocks`."
+    return done.stderr.strip().rpartition("\n")[2].strip()
+
+
 def take_from_wheel(wheel: WheelMember, target: Path) -> bool:
     """Write the member to `target`, or say why not."""
     with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
         folder = Path(scratch)
         for tool, command in _commands(folder):
-            done = subprocess.run([*command, wheel.requirement], capture_output=True, text=True, check=False)
-            if done.returncode:
-                reason = done.stderr.strip().rpartition("\n")[2].strip()
+            if (reason := _run(tool, [*command, wheel.requirement])) is not None:
                 log.warning("%s could not download %s: %s", tool, wheel.requirement, reason)
             elif (folder / wheel.member).is_file():
                 (folder / wheel.member).replace(target)
