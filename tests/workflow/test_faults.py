@@ -6,12 +6,15 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
 from epireach.errors import InputError
 from epireach.workflow.folder import check_room
+from epireach.workflow.recipes import checked_stamps, inputs_digest
+from epireach.workflow.warm.launch import COLD_VARIABLE
 from tests.support import edit, epireach, obeying_permissions, planned_jobs, result_bytes, run
 
 FLU = "results/scenarios/flu"
@@ -92,3 +95,93 @@ def test_a_truncated_intermediate_is_made_again(finished_scenario):
     chunk.write_bytes(chunk.read_bytes()[:-100])
     assert planned_jobs(epireach("run", cwd=finished_scenario))["scenario_simulate"] == 1
     assert result_bytes(finished_scenario) == before
+
+
+def living_members(session):
+    found = []
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):
+            state, _, _, own_session = stat.read_text().rpartition(")")[2].split()[:4]
+            found += [stat.parent.name] * (int(own_session) == session and state != "Z")
+    return found
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="It reads /proc.")
+@pytest.mark.parametrize("is_cold", ["", "1"])
+def test_jobs_end_with_a_main_process_that_is_killed(finished_scenario, is_cold):
+    """The job has hours of work, so it cannot have ended by finishing."""
+    edit(finished_scenario / "config.yaml", "realisations: 200", "realisations: 10000000\n    chunk_size: 10000000")
+    command, variables = (
+        [sys.executable, "-m", "epireach", "run", "--cores", "1"],
+        os.environ | {COLD_VARIABLE: is_cold},
+    )
+    main = subprocess.Popen(
+        command, cwd=finished_scenario, env=variables, stderr=subprocess.DEVNULL, start_new_session=True
+    )
+    try:
+        while not [*finished_scenario.glob(f"{FLU}/chunks/*/.arrivals_*.part")]:
+            assert main.poll() is None
+            time.sleep(0.05)
+        assert len(living_members(main.pid)) > 1
+        main.kill()
+        for _ in range(600):
+            if not living_members(main.pid):
+                return
+            time.sleep(0.05)
+        pytest.fail("A job is still running.")
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(main.pid, signal.SIGKILL)
+        main.wait()
+
+
+def test_a_job_refuses_a_chunk_that_another_run_has_written(scenario_files, scenario_build):
+    edit(scenario_files / "config.yaml", "r0: 1.8", "r0: 2")
+    with frozen_in_second_simulation(scenario_files) as main:
+        finished = min(scenario_files.glob(f"{FLU}/chunks/*/final_sizes_*"), key=os.path.getmtime)
+        shutil.copy(scenario_build / finished.relative_to(scenario_files), finished)
+        os.killpg(main.pid, signal.SIGCONT)
+        assert main.wait() == 1
+    logs = "".join(log.read_text() for log in scenario_files.glob("results/logs/**/*.log"))
+    assert "was not made from this run's settings" in logs
+    assert not (scenario_files / FLU / "report.html").exists()
+
+
+def test_a_job_refuses_a_table_that_was_edited_after_the_run_began(tmp_path):
+    (table := tmp_path / "places.csv").write_text("before")
+    inputs = {"user_places": [table]}
+    due = {name: inputs_digest(stamps) for name, stamps in checked_stamps(inputs, {}).items()}
+    checked_stamps(inputs, due)
+    table.write_text("after")
+    with pytest.raises(InputError, match="was changed after this run began"):
+        checked_stamps(inputs, due)
+
+
+ON_A_FULL_DISK = """
+import logging, os, sys
+from types import SimpleNamespace as Space
+from epireach.workflow.display import take_over_terminal
+
+screen, file = logging.StreamHandler(), logging.FileHandler("/dev/full")
+screen.name, file.name = "DefaultStreamHandler", "DefaultLogFileHandler"
+flags = Space(**dict.fromkeys(["quiet", "dryrun", "verbose", "printshellcmds", "debug_dag", "show_failed_logs"]))
+manager = Space(logger=Space(handlers=[screen, file]))
+display = take_over_terminal(Space(output_settings=flags, logger_manager=manager), id)
+display.start(["rule"], 1, True)
+for number in range(500):
+    print(f"Error: number {number}", file=sys.stderr)
+display.stop()
+"""
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="It stands for the full disk.")
+def test_a_log_that_cannot_be_written_neither_hangs_the_run_nor_hides_its_errors():
+    printed = run("timeout", "-s", "KILL", "120", sys.executable, "-c", ON_A_FULL_DISK, env={"EPIREACH_PROGRESS": "1"})
+    assert printed.count("Error: number") == 500
+
+
+def test_touch_does_not_pass_old_results_off_as_new(finished_scenario):
+    edit(finished_scenario / "config.yaml", "r0: 1.8", "r0: 3")
+    printed = epireach("run", "--", "--touch", cwd=finished_scenario, fails=True)
+    assert "--touch cannot" in printed and f"{FLU}/" in printed
+    assert "made again" not in printed and "Take-off" not in printed

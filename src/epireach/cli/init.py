@@ -9,6 +9,7 @@ from epireach.cli.examples import examples
 from epireach.cli.schema import schema_text
 from epireach.errors import InputError, suggestion
 from epireach.files.atomic import write_text
+from epireach.workflow.own_files import keep_copy
 
 _CONFIG, _SCHEMA = "config.yaml", ".config.schema.json"
 _FOR_EDITORS = f"# yaml-language-server: $schema=./{_SCHEMA}\n"
@@ -32,6 +33,8 @@ def main(arguments: Namespace) -> None:
     for name in files:
         if (folder / name).exists():
             raise InputError(f"{folder / name} exists, so nothing was written. Choose another folder.")
+    if (schema := folder / _SCHEMA).is_file() and schema.read_bytes() != schema_text().encode():
+        print(f"{schema} is replaced. Your version is kept as {keep_copy(schema).name}.")
     for name, text in (files | {_SCHEMA: schema_text()}).items():
         write_text(folder / name, text)
     print(f"Wrote {', '.join(files)} in {folder}. Next:")

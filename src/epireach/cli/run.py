@@ -9,7 +9,7 @@ from pathlib import Path
 
 import platformdirs
 
-from epireach.locations import WORKFLOW, is_writable
+from epireach.locations import CACHE_VARIABLE, WORKFLOW, is_writable
 from epireach.workflow.warm.launch import shared_imports
 
 _AS_THE_DEFAULT_PROFILE = ["--rerun-incomplete", "--scheduler", "greedy"]
@@ -28,6 +28,8 @@ def _prepare(arguments: Namespace) -> list[str]:
     if config is not None:
         load_config(config)  # so that a mistake leaves no trace in the folder
         environment[CONFIG_VARIABLE] = str(config.absolute())
+    if cache := environment.get(CACHE_VARIABLE):  # the jobs work in another folder
+        environment[CACHE_VARIABLE] = str(Path(cache).expanduser().absolute())
     check_room([folder / ".snakemake"])
     if not is_writable(platformdirs.user_cache_path("snakemake")):  # a read-only home
         cache = str(folder / ".snakemake" / "cache")

@@ -1,9 +1,10 @@
 """Writing a file whole or not at all."""
 
 import os
+import re
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 
@@ -21,6 +22,15 @@ def replacing(path: Path) -> Iterator[Path]:
         raise
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def remove_scratch_files(paths: Collection[Path]) -> None:
+    """Remove what `replacing` had written towards these paths when its process was killed."""
+    for folder in {path.parent for path in paths}:
+        for scratch in folder.glob(".*.part"):
+            if (found := re.fullmatch(r"\.(.+)\.[0-9a-f]{8}\.part", scratch.name)) and folder / found[1] in paths:
+                with suppress(OSError):
+                    scratch.unlink()
 
 
 def write_text(path: Path, text: str) -> None:

@@ -29,6 +29,7 @@ class LoadedConfig(NamedTuple):
     config: CommonConfig  # with the studies' sections
     raw: dict[str, Any]  # for `locate`
     doubts: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()  # that a workflow read it from
 
     @property
     def chosen_studies(self) -> list[str]:

@@ -15,6 +15,7 @@ from typing import Any
 
 from epireach.workflow.messages import MARK, SIGN_VARIABLE, Intercepted, LikeWarnings, reported_share
 from epireach.workflow.progress import Progress
+from epireach.workflow.snakemake_internals import log_handlers
 
 DISPLAY_VARIABLE = "EPIREACH_PROGRESS"  # set by `epireach run` and by `make`
 _ROUTINE_EVENTS = {"job_info", "job_started", "job_finished", "group_info", "progress", "resources_info", "shellcmd"}
@@ -176,12 +177,13 @@ class Display:
 def take_over_terminal(workflow: Any, on_idle: Callable[[], None]) -> Display | None:
     """None unless a display was asked for, and Snakemake's own flags ask for no other output."""
     is_wanted, output = os.environ.pop(DISPLAY_VARIABLE, ""), workflow.output_settings
-    handlers = {handler.name: handler for handler in workflow.logger_manager.logger.handlers}
-    screen, file = handlers.get("DefaultStreamHandler"), handlers.get("DefaultLogFileHandler")
+    screen, file = log_handlers(workflow)
     is_quiet = any(str(about) in ("all", "progress") for about in output.quiet or ())
     wants_more = output.dryrun or output.verbose or output.printshellcmds or output.debug_dag or output.show_failed_logs
     if not is_wanted or not screen or is_quiet or wants_more:
         return None
+    # Logging reports a failed write on standard error, which the display copies to the log: a loop, on a full disk.
+    logging.raiseExceptions = False
     display = Display(screen, file, on_idle)
     screen.filters = [display]
     if file:

@@ -12,10 +12,10 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from epireach.errors import InputError
+from epireach.locations import LEAST_FREE_BYTES
 
 _LOCK = Path(".snakemake/epireach.lock")  # the system releases it when its process dies
 _OWNER = Path(".snakemake/epireach.host")  # outlives a run only if that was killed
-_LEAST_FREE_BYTES = 20_000_000
 _NO_LOCKS = {errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP}  # as from NFS and Lustre
 
 
@@ -29,7 +29,7 @@ def check_room(folders: Iterable[Path]) -> None:
                 f"Cannot write in {folder.absolute()}: {error.strerror}. Mend that, or choose another folder with "
                 "--directory. No result was changed."
             ) from error
-        if (free := shutil.disk_usage(folder).free) < _LEAST_FREE_BYTES:
+        if (free := shutil.disk_usage(folder).free) < LEAST_FREE_BYTES:
             raise InputError(
                 f"The disk of {folder.absolute()} is full: {free / 1e6:.0f} MB are free. Make room and run the same "
                 "command again. No result was changed."

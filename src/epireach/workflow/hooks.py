@@ -7,17 +7,24 @@ from pathlib import Path
 from typing import Any
 
 from epireach.config.scenarios import Scenario
-from epireach.errors import one_clear_message
+from epireach.errors import InputError, one_clear_message
+from epireach.files.atomic import remove_scratch_files
 from epireach.files.datasets import DOWNLOADS, are_at_hand, is_at_hand
+from epireach.locations import user_cache
 from epireach.report.description import read_description
 from epireach.report.words import printable
 from epireach.workflow.chunk_size import worthwhile_chunk
 from epireach.workflow.config import STUDIES, LoadedConfig
 from epireach.workflow.display import Display, take_over_terminal
 from epireach.workflow.folder import check_room, claim_folder, clear_dead_lock
-from epireach.workflow.leftovers import find_leftovers, keep_edits, leftover_warning, listing, write_note
+from epireach.workflow.handover import hand_over
+from epireach.workflow.leftovers import find_leftovers, leftover_warning, listing, write_note
+from epireach.workflow.lifeline import hold_lifeline
+from epireach.workflow.own_files import keep_own_files, paths_in, refuse_overwriting
 from epireach.workflow.recipes import results_folder
+from epireach.workflow.snakemake_internals import after_parsing, drop_rate_limit
 from epireach.workflow.staleness import judge_by_recipes
+from epireach.workflow.startup import is_within_parent
 from epireach.workflow.table_jobs import TableJob
 from epireach.workflow.warm.launch import start_warm_process
 from epireach.workflow.wiring import order_of
@@ -34,20 +41,15 @@ def _existing_results(jobs: Any) -> list[str]:
     return sorted(file for job in jobs for file in job.output if "/chunks/" not in file and Path(file).exists())
 
 
-def _drop_rate_limit(scheduler: Any) -> None:
-    """Under any limit, each finished job adds one more review of all waiting jobs to every later second.
-
-    So it goes where it is as loose as Snakemake's default, which local jobs never reach.
-    """
-    limiter = getattr(scheduler, "job_rate_limiter", None)
-    if limiter and limiter.max_jobs >= 100 * limiter.timespan:
-        scheduler.job_rate_limiter = None
+def _written_by(jobs: Any) -> list[Path]:
+    return [Path(file) for job in jobs for file in (*job.output, *job.log)]
 
 
 class Hooks:
     def __init__(self, workflow: Any, loaded: LoadedConfig) -> None:
         self.workflow, self.loaded, self.started = workflow, loaded, time.time()
         self.is_module = not workflow.modifier.is_main_snakefile()
+        self.has_parent = is_within_parent(workflow)
         self.rule_name = workflow.modifier.modify_rulename  # a parent may rename our rules
         self.parents_target = workflow.default_target
         self.leftovers: list[str] = []
@@ -88,6 +90,7 @@ class Hooks:
     def on_parse(self) -> None:
         if not self.workflow.is_main_process:
             return
+        user_cache()  # chosen once, with any warning, for all the jobs
         judge_by_recipes(self.workflow, self._on_planned)
         for doubt in self.loaded.doubts:
             _warn(doubt)
@@ -105,15 +108,14 @@ class Hooks:
         """Ours is the default only if the parent turns out to have no rule of its own."""
         if not self.is_module:
             return
-        workflow, check, ours = self.workflow, self.workflow.check, self.rule_name("all")
+        workflow, ours = self.workflow, self.rule_name("all")
         workflow.default_target = self.parents_target
 
-        def check_after_parsing() -> None:
+        def fall_back_to_ours() -> None:
             if not workflow.default_target and workflow.is_rule(ours):
                 workflow.default_target = ours
-            check()
 
-        workflow.check = check_after_parsing
+        after_parsing(workflow, fall_back_to_ours)
 
     def _check_without_downloads(self) -> None:
         config = self.loaded.config
@@ -144,24 +146,60 @@ class Hooks:
             ],
         )
 
+    def _tell_outdated(self, stale: set[Any], is_run: bool) -> None:
+        if not (outdated := _existing_results(stale)):
+            return
+        cause = "their settings, inputs or code are not those of now"
+        if is_run:
+            print(f"{len(outdated)} result(s) are to be made again: {cause}.", file=sys.stderr)
+        else:
+            _warn(f"These results are out of date, as {cause}. Run the workflow first:{listing(outdated)}")
+
+    def _refuse_touch(self, stale: set[Any], to_run: list[Any]) -> None:
+        """In a parent workflow it is only a warning, since --touch serves the parent's own rules."""
+        if not stale and all(Path(file).exists() for job in to_run for file in job.output):
+            return
+        message = (
+            "--touch cannot make epireach's results current, because they are judged by what they were made from and "
+            "not by their dates. Run without --touch to make those that are missing or out of date."
+            f"{listing(_existing_results(stale))}"
+        )
+        if not self.has_parent:
+            raise InputError(message)
+        _warn(message)
+
+    def _prepare_jobs(self, to_run: list[Any]) -> None:
+        """Here, and not in `on_start`, which Snakemake calls neither for a module nor under --no-hooks."""
+        written = _written_by(to_run)
+        if not self.is_module:
+            check_room({path.parent for path in written})
+        for path, copy in keep_own_files(written):
+            _warn(f"{path} is not as epireach wrote it, and is to be replaced. Your version is kept as {copy.name}.")
+        if self.workflow.local_exec:
+            hold_lifeline()
+        elif not self.has_parent:
+            hand_over(self.workflow, self.loaded)
+
     def _on_planned(self, dag: Any, stale: set[Any]) -> None:
         to_run = [job for job in dag.needrun_jobs() if order_of(job)]
         is_run = self.workflow.execution_settings is not None  # rather than --report, --summary and the like
-        is_real = is_run and not self.workflow.dryrun
-        if outdated := _existing_results(stale):
-            cause = "their settings, inputs or code are not those of now"
-            if is_run:
-                print(f"{len(outdated)} result(s) are to be made again: {cause}.", file=sys.stderr)
-            else:
-                _warn(f"These results are out of date, as {cause}. Run the workflow first:{listing(outdated)}")
+        is_touch = is_run and self.workflow.touch
+        is_real = is_run and not self.workflow.dryrun and not is_touch
         with one_clear_message():
+            if is_run:
+                refuse_overwriting(paths_in(self.loaded.config), _written_by(filter(order_of, dag.jobs)))
+                refuse_overwriting(self.loaded.files, _written_by(to_run))  # results/config.yaml can be run as it is
+            if is_touch:
+                self._refuse_touch(stale, to_run)
+            else:
+                self._tell_outdated(stale, is_run)
             if self.is_module and is_run and to_run:  # Snakemake calls no module's `onstart`
                 if is_real:
                     self._check_jobs(to_run)
                 else:
                     self._check_without_downloads()
-            for path, copy in keep_edits(Path(file) for job in to_run for file in job.output if is_real):
-                _warn(f"{path} was changed after it was made, and is made again. Your version is kept as {copy.name}.")
+            if is_real and to_run:
+                self._prepare_jobs(to_run)
             self._find_leftovers(dag, is_real)
         if self.is_module or not (is_real and to_run):  # else at the end, where it is seen
             self._tell_leftovers()
@@ -185,12 +223,12 @@ class Hooks:
     def on_start(self) -> None:
         jobs = list(self.workflow.dag.needrun_jobs())
         with one_clear_message():
-            check_room({Path(file).parent for job in jobs for file in (*job.output, *job.log)})
             claim_folder()
+            remove_scratch_files(set(_written_by(jobs)))
             self._check_jobs(jobs)
         if is_local := self.workflow.local_exec:
             start_warm_process()
-            _drop_rate_limit(self.workflow.scheduler)
+            drop_rate_limit(self.workflow)
         if self.display:
             slots = self.workflow.cores if is_local else min(self.workflow.nodes, len(jobs))
             self.display.start([job.rule.name for job in jobs], slots, is_local)

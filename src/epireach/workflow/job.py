@@ -2,6 +2,7 @@
 
 A script runs alone as `python SCRIPT --input NAME=PATH… --output NAME=PATH… < settings.json`. A rule
 lists its inputs among the settings, under `input_files`, because thousands of chunks do not fit on a command line.
+Under `due_inputs` it says what each must have been made from.
 """
 
 import argparse
@@ -11,6 +12,7 @@ import logging
 import os
 import sys
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -22,8 +24,9 @@ from epireach.errors import InputError, explain_os_error
 from epireach.files.parquet import Provenance, read_provenance, read_result, write_parts
 from epireach.networks.network import Commuters, Network, names_log
 from epireach.source_digest import file_digest
-from epireach.workflow.messages import MARK, SIGN_VARIABLE
-from epireach.workflow.recipes import USER_FILE, Stamp, stamp_from_files, write_record
+from epireach.workflow.lifeline import follow_lifeline
+from epireach.workflow.messages import LOG_HEADER, MARK, SIGN_VARIABLE
+from epireach.workflow.recipes import USER_FILE, Stamp, checked_stamps, stamp_from_files, write_record
 
 
 @dataclass
@@ -112,7 +115,11 @@ def _start_log(path: Path | None) -> None:
     terminal.addFilter(lambda record: record.name != names_log.name)  # the checks before the jobs have said it
     if path and os.environ.get(SIGN_VARIABLE):
         terminal.setFormatter(logging.Formatter(f"%(log)s{MARK}%(message)s", defaults={"log": path}))
-    handlers: list[logging.Handler] = [terminal, *([logging.FileHandler(path, "w", encoding="utf-8")] if path else [])]
+    handlers: list[logging.Handler] = [terminal]
+    if path:
+        with suppress(OSError):  # on a full disk, the first output says so
+            path.write_text(LOG_HEADER, encoding="utf-8")
+            handlers.append(logging.FileHandler(path, encoding="utf-8"))
     logging.basicConfig(format="%(message)s", handlers=handlers)
     logging.raiseExceptions = False  # on a full disk the log cannot be written either
     for name in ("epireach", "__main__"):
@@ -132,10 +139,13 @@ def run(main: Callable[[Job], None]) -> None:
     for name, _, path in (item.partition("=") for item in arguments.input):
         inputs.setdefault(name, []).append(Path(path))
     outputs = {name: Path(path) for name, _, path in (item.partition("=") for item in arguments.output)}
+    due = settings.pop("due_inputs", {})
+    follow_lifeline()
     try:
         _start_log(arguments.log)
-        stamp = stamp_from_files(Path(sys.argv[0]).absolute(), settings, inputs)
+        stamp = stamp_from_files(Path(sys.argv[0]).absolute(), settings, inputs, due)
         main(Job(inputs, outputs, settings, arguments.mirror, stamp))
+        checked_stamps(inputs, due)  # again, as one may have been replaced before it was read
         for name, output in outputs.items():
             if output.suffix != ".parquet":
                 write_record(output, stamp.of(name))

@@ -1,27 +1,16 @@
-"""Files under results/ that a run would pass over or overwrite. None is deleted or moved."""
+"""Files under results/ that a run would pass over. None is deleted or moved."""
 
-import shutil
-from collections.abc import Collection, Iterable, Iterator
+import re
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from epireach.errors import InputError
 from epireach.files.atomic import write_text
-from epireach.files.parquet import read_provenance
-from epireach.source_digest import file_digest
-from epireach.workflow.recipes import is_edited
+from epireach.workflow.own_files import is_ours
 
 _NOTE = "LEFT_OVER.txt"
 _PAGES = ["report.html", "scenarios/*/report.html", "scenarios/*/places.csv", "scenarios/*/hub.csv"]
 _FIGURES = ["png", "pdf", "txt"]
 _SHOWN = 12
-
-
-def _is_our_table(path: Path) -> bool:
-    try:
-        read_provenance(path)
-    except (InputError, OSError):
-        return False
-    return True
 
 
 def _result_files(results: Path, studies: Collection[str]) -> Iterator[Path]:
@@ -37,7 +26,7 @@ def find_leftovers(results: Path, within: Collection[Path], current: set[Path], 
     in_use = {results, *(folder for path in current for folder in path.parents)}
     found = set()
     for path in set(_result_files(results, studies)) - current:
-        if any(map(path.is_relative_to, within)) and (path.suffix != ".parquet" or _is_our_table(path)):
+        if any(map(path.is_relative_to, within)) and (path.suffix != ".parquet" or is_ours(path)):
             # Not scenarios/ or figures/ as a whole: the name below says more.
             folders = [folder for folder in path.parents if folder.is_relative_to(results) and folder not in in_use]
             named = [folder for folder in folders if folder.parent != results or folder.name in studies]
@@ -58,15 +47,11 @@ def leftover_warning(leftovers: list[str], most: int | None = _SHOWN) -> str:
 
 
 def write_note(results: Path, leftovers: list[str]) -> None:
-    """For whoever opens the folder without having seen the run."""
+    """For whoever opens the folder without having seen the run. A file of that name in other words is the user's."""
+    note, as_written = results / _NOTE, re.escape(leftover_warning([])) + r"(\n  \S+)+\n"
+    if note.exists() and not re.fullmatch(as_written, note.read_text(encoding="utf-8", errors="replace")):
+        return
     if leftovers:
-        write_text(results / _NOTE, leftover_warning(leftovers, None) + "\n")
+        write_text(note, leftover_warning(leftovers, None) + "\n")
     else:
-        (results / _NOTE).unlink(missing_ok=True)
-
-
-def keep_edits(outputs: Iterable[Path]) -> Iterator[tuple[Path, Path]]:
-    """Copy each figure or page that was changed since we wrote it, and give it with its copy."""
-    for path in outputs:
-        if path.suffix != ".parquet" and path.exists() and is_edited(path):
-            yield path, Path(shutil.copy2(path, path.with_stem(f"{path.stem}.edited-{file_digest(path)[:8]}")))
+        note.unlink(missing_ok=True)

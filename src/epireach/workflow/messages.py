@@ -6,9 +6,11 @@ import sys
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 # While this variable is set, a job puts its log's path and the mark before each message.
 SIGN_VARIABLE, MARK = "EPIREACH_SIGN_MESSAGES", "\x1f"
+LOG_HEADER = "# The log of a job of epireach. It is replaced when the job runs again.\n"
 _END = f"{MARK}{MARK}\n".encode()
 
 
@@ -56,7 +58,8 @@ class Intercepted:
         with open(outlet, "rb") as lines:
             for line in lines:
                 if text := line.removesuffix(_END):
-                    hear(text.decode(sys.stderr.encoding, "backslashreplace").rstrip("\n"))
+                    with suppress(Exception):  # if this thread ended, all who write to the pipe would wait for ever
+                        hear(text.decode(sys.stderr.encoding, "backslashreplace").rstrip("\n"))
                 if line.endswith(_END):  # a child may hold the pipe open, so its end cannot be waited for
                     return
 

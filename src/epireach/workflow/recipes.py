@@ -44,6 +44,11 @@ def _joined(stamps: Sequence[Stamp]) -> list[list[Any]]:
     return runs
 
 
+def inputs_digest(stamps: Sequence[Stamp]) -> str:
+    """A short digest of the recipes of one input's files, however they are divided into chunks."""
+    return hashlib.sha256(json.dumps(_joined(stamps)).encode()).hexdigest()[:16]
+
+
 def job_stamp(script: Path, settings: Mapping[str, Any], inputs: Mapping[str, Sequence[Stamp]]) -> Stamp:
     shared = {key: value for key, value in settings.items() if key != "chunk"}
     recipe = [source_digest(script), shared, {name: _joined(inputs[name]) for name in sorted(inputs)}]
@@ -74,10 +79,10 @@ def _read_record(path: Path) -> dict[str, Any]:
         return {}
 
 
-def is_edited(path: Path) -> bool:
-    """Whether a figure or a page is no longer as its job wrote it."""
+def is_as_recorded(path: Path) -> bool:
+    """Whether a figure or a page has a record, and is still as its job wrote it."""
     record = _read_record(path)
-    return bool(record) and record.get("sha256") != file_digest(path)
+    return bool(record) and record.get("sha256") == file_digest(path)
 
 
 def stored_stamp(path: Path) -> Stamp | None:
@@ -85,8 +90,8 @@ def stored_stamp(path: Path) -> Stamp | None:
     try:
         if path.suffix == ".parquet":
             return Stamp(**read_stamp(path))
-        return None if is_edited(path) else Stamp(**_read_record(path)["stamp"])
-    except (InputError, KeyError, TypeError):
+        return Stamp(**_read_record(path)["stamp"]) if is_as_recorded(path) else None
+    except (InputError, KeyError, TypeError, IsADirectoryError):
         return None
 
 
@@ -95,9 +100,27 @@ def input_stamp(name: str, path: Path, digest: Callable[[Path], str] = file_dige
     return (not name.startswith(USER_FILE) and stored_stamp(path)) or Stamp(digest(path))
 
 
-def stamp_from_files(script: Path, settings: Mapping[str, Any], inputs: Mapping[str, Sequence[Path]]) -> Stamp:
-    """That of a job that is about to read these files."""
+def checked_stamps(inputs: Mapping[str, Sequence[Path]], due: Mapping[str, str]) -> dict[str, list[Stamp]]:
+    """The stamps of a job's inputs. `due` has the `inputs_digest` that the run planned for each, where it could."""
     stamps = {name: [input_stamp(name, path) for path in paths] for name, paths in inputs.items()}
+    for name in stamps:
+        if name in due and inputs_digest(stamps[name]) != due[name]:
+            first, *others = inputs[name]
+            which = f"{first}, or another of its {len(others) + 1:,} files," if others else first
+            if name.startswith(USER_FILE):
+                raise InputError(f"{which} was changed after this run began. Run the same command again.")
+            raise InputError(
+                f"{which} was not made from this run's settings, inputs and code, or is damaged. Stop any jobs of an "
+                "earlier run that still write here, and run the same command again."
+            )
+    return stamps
+
+
+def stamp_from_files(
+    script: Path, settings: Mapping[str, Any], inputs: Mapping[str, Sequence[Path]], due: Mapping[str, str]
+) -> Stamp:
+    """That of a job that is about to read these files."""
+    stamps = checked_stamps(inputs, due)
     whole = [name for name in sorted(inputs) if stamps[name][0].output and not stamps[name][0].span]
     digests = {name: [*map(file_digest, inputs[name])] for name in whole}
     return replace(job_stamp(script, settings, stamps), inputs=digests)

@@ -18,6 +18,10 @@ RUN = "{params.command:q} --log {log:q} <<< {params.order.text:q}"
 SMALL = {"mem_mb": 1000, "runtime": 10}
 LARGE = {"mem_mb": 2000, "runtime": 60}
 
+# For each job's first output, what its inputs must have been made from: see `recipes.checked_stamps`. It is filled in
+# when the jobs are planned, which is after Snakemake has asked for their params.
+DUE_INPUTS: dict[Path, dict[str, str]] = {}
+
 
 class Files:
     """A rule's inputs or outputs, written as in a rule."""
@@ -54,9 +58,14 @@ class Order:
     outputs: dict[str, Path]
 
     @property
+    def first_output(self) -> Path:
+        return next(iter(self.outputs.values()))
+
+    @property
     def text(self) -> str:
         """For the script's standard input."""
-        return json.dumps(self.settings | {"input_files": self.inputs}, default=str)
+        files = {"input_files": self.inputs, "due_inputs": DUE_INPUTS.get(self.first_output, {})}
+        return json.dumps(self.settings | files, default=str)
 
     def __repr__(self) -> str:
         return json.dumps(self.settings)  # as Snakemake's report shows it
