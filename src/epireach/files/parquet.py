@@ -17,6 +17,7 @@ import pyarrow.parquet as pq
 
 from epireach.errors import InputError
 from epireach.files.atomic import replacing
+from epireach.files.r_dates import r_metadata
 from epireach.version import __version__
 
 FORMAT_VERSION = 1
@@ -59,7 +60,8 @@ def write_parts(
     tables = map(plain_table, parts)
     pending = next(tables)
     metadata = {_METADATA_KEY: asdict(provenance)} | ({_STAMP_KEY: dict(stamp)} if stamp else {})
-    schema = pending.schema.with_metadata({key: json.dumps(value, sort_keys=True) for key, value in metadata.items()})
+    texts = {key: json.dumps(value, sort_keys=True) for key, value in metadata.items()}
+    schema = pending.schema.with_metadata(texts | r_metadata(pending.schema))
     with (
         replacing(path) as scratch,
         _native(scratch, "wb") as file,
