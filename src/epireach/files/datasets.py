@@ -15,6 +15,8 @@ DOWNLOADS = {
 }
 # Those of countries' ages and contacts.
 BY_AGE = ["locations.csv", "demographics-2024.h5", "prem2021.h5"]
+# GeoNames' places that are districts of a larger town. scripts/data/districts.py makes it.
+DISTRICTS = WORKFLOW / "data" / "tables" / "geonames_districts.csv"
 
 
 class Dataset(NamedTuple):
