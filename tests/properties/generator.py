@@ -360,14 +360,16 @@ class _Generator(Draws):
         if self.is_fitted:
             even = {path: "even" for path, _ in parts(fixed) if path[-1:] == ("allocation",)}
             truth = Runs(replaced(fixed, even), rng=None if self.is_deterministic else np.random.default_rng(self.seed))
-            listed = [self.series(truth, name, last_day) for name in self.some_of(quantities)[:2]]
+            listed = [self.series(fixed, truth, name, last_day) for name in self.some_of(quantities)[:2]]
             keys["fit"] = listed if len(listed) > 1 else listed[0]
             keys["sampler"] = {"effective_draws": 50, "evaluations": 500}  # the least: no property needs convergence
         return keys
 
-    def series(self, truth, quantity, last_day):
+    def series(self, fixed, truth, quantity, last_day):
         """Noisy counts of the reference's outbreak, every other day. The last two may be held out."""
-        keys = {"quantity": quantity, "kind": self.one_of("now", "new", "cumulative")}
+        has_number_now = quantity == "infections" or "stay_days" in fixed["outcomes"][quantity]
+        keys = {"quantity": quantity, "kind": self.one_of("new", "cumulative", *["now"] * has_number_now)}
+        keys |= self.optional(0.4, **({"from_date": self.date(2)} if self.start_date else {"from_day": 3}))
         keys |= self.optional(0.3, place=self.one_of(*self.places), noise=self.one_of("poisson", "negative_binomial"))
         keys |= self.optional(0.3, group=self.one_of(*self.groups)) if self.groups else {}
         days = np.arange(2, last_day, 2)
