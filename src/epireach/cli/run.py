@@ -10,6 +10,7 @@ from pathlib import Path
 import platformdirs
 
 from epireach.locations import CACHE_VARIABLE, WORKFLOW, is_writable
+from epireach.workflow.code_digest import code_digest
 from epireach.workflow.warm.launch import shared_imports
 
 _AS_THE_DEFAULT_PROFILE = ["--rerun-incomplete", "--scheduler", "greedy"]
@@ -49,6 +50,7 @@ def main(arguments: Namespace) -> None:
     with shared_imports():
         sys.argv = _prepare(arguments)
         import_module("epireach.workflow.preflight")  # with the engines, which the checks and the jobs both need
+        code_digest(WORKFLOW / "scripts/scenarios/network.py")  # both need the readers' digests too
     from snakemake.cli import main as snakemake  # in this process, which has imported the config already
 
     gc.freeze()

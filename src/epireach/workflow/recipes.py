@@ -14,7 +14,8 @@ from typing import Any
 from epireach.errors import InputError
 from epireach.files.atomic import write_text
 from epireach.files.parquet import read_stamp
-from epireach.source_digest import file_digest, source_digest
+from epireach.source_digest import file_digest
+from epireach.workflow.code_digest import code_digest
 
 USER_FILE = "user_"  # begins the name of an input that is the user's own file, and so has no provenance
 
@@ -51,7 +52,7 @@ def inputs_digest(stamps: Sequence[Stamp]) -> str:
 
 def job_stamp(script: Path, settings: Mapping[str, Any], inputs: Mapping[str, Sequence[Stamp]]) -> Stamp:
     shared = {key: value for key, value in settings.items() if key != "chunk"}
-    recipe = [source_digest(script), shared, {name: _joined(inputs[name]) for name in sorted(inputs)}]
+    recipe = [code_digest(script), shared, {name: _joined(inputs[name]) for name in sorted(inputs)}]
     return Stamp(hashlib.sha256(json.dumps(recipe).encode()).hexdigest(), settings.get("chunk"))
 
 

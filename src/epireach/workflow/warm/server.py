@@ -18,7 +18,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
-from epireach.source_digest import source_files
+from epireach.workflow.code_digest import code_digest
 from epireach.workflow.warm.client import TAKEN, is_same_user
 
 _ON_INTERRUPT = signal.getsignal(signal.SIGINT)
@@ -36,7 +36,7 @@ class _Imports:
 
     def _load(self, script: str) -> None:
         runpy.run_path(script)
-        source_files(Path(script))  # for the stamps
+        code_digest(Path(script))  # for the stamps
         self._note_versions()
 
     def are_ready(self, script: str) -> bool:
