@@ -176,14 +176,14 @@ class Display:
 
 def take_over_terminal(workflow: Any, on_idle: Callable[[], None]) -> Display | None:
     """None unless a display was asked for, and Snakemake's own flags ask for no other output."""
+    # On a full disk, logging would print a traceback for each line. The display would log that too, without end.
+    logging.raiseExceptions = False
     is_wanted, output = os.environ.pop(DISPLAY_VARIABLE, ""), workflow.output_settings
     screen, file = log_handlers(workflow)
     is_quiet = any(str(about) in ("all", "progress") for about in output.quiet or ())
     wants_more = output.dryrun or output.verbose or output.printshellcmds or output.debug_dag or output.show_failed_logs
     if not is_wanted or not screen or is_quiet or wants_more:
         return None
-    # Logging reports a failed write on standard error, which the display copies to the log: a loop, on a full disk.
-    logging.raiseExceptions = False
     display = Display(screen, file, on_idle)
     screen.filters = [display]
     if file:
