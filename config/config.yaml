@@ -72,6 +72,8 @@ final_size:
     mean_populations: [50, 100, 500, 1000, 5000, 10000]  # N̄, people per patch
     travellers: [0.1, 0.3, 0.5, 0.7, 1.0, 1.5, 2.0, 3.0, 10.0, 30.0]  # wN̄, people per patch and day
     realisations: 100  # for each point
+  # the most for a point of Fig. 3; runs are added only while its gap from another curve is undecided
+  collapse_realisations: 20000
   # The claims on the level at which Fig. 3 saturates
   saturation:
     from_travellers: 10.0  # wN̄; the points of Fig. 3 from here on count as saturated
@@ -113,6 +115,7 @@ arrival_time:
     populations: [100000, 20000000]  # N is uniform between these, people
     seed: 1  # of the populations and flows
   target_city: 7  # Fig. 2: the city of the line whose arrival is shown
+  invariance_sets: 40  # random lines on which the invariance of Fig. 2 is judged
   line_cities: 5  # Fig. 3: cities on each line
   line_sets: 100  # Fig. 3: random sets of populations and flows
   # Figs. 4 and 5
@@ -125,7 +128,7 @@ arrival_time:
   pairs:
     gap: 2.0  # the Δχ beyond which the claims call two cities apart
     bin_width: 1.0  # of Δχ
-  # λ, per day, at which the share of pairs that are apart is judged too
+  # λ, per day, at which the pairs that are apart, and the first cities from a hub, are judged too
   compared_growth_rates: [0.1, 0.25, 1.0]
   # The paper's unshown checks, from the first origin
   checks:
@@ -217,6 +220,8 @@ containment:
     move_spread: 1.0  # coefficient of variation of agents' rates of moving
   structured_realisations: 120  # outbreaks for each point in the structured city
   well_mixed_realisations: 800  # the same in the city that is one place
+  # new cases on which each point of that city is judged; dying outbreaks are added to reach them
+  well_mixed_cases: 50000
   # other cities in which the claims are judged, as factors on `layout`
   compared_cities: [{places: 10, move_rate: 1.0}, {places: 10, move_rate: 0.1}]
   compared_realisations: 30  # outbreaks for each point in those
@@ -299,6 +304,8 @@ contact_network:
     settling_steps: 600  # steps before the measurement begins
     measured_steps: 400  # steps over which the order parameter is averaged
     realisations: 6  # for each point, each on a network of its own
+    # the least at the largest c under Kuperman and Abramson's rule, where a run may die out
+    judged_realisations: 30
   # Serial against concurrent partnerships
   concurrency:
     people: 100000  # an even number

@@ -15,6 +15,7 @@ final_size:
     mean_populations: [50, 500]
     travellers: [0.1, 0.5, 1, 3, 10]
     realisations: 30
+  collapse_realisations: 40
   saturation: {realisations: 100}
   termination:
     transmission_rates: [0, 0.2, 0.3, 0.4, 0.48, 0.5, 0.51, 0.52, 0.7, 1]
@@ -23,6 +24,7 @@ final_size:
 arrival_time:
   realisations: 100
   moment_realisations: 2000
+  invariance_sets: 4
   line_sets: 10
   world: {network: synthetic, origins: [C0, C60]}
   checks: {realisations: 30}
@@ -41,6 +43,7 @@ containment:
   layout: {places: 600}
   structured_realisations: 20
   well_mixed_realisations: 20
+  well_mixed_cases: 200
   compared_realisations: 5
   doses_per_person: [0, 0.25, 0.5, 0.75, 1]
   control: {points: 11}
@@ -50,6 +53,6 @@ contact_network:
   same_coins: {nodes: 60, realisations: 20}
   sis_lifetime: {nodes: [20, 200], probabilities: [0.15, 0.225, 0.26, 0.3, 0.4], max_steps: 200, realisations: 20}
   channel: {layers: 400, realisations: 1000}
-  synchronisation: {nodes: 1000, rewiring: [0.01, 0.2, 0.5, 0.9], settling_steps: 100, measured_steps: 100, realisations: 3}
+  synchronisation: {nodes: 1000, rewiring: [0.01, 0.2, 0.5, 0.9], settling_steps: 100, measured_steps: 100, realisations: 3, judged_realisations: 4}
   concurrency: {people: 2000, probabilities: [0.01, 0.03, 0.05], realisations: 100}
   genealogy: {realisations: 500}

@@ -3,6 +3,7 @@ ARRIVAL_NETWORK = network_files(ARRIVAL.world.network)
 ARRIVAL_CLOCK = ARRIVAL.model_dump(include={"step_days", "max_days"})
 ARRIVAL_ENSEMBLES = ARRIVAL_CLOCK | {"realisations": ARRIVAL.realisations}
 ARRIVAL_WORLD = ARRIVAL.world.model_dump(exclude={"origins"}) | ARRIVAL_CLOCK
+ARRIVAL_GROWTH_RATES = sorted({ARRIVAL.world.growth_rate, *ARRIVAL.compared_growth_rates})
 
 FIGURES["arrival_time"] = {
     "fig1_two_cities": ["two_cities"],
@@ -61,6 +62,20 @@ script_rule(
 
 
 script_rule(
+    "arrival_time_line_gaps",
+    output=Files("results/arrival_time/line_gaps.parquet"),
+    params=stage(
+        "arrival_time/lines",
+        seed=CONFIG.seed,
+        ensembles=ARRIVAL_ENSEMBLES,
+        line=ARRIVAL.line,
+        target_city=ARRIVAL.target_city,
+        sets=ARRIVAL.invariance_sets,
+    ),
+)
+
+
+script_rule(
     "arrival_time_line_sets",
     output=Files("results/arrival_time/line_sets.parquet"),
     params=stage(
@@ -105,9 +120,26 @@ script_rule(
     params=stage(
         "arrival_time/pair_shares",
         origins=ARRIVAL.world.origins,
-        growth_rates=sorted({ARRIVAL.world.growth_rate, *ARRIVAL.compared_growth_rates}),
+        growth_rates=ARRIVAL_GROWTH_RATES,
         gap=ARRIVAL.pairs.gap,
     ),
+)
+
+
+script_rule(
+    "arrival_time_hubs",
+    input=Files(*ARRIVAL_NETWORK),
+    output=Files("results/arrival_time/hubs.parquet"),
+    params=stage(
+        "arrival_time/hubs",
+        seed=CONFIG.seed,
+        origins=ARRIVAL.world.origins,
+        growth_rates=ARRIVAL_GROWTH_RATES,
+        realisations=ARRIVAL.realisations,
+        step_days=ARRIVAL.step_days,
+        large_count=ARRIVAL.world.large_count,
+    ),
+    resources=LARGE,
 )
 
 
@@ -174,7 +206,9 @@ script_rule(
     input=Files(
         "results/arrival_time/moments.parquet",
         "results/arrival_time/line.parquet",
+        "results/arrival_time/line_gaps.parquet",
         "results/arrival_time/line_sets.parquet",
+        "results/arrival_time/hubs.parquet",
         "results/arrival_time/cities.parquet",
         "results/arrival_time/checks.parquet",
         "results/arrival_time/pairs.parquet",

@@ -170,6 +170,7 @@ script_rule(
                 "same_coins",
                 "sis_lifetime",
                 "synchronisation",
+                "picture_infections",
                 "concurrency",
                 "ancestor_times",
             ],

@@ -98,6 +98,22 @@ script_rule(
 
 
 script_rule(
+    "containment_well_mixed_fit",
+    input=Files("results/containment/city_windows.parquet"),
+    output=Files("results/containment/well_mixed.parquet"),
+    params=stage(
+        "containment/well_mixed",
+        seed=CONFIG.seed,
+        masks=CONTAINMENT.masks,
+        uptake=CONTAINMENT.uptake,
+        outbreak=CONTAINMENT.outbreak,
+        cases=CONTAINMENT.well_mixed_cases,
+    ),
+    resources=LARGE,
+)
+
+
+script_rule(
     "containment_claims",
     input=Files(
         "results/containment/factors.parquet",
@@ -105,6 +121,7 @@ script_rule(
         "results/containment/regimes.parquet",
         "results/containment/city_windows.parquet",
         "results/containment/compared_windows.parquet",
+        "results/containment/well_mixed.parquet",
     ),
     output=Files("results/containment/claims.parquet"),
     params=stage("containment/claims"),

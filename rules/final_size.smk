@@ -5,7 +5,7 @@ FINAL_SIZE_GRAPH = ["results/final_size/places.parquet", "results/final_size/flo
 FIGURES["final_size"] = {
     "fig1_monte_carlo": ["monte_carlo"],
     "fig2_reaction_diffusion": ["reaction_diffusion", "places"],
-    "fig3_scaling": ["scaling", "mean_field"],
+    "fig3_scaling": ["collapse", "mean_field"],
     "fig4_termination": ["termination", "time_course"],
     "extra_bimodal": ["monte_carlo_runs"],
     "extra_thresholds": ["termination"],
@@ -58,6 +58,24 @@ script_rule(
     input=Files(sir=final_size_chunks("SIR"), shir=final_size_chunks("SHIR")),
     output=Files(means="results/final_size/{grid}.parquet", runs="results/final_size/{grid}_runs.parquet"),
     params=stage("final_size/summarise"),
+)
+
+
+script_rule(
+    "final_size_collapse",
+    input=Files(*FINAL_SIZE_GRAPH, "results/final_size/scaling_runs.parquet"),
+    output=Files("results/final_size/collapse.parquet"),
+    params=stage(
+        "final_size/collapse",
+        seed=CONFIG.seed,
+        models=FINAL_SIZE_MODELS,
+        grid=FINAL_SIZE.scaling.model_dump(exclude={"realisations"}),
+        max_realisations=FINAL_SIZE.collapse_realisations,
+        short_days=FINAL_SIZE.saturation.days,
+        step_days=FINAL_SIZE.step_days,
+        max_days=FINAL_SIZE.max_days,
+    ),
+    resources=LARGE,
 )
 
 
@@ -166,6 +184,7 @@ script_rule(
     input=Files(
         "results/final_size/monte_carlo_runs.parquet",
         "results/final_size/scaling_runs.parquet",
+        "results/final_size/collapse.parquet",
         "results/final_size/take_off.parquet",
         "results/final_size/mean_field.parquet",
         "results/final_size/first_patches.parquet",

@@ -74,6 +74,7 @@ script_rule(
         "results/resurgence/threshold.parquet",
         "results/resurgence/routes.parquet",
         "results/resurgence/route_summary.parquet",
+        "results/resurgence/series_error.parquet",
         "results/resurgence/progression.parquet",
         "results/resurgence/states.parquet",
         "results/resurgence/diagnoses.parquet",

@@ -1,6 +1,12 @@
 """Simulate two cities, one random line with its averaged forms, or many random lines."""
 
-from epireach.studies.arrival_time.lines import Ensembles, invariance_table, line_sets_table, two_cities_table
+from epireach.studies.arrival_time.lines import (
+    Ensembles,
+    invariance_table,
+    line_gaps_table,
+    line_sets_table,
+    two_cities_table,
+)
 from epireach.workflow.job import Job, run
 
 
@@ -11,6 +17,8 @@ def main(job: Job) -> None:
         job.write("two_cities", two_cities_table(ensembles, **settings["two_cities"]))
     if "line" in job.outputs:
         job.write("line", invariance_table(ensembles, settings["line"], settings["target_city"]))
+    if "line_gaps" in job.outputs:
+        job.write("line_gaps", line_gaps_table(ensembles, settings["line"], settings["target_city"], settings["sets"]))
     if "line_sets" in job.outputs:
         job.write("line_sets", line_sets_table(ensembles, settings["line"], settings["cities"], settings["sets"]))
 

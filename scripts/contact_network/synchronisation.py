@@ -46,12 +46,13 @@ def draw(job: Job) -> Drawing:
         f"{settings['degree']}, with {settings['infectious_steps']} infectious and "
         f"{settings['immune_steps']} immune steps, after Kuperman and Abramson (2001). (a) One run each "
         "under their rule: the chance of infection is the share of infectious neighbours. (b) Points: "
-        f"means of {settings['realisations']} networks with 95% intervals, also under the slides' rule with "
+        f"means of {settings['realisations']} networks ({order['realisations'].max()} for the point that is judged) "
+        "with 95% intervals, also under the slides' rule with "
         f"p = {settings['edge_probability']:g} for each edge. Dashed: theory where all meet anew in each "
         "step."
     )
     if died := order["died_out"].sum():
-        caption += f" {died} of {len(order) * settings['realisations']} runs died out, and count as 0 from then on."
+        caption += f" {died} of {order['realisations'].sum()} runs died out, and count as 0 from then on."
     return Drawing(figure, "Synchronisation", caption)
 
 

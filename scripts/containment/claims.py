@@ -1,7 +1,7 @@
 """Check the paper's claims."""
 
 from epireach.studies.claims import claims_table
-from epireach.studies.containment.city_claims import city_claims
+from epireach.studies.containment.city_claims import city_claims, well_mixed_claim
 from epireach.studies.containment.claims import formula_claims, half_uptake_claims, regime_claims
 from epireach.studies.containment.settings import Masks, Outbreak
 from epireach.workflow.job import Job, run
@@ -14,6 +14,7 @@ def main(job: Job) -> None:
         *formula_claims(job.read("factors"), job.read("products")),
         *half_uptake_claims(mask),
         *city_claims(job.read("city_windows"), job.read("compared_windows"), outbreak, mask),
+        well_mixed_claim(job.read("well_mixed"), mask),
         *regime_claims(job.read("regimes")),
     ]
     job.write("claims", claims_table(claims))

@@ -52,7 +52,7 @@ def draw(job: Job) -> Drawing:
         f"are synthetic. Their parameters, a₀ = {settings['masks']['inward']:g} and a₁ = "
         f"{settings['masks']['outward']:g} are ours, as the paper's text gives none. An outbreak stops at "
         f"{settings['outbreak']['max_cases']:,} cases. The intervals leave out the fit's own bias, which (b) shows: "
-        "susceptibles run low, and dying outbreaks remember their index cases' types.",
+        "susceptibles run low. Index cases are drawn from the stable distribution of types.",
     )
 
 

@@ -11,7 +11,7 @@ from epireach.workflow.job import Job
 
 
 def draw(job: Job) -> Drawing:
-    table, mean_field = job.read("scaling"), job.read("mean_field")
+    table, mean_field = job.read("collapse"), job.read("mean_field")
     people = job.parameters("mean_field")["mean_population"]
     figure, axes = panels(1, 2, sharey=True)
     for panel, letter, name in zip(axes, "ab", ("SIR", "SHIR"), strict=True):
@@ -37,8 +37,10 @@ def draw(job: Job) -> Drawing:
     return Drawing(
         figure,
         "Fig. 3. Final sizes against the number of travellers",
-        f"Monte Carlo means of {table.realisations.min()} realisations at β = {table.transmission_rate[0]:g}, with 95% "
-        f"intervals, set slightly apart sideways. The line is the reaction-diffusion result for {people} people a "
+        f"Monte Carlo means at β = {table.transmission_rate[0]:g}, with 95% intervals, set slightly apart sideways. A "
+        f"point has at least {table.realisations.min():,} realisations, and up to {table.realisations.max():,} where "
+        "the curves needed more to be compared. "
+        f"The line is the reaction-diffusion result for {people} people a "
         f"patch, in which w is the rate on each link. Simulated data, on the network of Fig. 1.{cut_off_note(table)}",
     )
 

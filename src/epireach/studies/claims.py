@@ -14,6 +14,7 @@ Verdict = Literal["reproduced", "differs", "inconclusive", "not_run"]
 
 _ERRORS = 4  # chance alone parts a simulation from an exact value by so many standard errors once in 16,000 times
 _PRECISION = 0.05
+NOT_GIVEN = "The source does not give"
 MATCHES = f"within {_ERRORS} standard errors, with a 95% interval no wider than ±{_PRECISION:.0%}"
 
 
@@ -66,16 +67,27 @@ def all_of(*parts: bool | Finding) -> Finding:
     return min(map(_as_finding, parts), key=lambda part: ("differs", "inconclusive", "reproduced").index(part.verdict))
 
 
-def whichever(choices: Mapping[str, bool | Finding]) -> Finding:
-    """A claim under each of several choices of ours, named as in "with 10 places". They must agree."""
+def not_given(missing: str, detail: str = "") -> Finding:
+    """The verdict hangs on an input that the source leaves out, so no number of realisations can settle it."""
+    return Finding("inconclusive", f"{NOT_GIVEN} {missing}. {detail}".strip())
+
+
+def whichever(choices: Mapping[str, bool | Finding], missing: str = "an input that we had to choose") -> Finding:
+    """A claim under each of our choices for the `missing` input, named as in "with 10 places". They must agree."""
     findings = {name: _as_finding(holds) for name, holds in choices.items()}
-    if len({finding.verdict for finding in findings.values()}) == 1:
+    verdicts = {finding.verdict for finding in findings.values()}
+    if len(verdicts) == 1:
         return next(iter(findings.values()))
     parts = []
     for verdict, verb in {"reproduced": "holds", "differs": "fails", "inconclusive": "is in doubt"}.items():
         if names := [name for name, finding in findings.items() if finding.verdict == verdict]:
-            parts.append(f"it {verb} {', and '.join(names)}")
-    return Finding("inconclusive", f"A choice of ours could turn it: {'; '.join(parts)}.")
+            parts.append(f"{verb} {', and '.join(names)}")
+    detail = f"The claim {'; it '.join(parts)}."
+    if {"reproduced", "differs"} <= verdicts:
+        return not_given(missing, detail)
+    # No choice is known to turn it, so the source is not to blame.
+    unsettled = next(finding for finding in findings.values() if finding.verdict == "inconclusive")
+    return Finding("inconclusive", f"{unsettled.cause} {detail}")
 
 
 @dataclass(frozen=True, kw_only=True)

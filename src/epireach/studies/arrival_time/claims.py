@@ -7,8 +7,13 @@ import pandas as pd
 from scipy.stats import pearsonr
 
 from epireach.estimates import Estimate, mean_estimate, normal_estimate
+from epireach.studies.arrival_time.hubs import FIRST_CITIES, HUB_SHARE
 from epireach.studies.arrival_time.two_cities import GUMBEL_DEVIATION, gumbel_mean, normalised_mean
 from epireach.studies.claims import Claim, all_of, whichever, within
+
+_SAME_DISTRIBUTION = 0.1  # the largest gap between two cumulative distributions that count as one
+_FAR_APART = 10
+_GROWTH_RATE = "the growth rate λ of its simulations on the world network"
 
 
 def _correlation(table: pd.DataFrame) -> Estimate:
@@ -48,6 +53,39 @@ def two_city_claims(moments: pd.DataFrame) -> Iterator[Claim]:
         note="The paper calls this the variance. No arrival is before day 0, which cuts the law's long tail."
         + "".join(f" At w/(Nλ) = {row['travel_ratio']:g} it is {row['deviation']:.3f}." for row in others),
     )
+    # The Dvoretzky-Kiefer-Wolfowitz band holds for the whole distribution at once.
+    gap, reach = least["law_gap"], np.sqrt(np.log(2 / 0.05) / (2 * least["realisations"]))
+    distance = Estimate(gap, max(gap - reach, 0), gap + reach)
+    yield Claim(
+        id="arrival_time.two_city_law",
+        statement="With little travel, the whole distribution of that arrival time is the Gumbel law of Eq. 4.",
+        published="good agreement",
+        criterion=f"At w/(Nλ) = {ratio:g}, the two cumulative distributions are within {_SAME_DISTRIBUTION} of each "
+        "other at the end of every step.",
+        measured=distance,
+        holds=within(distance, high=_SAME_DISTRIBUTION),
+        note=" ".join(f"At w/(Nλ) = {row['travel_ratio']:g} the gap is {row['law_gap']:.3f}." for row in others),
+    )
+
+
+def invariance_claim(lines: pd.DataFrame) -> Claim:
+    """The paper shows one random line and does not give it, so the typical line is judged."""
+    inflated, deflated = mean_estimate(lines.gap), mean_estimate(lines.held_out_gap)
+    gap = Estimate((inflated.value + deflated.value) / 2, deflated.low, inflated.high)
+    return Claim(
+        id="arrival_time.geometric_mean_invariance",
+        statement="On a line, replacing flows or populations by their geometric mean leaves the whole distribution "
+        "of the arrival time as it is.",
+        published="invariant",
+        criterion="The largest gap that the three replacements open between cumulative distributions at the last "
+        f"city is under {_SAME_DISTRIBUTION}, on average over {len(lines)} random lines. Measured: midway between an "
+        "estimate that sampling error inflates and one that it deflates; the interval covers both.",
+        measured=gap,
+        holds=within(gap, high=_SAME_DISTRIBUTION),
+        note=f"The inflated gap is under {_SAME_DISTRIBUTION} on {(lines.gap < _SAME_DISTRIBUTION).sum()} of the "
+        f"lines, and runs from {lines.gap.min():.2f} to {lines.gap.max():.2f}. Fig. 2 shows one line; "
+        "`arrival_time.mean_invariance` judges its means.",
+    )
 
 
 def line_claims(runs: pd.DataFrame, sets: pd.DataFrame, growth_rate: float) -> Iterator[Claim]:
@@ -60,8 +98,8 @@ def line_claims(runs: pd.DataFrame, sets: pd.DataFrame, growth_rate: float) -> I
         for name in means.index.drop("nothing")
     ]
     yield Claim(
-        id="arrival_time.geometric_mean_invariance",
-        statement="On a line, replacing flows or populations by their geometric mean leaves arrival as it is.",
+        id="arrival_time.mean_invariance",
+        statement="Those replacements leave the mean arrival time very nearly as it is.",
         published="within about 5%",
         criterion="The mean arrival day at the last city changes by at most 5%. Measured: the largest change.",
         measured=max(changes),
@@ -103,6 +141,26 @@ def world_claims(cities: pd.DataFrame, checks: pd.DataFrame, growth_rate: float)
         holds=all_of(*(within(correlation, 0.9) for correlation in correlations)),
         note=f"χ/λ less the simulated day averages {min(late):+.1f} to {max(late):+.1f} days, by origin.",
     )
+    excess = [mean_estimate((table.chi - growth_rate * table.mean_day).dropna()) for _, table in origins]
+    yield Claim(
+        id="arrival_time.world_overestimate",
+        statement="On the world air network, χ overestimates λ⟨t⟩.",
+        published="overestimates",
+        criterion="χ − λ⟨t⟩ is above 0 on average over the cities, for each origin. Measured: the least.",
+        measured=min(excess),
+        holds=all_of(*(within(each, 0) for each in excess)),
+    )
+    compared = [table.dropna(subset=["chi", "mean_day"]).set_index("hops")[["chi", "mean_day"]] for _, table in origins]
+    correlations = [_correlation(table - table.groupby("hops").transform("mean")) for table in compared]
+    yield Claim(
+        id="arrival_time.same_hops",
+        statement="χ tells which city is reached first even among those that are equally many flights away.",
+        published="with accuracy",
+        criterion="Pearson's r of χ with ⟨t⟩ is above 0.9 for each origin, once the mean of each at the same number "
+        "of hops is taken off. Measured: the least.",
+        measured=min(correlations),
+        holds=all_of(*(within(correlation, 0.9) for correlation in correlations)),
+    )
     correlations = [_correlation(table) for _, table in checks.groupby("check")]
     yield Claim(
         id="arrival_time.other_models",
@@ -111,6 +169,25 @@ def world_claims(cities: pd.DataFrame, checks: pd.DataFrame, growth_rate: float)
         criterion="Pearson's r of χ with ⟨t⟩ is above 0.9 in each of the three. Measured: the least.",
         measured=min(correlations),
         holds=all_of(*(within(correlation, 0.9) for correlation in correlations)),
+    )
+
+
+def hub_claim(hubs: pd.DataFrame) -> Claim:
+    lags = {
+        f"at λ = {rate:g}": [normal_estimate(row.lag, row.lag_se) for row in rows.itertuples()]
+        for rate, rows in hubs.groupby("growth_rate")
+    }
+    ranges = [f"{min(own).value:+.2f} to {max(own).value:+.2f} {name}" for name, own in lags.items()]
+    return Claim(
+        id="arrival_time.hub_first_cities",
+        statement="From a hub, the first cities are reached later than χ says.",
+        published="λ⟨t⟩ above χ",
+        criterion=f"λ⟨t⟩ − χ is above 0 on average over the {FIRST_CITIES} cities of least χ, from each origin with "
+        f"direct links to {HUB_SHARE:.0%} of the cities or more, at each growth rate. Measured: the least.",
+        measured=min((lag for own in lags.values() for lag in own), default=None),
+        holds=bool(lags)
+        and whichever({name: all_of(*(within(lag, 0) for lag in own)) for name, own in lags.items()}, _GROWTH_RATE),
+        note=f"From {' and '.join(hubs.origin.unique())} it is {'; '.join(ranges)}." if lags else "No origin is a hub.",
     )
 
 
@@ -129,10 +206,11 @@ def pair_claims(pairs: pd.DataFrame, pair_shares: pd.DataFrame, gap: float) -> I
             {
                 f"at λ = {rate:g}": all_of(*(within(share, 0.7, 0.9) for share in by_origin))
                 for rate, by_origin in pair_shares.groupby("growth_rate").share_beyond
-            }
+            },
+            _GROWTH_RATE,
         ),
         note=f"From {shares.min():.3f} to {shares.max():.3f} by origin, and from {pair_shares.share_beyond.min():.3f} "
-        f"to {pair_shares.share_beyond.max():.3f} over the growth rates. The network, the origins and λ are ours.",
+        f"to {pair_shares.share_beyond.max():.3f} over the growth rates. The paper's network is proprietary, so ours is another.",
     )
     ranked = [normal_estimate(row.ranked_beyond, row.ranked_beyond_se) for row in apart.itertuples()]
     yield Claim(
@@ -142,4 +220,30 @@ def pair_claims(pairs: pd.DataFrame, pair_shares: pd.DataFrame, gap: float) -> I
         criterion="Over 70% of them are ranked right, for each origin; a tie counts as half. Measured: the least.",
         measured=min(ranked),
         holds=all_of(*(within(share, 0.7) for share in ranked)),
+    )
+
+
+def ranking_claims(pairs: pd.DataFrame) -> Iterator[Claim]:
+    """The two ends of Fig. 5. Where its bins have no edge at Δχ = 10, the edge below is taken, which is stricter."""
+    edge = pairs.gap[pairs.gap <= _FAR_APART].max()
+    far = pairs[(pairs.gap == edge) & (pairs.share_beyond > 0) & (pairs.gap.max() >= _FAR_APART)]
+    ranked = [normal_estimate(row.ranked_beyond, row.ranked_beyond_se) for row in far.itertuples()]
+    yield Claim(
+        id="arrival_time.far_pairs_ranked",
+        statement=f"χ puts almost all pairs of cities with Δχ > {_FAR_APART} in the right order.",
+        published="almost all",
+        criterion=f"Over 95% of the pairs with Δχ > {edge:g} are ranked right, for each origin. Measured: the least.",
+        measured=min(ranked, default=None),
+        holds=bool(ranked) and all_of(*(within(share, 0.95) for share in ranked)),
+        note="" if ranked else "No two cities are so far apart.",
+    )
+    tied = [normal_estimate(row.ranked, row.ranked_se) for row in pairs[pairs.gap == 0].itertuples()]
+    yield Claim(
+        id="arrival_time.tied_pairs_ranked",
+        statement="Where Δχ is 0, half of the pairs are ranked right, as by a guess.",
+        published="0.5",
+        criterion=f"Of the pairs with Δχ up to {pairs.gap[pairs.gap > 0].min():g}, the share that is ranked right is "
+        "within 0.05 of 0.5, for each origin. Measured: the farthest.",
+        measured=max(tied, key=lambda share: abs(share.value - 0.5)),
+        holds=all_of(*(within(share, 0.45, 0.55) for share in tied)),
     )

@@ -50,25 +50,58 @@ def _random_line(settings: Mapping[str, Any], name: str, cities: int) -> tuple[N
     return rng.uniform(smallest, largest, cities), rng.uniform(fewest, most, cities - 1)
 
 
-def invariance_table(ensembles: Ensembles, settings: Mapping[str, Any], target_city: int) -> pd.DataFrame:
-    """Arrival at the end of one random line, and with its flows, populations or both set to their geometric mean."""
-    populations, travellers = _random_line(settings, "line", target_city + 1)
+def _averaged_lines(populations: NDArray[Any], travellers: NDArray[Any]) -> dict[str, Network]:
+    """A line, and the same with its flows, populations or both set to their geometric mean."""
     # The last city's own size plays no part in when it is reached.
     even_populations, even_travellers = np.full_like(populations, gmean(populations[:-1])), gmean(travellers)
-    lines = {
+    return {
         "nothing": line(populations, travellers),
         "travellers": line(populations, even_travellers),
         "populations": line(even_populations, travellers),
         "both": line(even_populations, even_travellers),
     }
+
+
+def invariance_table(ensembles: Ensembles, settings: Mapping[str, Any], target_city: int) -> pd.DataFrame:
+    """Arrival at the end of one random line, and of its averaged forms."""
     parts = []
-    for averaged, network in lines.items():
+    for averaged, network in _averaged_lines(*_random_line(settings, "line", target_city + 1)).items():
         days = ensembles.days(f"line/{averaged}", network, settings["growth_rate"])[:, -1]
         distance = chi(network, 0, settings["growth_rate"])[-1]
         parts.append(
             pd.DataFrame({"averaged": averaged, "chi": distance, "realisation": range(len(days)), "day": days})
         )
     return pd.concat(parts)
+
+
+def distribution_gaps(days: NDArray[np.float64]) -> tuple[float, float]:
+    """The largest gap between the cumulative distribution of days[0] and that of another row of [line, realisation].
+
+    Sampling error inflates the plain gap, which comes first. The second is too small instead: half of the runs
+    choose the row, the day and the sign, and the other half measure the gap there.
+    """
+    ends = np.unique(days)
+
+    def gaps(sample: NDArray[np.float64]) -> NDArray[np.float64]:
+        shares = np.array([np.searchsorted(np.sort(row), ends, side="right") / len(row) for row in sample])
+        return (shares[1:] - shares[0]).ravel()
+
+    halves = gaps(days[:, ::2]), gaps(days[:, 1::2])
+    held_out = [(np.sign(one) * other)[np.abs(one).argmax()] for one, other in (halves, halves[::-1])]
+    return float(np.abs(gaps(days)).max()), float(np.mean(held_out))
+
+
+def line_gaps_table(ensembles: Ensembles, settings: Mapping[str, Any], target_city: int, sets: int) -> pd.DataFrame:
+    """For each of many random lines, how far averaging moves the distribution of arrival at its end."""
+    rows = []
+    for number in range(sets):
+        lines = _averaged_lines(*_random_line(settings, f"gaps/{number}", target_city + 1))
+        days = [
+            ensembles.days(f"gaps/{number}/{averaged}", network, settings["growth_rate"])[:, -1]
+            for averaged, network in lines.items()
+        ]
+        rows.append((number, *distribution_gaps(np.array(days))))
+    return pd.DataFrame(rows, columns=["set", "gap", "held_out_gap"])
 
 
 def line_sets_table(ensembles: Ensembles, settings: Mapping[str, Any], cities: int, sets: int) -> pd.DataFrame:

@@ -26,11 +26,19 @@ def normalised_mean(ratio: float) -> float:
     return float(np.exp(ratio) * exp1(ratio))
 
 
+def law_gap(times: NDArray[np.float64], ratio: float) -> float:
+    """The Kolmogorov distance of a sample of λt from Eq. 4, at the ends of the steps in which arrivals fell."""
+    ends, counts = np.unique(times, return_counts=True)
+    return float(np.abs(counts.cumsum() / len(times) + np.expm1(-ratio * np.exp(ends))).max())
+
+
 def moments_table(runs: pd.DataFrame, growth_rate: float) -> pd.DataFrame:
-    """The mean and the standard deviation of λt for each travel ratio; null if a run never arrived."""
+    """The mean and standard deviation of λt, and its `law_gap`, by travel ratio; null if a run never arrived."""
     rows = []
     for ratio, days in runs.groupby("travel_ratio").day:
         times = growth_rate * days.to_numpy()
         mean, deviation, root = times.mean(), times.std(ddof=1), np.sqrt(len(times))
-        rows.append((ratio, mean, deviation / root, deviation, ((times - mean) ** 2).std() / root / (2 * deviation)))
-    return pd.DataFrame(rows, columns=["travel_ratio", "mean", "mean_se", "deviation", "deviation_se"])
+        deviation_error = ((times - mean) ** 2).std() / root / (2 * deviation)
+        rows.append((ratio, mean, deviation / root, deviation, deviation_error, law_gap(times, ratio), len(times)))
+    columns = ["travel_ratio", "mean", "mean_se", "deviation", "deviation_se", "law_gap", "realisations"]
+    return pd.DataFrame(rows, columns=columns)

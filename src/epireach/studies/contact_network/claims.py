@@ -42,7 +42,7 @@ def branching_claims(waves: pd.DataFrame, settings: Settings) -> list[Claim]:
     p, low_p = settings["high_probability"], settings["low_probability"]
     high, low = (waves[waves["probability"] == value].set_index("wave") for value in (p, low_p))
     exact, wave = ultimate_survival(k, p), min(last, 10, int(np.log(1e8) / np.log(k)))
-    survival, cases = high.loc[last], high.loc[wave]
+    survival, cases, early = high.loc[last], high.loc[wave], high.loc[min(last, 2)]
     return [
         _claim(
             "survival",
@@ -52,6 +52,14 @@ def branching_claims(waves: pd.DataFrame, settings: Settings) -> list[Claim]:
             measured=share_estimate(int(survival["alive"]), runs),
             holds=matches(share_estimate(int(survival["alive"]), runs), exact),
             note=f"The recursion gives {survival['survival_theory']:.4f} for that wave.",
+        ),
+        _claim(
+            "survival_by_wave",
+            statement="The probability of surviving n waves follows q_n = 1 − (1 − p q_(n−1))^k.",
+            published=f"{early['survival_theory']:.4f} at k = {k}, p = {p:g}, n = {early.name}",
+            criterion=f"The share of processes alive in that wave is q_n, {MATCHES}.",
+            measured=share_estimate(int(early["alive"]), runs),
+            holds=matches(share_estimate(int(early["alive"]), runs), early["survival_theory"]),
         ),
         _claim(
             "dies_below_one",
@@ -86,6 +94,34 @@ def channel_claim(channel: pd.DataFrame, settings: Settings) -> Claim:
         measured=mean_estimate(layers),
         holds=all_of(_all_end(channel.iloc[-1], alive[0]), matches(mean_estimate(layers), exact)),
         note=f"{alive[-1]} of {alive[0]:,} outbreaks reached the last layer, {settings['layers']}.",
+    )
+
+
+def channel_bound_claim(channel: pd.DataFrame, settings: Settings) -> Claim:
+    alive, bound = channel["alive"].to_numpy(), (1 - settings["probability"]) ** 4
+    ending = share_estimate(int(alive[0] - alive[-1]), int(alive[:-1].sum()))
+    return _claim(
+        "channel_bound",
+        statement="At each layer of the channel, the disease dies out at least as often as all four edges fail.",
+        published=f"above (1 − p)⁴ = {bound:.3g}",
+        criterion="Of all the steps from an infected layer, the share that infect nobody is above that.",
+        measured=ending,
+        holds=within(ending, bound),
+    )
+
+
+def partnership_claim(infections: pd.DataFrame) -> Claim:
+    """`infections` holds the pictures' outbreaks, in which every contact transmits. Node 0 is u, and node 2 is w."""
+    expected = {("serial/u", 2): True, ("serial/w", 0): False, ("concurrent/u", 2): True, ("concurrent/w", 0): True}
+    reached = set(zip(infections["picture"], infections["node"], strict=True))
+    right = sum((path in reached) == is_open for path, is_open in expected.items())
+    return _claim(
+        "partnership_order",
+        statement="Serial partnerships let a disease pass only from u to w, and concurrent ones either way.",
+        published="one way; both ways",
+        criterion="With certain transmission, all 4 outbreaks, from u and from w in each timing, end as stated.",
+        measured=right,
+        holds=right == len(expected),
     )
 
 

@@ -117,6 +117,9 @@ class Synchronisation(Section):
     settling_steps: Whole = setting(600, "steps before the measurement begins", le=10**6)
     measured_steps: Horizon = setting(400, "steps over which the order parameter is averaged")
     realisations: SampleSize = setting(6, "for each point, each on a network of its own")
+    judged_realisations: SampleSize = setting(
+        30, "the least at the largest c under Kuperman and Abramson's rule, where a run may die out"
+    )
 
     @model_validator(mode="after")
     def _fits_the_ring(self) -> Self:

@@ -1,7 +1,5 @@
 """SIRS on small worlds, after Kuperman and Abramson (2001)."""
 
-from itertools import product
-
 import numpy as np
 import pandas as pd
 
@@ -27,6 +25,7 @@ def synchronisation(
     settling_steps: int,
     measured_steps: int,
     realisations: int,
+    judged_realisations: int,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The mean order parameter for each rule and c, and the prevalence in the first realisations.
 
@@ -42,10 +41,13 @@ def synchronisation(
         return float(order_parameter(incidence, cycle)[-measured_steps:].mean())
 
     runs, series = [], []
-    for share, number in product(rewiring, range(realisations)):
+    design = [(share, number, [*rules]) for share in rewiring for number in range(realisations)]
+    design += [(rewiring[-1], number, ["share_of_neighbours"]) for number in range(realisations, judged_realisations)]
+    for share, number, own_rules in design:
         stage = f"contact_network/synchronisation/{share}"
         graph = small_world(nodes, degree, share, generator(seed, stage, number))
-        for rule, (probability, _) in rules.items():
+        for rule in own_rules:
+            probability, _ = rules[rule]
             disease = ContactDisease((InfectiousStage(probability, infectious_steps),), immune_steps, rule=rule)
             (key,) = stream_keys(seed, f"{stage}/{rule}", range(number, number + 1))
             infections = ContactEngine(graph, disease, round(first_share * nodes), steps).infections(key)
@@ -63,7 +65,7 @@ def synchronisation(
     points = pd.DataFrame(runs, columns=["rule", "rewiring", "order", "died_out"]).groupby(["rule", "rewiring"])
     rows = [
         {"rule": rule, "rewiring": share, **mean_columns("order", group["order"])}
-        | {"died_out": group["died_out"].sum(), "well_mixed_order": well_mixed[rule]}
+        | {"died_out": group["died_out"].sum(), "well_mixed_order": well_mixed[rule], "realisations": len(group)}
         for (rule, share), group in points
     ]
     return pd.DataFrame(rows), pd.concat(series, ignore_index=True)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from epireach.compiling import inline, inner, kernel
 from epireach.errors import InputError, require_fraction
@@ -29,6 +29,9 @@ from epireach.theory.arguments import require_count, require_non_negative, requi
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int32]
+
+TYPES = 8  # vaccinated or not, then with a mask or not, then with the app or not; the last varies fastest
+_TRIES = 50  # for each agent and index case, before the search for index cases gives up
 
 
 class Measures(NamedTuple):
@@ -164,6 +167,30 @@ def _transmits(stream: Stream, traits: np.uint64, measures: Floats, source: int,
 
 
 @inner
+def _draw_index_cases(
+    stream: Stream,
+    traits: np.uint64,
+    measures: Floats,
+    weights: Floats,
+    count: int,
+    infected: NDArray[np.bool_],
+    infectious: Integers,
+) -> bool:
+    """Random agents, each accepted with its type's weight. False if too few agents have a weight."""
+    active = 0
+    for _ in range(_TRIES * count * len(infected)):
+        agent, kind = below(stream, len(infected)), 0
+        for trait in range(3):
+            kind = 2 * kind + (not _has(traits, agent, trait, measures[trait]))
+        if not infected[agent] and (weights[kind] >= 1 or uniform(stream) < weights[kind]):
+            infected[agent], infectious[active] = True, agent
+            active += 1
+            if active == count:
+                return True
+    return False
+
+
+@inner
 def _spread(
     stream: Stream,
     traits: np.uint64,
@@ -207,6 +234,7 @@ def _realise(
     neighbours: Integers,
     rates: Floats,
     measures: Floats,
+    index_weights: Floats,
     disease: _Disease,
     crowd: _Crowd,
     streams: Stream,
@@ -215,7 +243,8 @@ def _realise(
     active: NDArray[np.int64],
     cases: NDArray[np.int64],
     infectious_days: Floats,
-) -> None:
+) -> bool:
+    """False if the index cases cannot be drawn."""
     walk, traits, moving = streams[len(measures) :], substream(key, 0), len(first_link) > 2
     walk[0] = substream(key, 1)
     for agent in range(len(rates) if moving else 0):
@@ -224,12 +253,11 @@ def _realise(
         crowd.next_move[agent] = exponential(walk) / rates[agent]
     for row in range(len(measures)):
         # Each outbreak starts the same stream, so none depends on which others are simulated.
-        streams[row], active[row], cases[row, 0] = substream(key, 2), 0, disease.index_cases
-        while active[row] < disease.index_cases:
-            agent = below(streams[row:], len(rates))
-            if not infected[row, agent]:
-                infected[row, agent], infectious[row, active[row]] = True, agent
-                active[row] += 1
+        streams[row], active[row], cases[row, 0] = substream(key, 2), disease.index_cases, disease.index_cases
+        if not _draw_index_cases(
+            streams[row:], traits, measures[row], index_weights[row], active[row], infected[row], infectious[row]
+        ):
+            return False
     fullest = len(rates)
     for step in range(cases.shape[1] - 1):
         if moving:
@@ -249,6 +277,15 @@ def _realise(
                 cases[row, step],
             )
             infectious_days[row, step + 1] = infectious_days[row, step] + added
+    return True
+
+
+def _checked_weights(given: ArrayLike | None, rows: int) -> Floats:
+    """As [set of measures, type], with 1 the largest of each row."""
+    weights = np.ones((rows, TYPES)) if given is None else np.array(given, float)
+    if weights.shape != (rows, TYPES) or not np.all(np.isfinite(weights) & (weights >= 0)) or not weights.any(1).all():
+        raise InputError(f"index_weights needs a row for each set of measures: {TYPES} numbers, 0 or more, not all 0.")
+    return weights / weights.max(axis=1, keepdims=True)
 
 
 def simulate_city(
@@ -264,8 +301,12 @@ def simulate_city(
     max_cases: int = 1500,
     seed: int = 1,
     stage: str = "city",
+    index_weights: ArrayLike | None = None,
 ) -> CityOutbreaks:
-    """Outbreaks from `index_cases` random agents, whatever their traits, until `days` or `max_cases`.
+    """Outbreaks from `index_cases` random agents, until `days` or `max_cases`.
+
+    `index_weights[set of measures, type]` is an agent's relative probability of being an index case, with the types
+    in the order of `graph_product` for vaccination, masks and the app. By default all agents are equally likely.
 
     An infectious agent contacts each other agent in its place at `transmission_rate` (per day) over the mean
     number of agents in a place, so crowded places spread more. `days` is rounded up to whole steps.
@@ -290,7 +331,8 @@ def simulate_city(
     steps, rows = math.ceil(round(days / step_days, 9)), len(measures)
     pair_rate = transmission_rate * places / agents
     disease = _Disease(pair_rate, float(recovery_rate), float(step_days), int(index_cases), int(max_cases))
-    model = city.first_link, city.neighbours, city.move_rates, np.array(measures, float), disease
+    weights = _checked_weights(index_weights, rows)
+    model = city.first_link, city.neighbours, city.move_rates, np.array(measures, float), weights, disease
     first = np.append(0, np.full(places, agents)).astype(np.int32)
     crowd = _Crowd(np.zeros(agents, np.int32), np.empty(agents), first, np.arange(agents, dtype=np.int32))
     streams, active = np.empty(rows + 1, np.uint64), np.empty(rows, np.int64)
@@ -299,5 +341,9 @@ def simulate_city(
     infectious_days = np.zeros(cases.shape)
     for run, key in enumerate(stream_keys(seed, stage, realisations)):
         infected[:] = False
-        _realise(key, *model, crowd, streams, infected, infectious, active, cases[run], infectious_days[run])
+        if not _realise(key, *model, crowd, streams, infected, infectious, active, cases[run], infectious_days[run]):
+            raise InputError(
+                f"Under some measures, fewer than {index_cases} of the {agents:,} agents can be index cases. "
+                "Lower index_cases or the shares with a measure, or raise agents."
+            )
     return CityOutbreaks(np.arange(steps + 1.0) * step_days, cases, infectious_days, cases[..., -1] >= max_cases)

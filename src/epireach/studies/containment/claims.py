@@ -59,12 +59,11 @@ def half_uptake_claims(mask: Masks) -> list[Claim]:
         ),
     }
     products = np.arange(1000) / 1000
-    fits = {
-        name: np.array([abs(factor(*shares, Masks(inward=product, outward=1)) - published) for product in products])
-        <= _ABOUT
+    gaps = {
+        name: np.abs([factor(*shares, Masks(inward=product, outward=1)) - published for product in products])
         for name, (_, shares, published) in statements.items()
     }
-    together = "Some" if np.all(list(fits.values()), axis=0).any() else "No"
+    fits, worst = {name: gap <= _ABOUT for name, gap in gaps.items()}, np.max(list(gaps.values()), axis=0)
     claims = []
     for name, (statement, shares, published) in statements.items():
         fitting = products[fits[name]]
@@ -79,12 +78,23 @@ def half_uptake_claims(mask: Masks) -> list[Claim]:
                 criterion=f"Λ by Eq. 20 is within {_ABOUT} of {published:.2g}, whatever a mask lets through. "
                 "Measured: with our masks.",
                 measured=factor(*shares, mask),
-                holds=whichever(choices),
-                note=f"The paper gives neither a₀ nor a₁; ours have a₀a₁ = {mask.inward * mask.outward:.3g}. "
-                f"{together} value fits all three of its examples at half uptake.",
+                holds=whichever(choices, "a₀ or a₁, the shares of transmissions that a mask lets through"),
+                note=f"Our masks have a₀a₁ = {mask.inward * mask.outward:.3g}. `containment.examples_agree` judges "
+                "whether any one mask fits all three examples.",
             )
         )
-    return claims
+    together = Claim(
+        id="containment.examples_agree",
+        statement="The paper's three examples at half uptake all follow from Eq. 20.",
+        published="Λ ≈ 0.8, 0.5 and 0.33",
+        criterion=f"Some a₀a₁ from 0 to 1 puts all three within {_ABOUT} of the paper's values. Measured: the largest "
+        "of the three gaps, for the mask that makes it least.",
+        measured=worst.min(),
+        holds=within(worst.min(), high=_ABOUT),
+        note=f"The best mask has a₀a₁ = {products[worst.argmin()]:.2f}. Masks alone leave 0.8 only if they do little "
+        "more than the app, and masks with the app leave a half only if they do much more.",
+    )
+    return [*claims, together]
 
 
 def regime_claims(regimes: pd.DataFrame) -> list[Claim]:

@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from epireach.studies.containment.multitype import multitype_incidence
 from epireach.studies.containment.settings import Control, Masks, Regimes
@@ -33,6 +34,21 @@ def factor(vaccinated: float, masks: float, app: float, mask: Masks) -> float:
 
 def _graphs(vaccinated: float, masks: float, app: float, mask: Masks) -> list[TypeGraph]:
     return [vaccination_graph(vaccinated), mask_graph(masks, mask.inward, mask.outward), app_graph(app)]
+
+
+def stable_type_weights(vaccinated: float, masks: float, app: float, mask: Masks) -> NDArray[np.float64]:
+    """Each of the 8 types' share of the cases in a settled outbreak, over its share of the people.
+
+    The cases' shares are the leading left eigenvector of the mixing matrix. Where nothing spreads there is none,
+    and all types weigh the same.
+    """
+    weights = np.ones(1)
+    for graph, share in zip(_graphs(vaccinated, masks, app, mask), (vaccinated, masks, app), strict=True):
+        values, vectors = np.linalg.eig(graph.mixing.T)
+        people = np.array([share, 1 - share])
+        cases = np.abs(vectors[:, values.real.argmax()]) if values.real.max() > 0 else people
+        weights = np.kron(weights, np.divide(cases / cases.sum(), people, out=np.zeros(2), where=people > 0))
+    return weights
 
 
 def type_graph_table(mask: Masks) -> pd.DataFrame:

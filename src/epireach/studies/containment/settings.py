@@ -112,6 +112,9 @@ class Containment(Section):
     layout: Layout = setting(Layout(), "The structured city")
     structured_realisations: SampleSize = setting(120, "outbreaks for each point in the structured city")
     well_mixed_realisations: SampleSize = setting(800, "the same in the city that is one place")
+    well_mixed_cases: Count = setting(
+        50_000, "new cases on which each point of that city is judged; dying outbreaks are added to reach them"
+    )
     compared_cities: Distinct[LayoutFactors] = setting(
         [LayoutFactors(places=10), LayoutFactors(places=10, move_rate=0.1)],
         "other cities in which the claims are judged, as factors on `layout`",

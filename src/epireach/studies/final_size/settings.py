@@ -109,6 +109,9 @@ class FinalSize(Section):
     monte_carlo: MonteCarlo = setting(MonteCarlo(), "Fig. 1")
     reaction_diffusion: ReactionDiffusion = setting(ReactionDiffusion(), "Fig. 2")
     scaling: Scaling = setting(Scaling(), "Fig. 3")
+    collapse_realisations: SampleSize = setting(
+        20_000, "the most for a point of Fig. 3; runs are added only while its gap from another curve is undecided"
+    )
     saturation: Saturation = setting(Saturation(), "The claims on the level at which Fig. 3 saturates")
     first_patch_rates: Ascending[NonNegative] = setting(
         [0.26, 0.28, 0.52], "β, per day, at which Fig. 2 is solved from the smallest and the largest patch too"

@@ -4,11 +4,14 @@ import numpy as np
 import pandas as pd
 
 from epireach.estimates import Estimate, normal_estimate
-from epireach.studies.claims import MATCHES, Claim, Finding, all_of, matches, whichever, within
+from epireach.studies.claims import MATCHES, Claim, Finding, all_of, matches, not_given, whichever, within
+from epireach.studies.resurgence.communities import Community
 
 _AREAS = 51  # the states and the District of Columbia
 _ONSET_SHARES = (0.05, 0.3)
 _PEAK_LEVELS = (0.01, 0.005, 0.02)  # above the plateau: ours, then half and twice that
+_PEAK_HEIGHT = "the height from which an oscillation counts"
+_MOVERS = "its table of each state's share of movers"
 
 
 def onset(threshold: pd.DataFrame) -> Estimate | None:
@@ -125,7 +128,7 @@ def peak_claims(progression: pd.DataFrame) -> list[Claim]:
             published="about 2",
             criterion="Eq. 14 at R_C = 1 has 2 or 3 peaks over 1% above its plateau, and over 0.5% and 2% too.",
             measured=None if few is None else len(few),
-            holds=whichever({name: ten in (2, 3) for name, (ten, _) in counts.items()}),
+            holds=whichever({name: ten in (2, 3) for name, (ten, _) in counts.items()}, _PEAK_HEIGHT),
             note=note(few),
         ),
         Claim(
@@ -135,8 +138,68 @@ def peak_claims(progression: pd.DataFrame) -> list[Claim]:
             criterion="Eq. 14 at R_C = 1 has more peaks over 1% above its plateau than at D = 10, and over "
             "0.5% and 2% too.",
             measured=None if many is None else len(many),
-            holds=whichever({name: thirty > ten for name, (ten, thirty) in counts.items()}),
+            holds=whichever({name: thirty > ten for name, (ten, thirty) in counts.items()}, _PEAK_HEIGHT),
             note=note(many),
+        ),
+    ]
+
+
+def regime_claim(progression: pd.DataFrame) -> Claim:
+    curves = progression[(progression.community_reproduction > 0) & (progression.community_reproduction != 1)]
+    is_right = []
+    for (generations, reproduction), curve in curves.groupby(["generations", "community_reproduction"]):
+        # One wave apart, so that the oscillations cancel.
+        before, last = np.interp(curve.time.max() - np.array([generations, 0]), curve.time, curve.incidence)
+        if curve.time.max() >= 2 * generations:
+            is_right.append((last > before) == (reproduction > 1))
+    return Claim(
+        id="resurgence.two_regimes",
+        statement="The incidence dies out where R_C < 1, and grows where R_C > 1.",
+        published="dies out; grows",
+        criterion="Over its last D generation times, each curve of Fig. 3 falls if R_C < 1 and rises if R_C > 1. "
+        "Measured: the share that do.",
+        measured=float(np.mean(is_right)) if is_right else None,
+        holds=all(is_right),
+        note="" if is_right else "resurgence.progression has no such curve of two waves or more.",
+    )
+
+
+def printed_final_size(community: Community) -> float:
+    """N₀ at t → ∞ by iterating Eq. 1 as it is printed. Each N_d is `constant` + `slope` × N₀."""
+    beta, local = community.bridge_share, 1 - community.bridge_share
+    constant, slope = local, beta
+    for _ in range(community.generations - 1):
+        constant, slope = local * (1 + community.reproduction * constant), local * community.reproduction * slope + beta
+    index = community.index_reproduction
+    return local * (1 + index * constant) / (1 - local * index * slope)
+
+
+def equation_claims(series_error: pd.DataFrame) -> list[Claim]:
+    example = Community(index_reproduction=1.5, reproduction=1.2, generations=4, bridge_share=0.05)
+    by_eq_1 = printed_final_size(example)
+    by_eq_2 = (1 + (1 - example.bridge_share) * example.size) / (1 - example.community_reproduction)
+    errors = series_error.groupby("reproduction").error.max()
+    return [
+        Claim(
+            id="resurgence.recursion",
+            statement="Iterating Eq. 1 gives Eq. 2.",
+            published="ratio 1",
+            criterion="With R = 1.5, R̃ = 1.2, D = 4 and β = 0.05, the final size by Eq. 1 as printed, over that by "
+            "Eq. 2, is 1 to within rounding.",
+            measured=by_eq_1 / by_eq_2,
+            holds=abs(by_eq_1 / by_eq_2 - 1) < 1e-9,
+            note=f"Eq. 1 gives {by_eq_1:.2f} cases and Eq. 2 gives {by_eq_2:.2f}. It is a misprint: the line d = 0 of "
+            "Eq. 1 should have no factor 1 − β. The paper's results rest on Eq. 2, and are not affected.",
+        ),
+        Claim(
+            id="resurgence.series_limit",
+            statement="Eq. 14 gives the incidence for t ≫ t₀, which a large R̃ makes short (Eqs. 12 and 13).",
+            published="holds for t ≫ t₀",
+            criterion=f"At the largest R̃ that is compared, {errors.index[-1]:g}, Eq. 14 is within 5% of the highest "
+            "incidence of Eq. 2 over three waves, at each D. Measured: the largest gap.",
+            measured=errors.iloc[-1],
+            holds=within(errors.iloc[-1], high=0.05),
+            note=f"At R̃ = {errors.index[0]:g} the gap is up to {errors.iloc[0]:.0%}.",
         ),
     ]
 
@@ -145,7 +208,7 @@ def _most_areas(is_global: pd.Series) -> Finding:
     """The areas without data may fall on either side."""
     known, unknown = is_global.sum(), _AREAS - len(is_global)
     if known <= _AREAS / 2 < known + unknown:
-        return Finding("inconclusive", f"The {unknown} areas without data could turn it.")
+        return not_given("its table of the states", f"The {unknown} areas for which we have no data could turn it.")
     return within(known / _AREAS, 0.5)
 
 
@@ -157,9 +220,8 @@ def aids_claims(states: pd.DataFrame, diagnoses: pd.DataFrame, observed: bool) -
     )
     reproduction = states.set_index("state").community_reproduction
     share, lesser = (reproduction > 1).mean(), reproduction[["California", "New York"]].min()
-    by_series = diagnoses.groupby("series").diagnoses
-    us, uk = rebound(by_series.get_group("us_aids")), rebound(by_series.get_group("uk_hiv"))
-    rises = [relative_rise(*series) for series in (us, uk)]
+    us = rebound(diagnoses.diagnoses[diagnoses.series == "us_aids"])
+    rise = relative_rise(*us)
     # Without each state's own moves, one share of movers for all is our choice.
     factors = {"with our β": 1.0} | ({} if observed else {"with half of it": 0.5, "with twice it": 2.0})
     also = "" if observed else ", also with half and twice our share of movers"
@@ -170,7 +232,9 @@ def aids_claims(states: pd.DataFrame, diagnoses: pd.DataFrame, observed: bool) -
             published="most",
             criterion=f"Over half of all {_AREAS} areas have R_C > 1{also}. Measured: the share of those with data.",
             measured=share,
-            holds=whichever({name: _most_areas(factor * reproduction > 1) for name, factor in factors.items()}),
+            holds=whichever(
+                {name: _most_areas(factor * reproduction > 1) for name, factor in factors.items()}, _MOVERS
+            ),
             note=data,
         ),
         Claim(
@@ -179,20 +243,19 @@ def aids_claims(states: pd.DataFrame, diagnoses: pd.DataFrame, observed: bool) -
             published="above 1,000",
             criterion=f"The lesser of their R_C is above 1,000{also}.",
             measured=lesser,
-            holds=whichever({name: within(factor * lesser, 1000) for name, factor in factors.items()}),
+            holds=whichever({name: within(factor * lesser, 1000) for name, factor in factors.items()}, _MOVERS),
             note=data + (" The paper's moves are over five years, which gives a larger R_C." if observed else ""),
         ),
         Claim(
             id="resurgence.aids_resurges",
             statement="AIDS incidence in the USA and the UK peaked, fell and rose again.",
             published="both do",
-            criterion="The relative rise from the lowest year after the highest is above 0 in the US series "
-            "of 1981–2002 and in the UK series, as Poisson counts (the lesser is given).",
-            measured=min(rises),
-            holds=all_of(*(within(rise, 0) for rise in rises)),
-            note=f"From {us[0]:,} to {us[1]:,} in the USA, and from {uk[0]:,} to {uk[1]:,} in the UK, "
-            f"which is {(uk[1] - uk[0]) / np.sqrt(sum(uk)):.1f} standard errors. The "
-            "UK series is of HIV, not AIDS. The US estimates of 1999–2004 begin after the peak, and are not "
-            "judged.",
+            criterion="In each country's AIDS diagnoses, the relative rise from the lowest year after the highest is "
+            "above 0, as Poisson counts. Measured: that of the US series of 1981–2002.",
+            measured=rise,
+            holds=all_of(not_given("the yearly AIDS counts behind its Fig. 4"), within(rise, 0)),
+            note=f"Another US series falls to {us[0]:,} and then rises to {us[1]:,}. We have no UK series of AIDS. "
+            "Fig. 4c shows HIV diagnoses instead, which are another quantity and run on past the paper, so they are "
+            "not judged.",
         ),
     ]

@@ -1,0 +1,24 @@
+"""How much later than χ the first cities are reached from each origin that is a hub, at each growth rate."""
+
+from itertools import product
+
+import pandas as pd
+
+from epireach.sampling.streams import stream_keys
+from epireach.studies.arrival_time.hubs import first_cities_lag, is_hub
+from epireach.workflow.job import Job, run
+
+
+def main(job: Job) -> None:
+    network, settings, rows = job.network(), job.settings, []
+    hubs = [origin for origin in map(network.find, settings["origins"]) if is_hub(network, origin)]
+    for origin, rate in product(hubs, settings["growth_rates"]):
+        stage = f"arrival_time/hubs/{network.ids[origin]}/{rate!r}"
+        keys = stream_keys(settings["seed"], stage, range(settings["realisations"]))
+        lag = first_cities_lag(network, origin, rate, keys, settings["step_days"], settings["large_count"])
+        rows.append((network.ids[origin], rate, *lag))
+    job.write("hubs", pd.DataFrame(rows, columns=["origin", "growth_rate", "lag", "lag_se"]))
+
+
+if __name__ == "__main__":
+    run(main)
