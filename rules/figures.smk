@@ -14,6 +14,7 @@ script_rule(
         ),
         pdf="results/figures/{study}/{figure}.pdf",
         caption="results/figures/{study}/{figure}.txt",
+        script="results/figures/{study}/{figure}.py",
     ),
     params=stage("{study}/{figure}"),
     group="figures",

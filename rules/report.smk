@@ -1,4 +1,10 @@
-PAGE_TABLES = {study: asdict(table) for study in CHOSEN if (table := STUDIES[study].page_table)}
+PAGE_TABLES = {study: table.name for study in CHOSEN if (table := STUDIES[study].page_table)}
+
+
+def page_section(study):
+    shown = ["source", "cited", "lead_figure", "claims", "page_table"]
+    fields = asdict(STUDIES[study])
+    return {name: fields[name] for name in shown} | {"figures": FIGURES[study]}
 
 
 def chosen_figures(suffix):
@@ -20,16 +26,11 @@ script_rule(
         "results/claims.parquet",
         figures=chosen_figures("png"),
         captions=chosen_figures("txt"),
-        **{f"table_{study}": f"results/{study}/{table['name']}.parquet" for study, table in PAGE_TABLES.items()},
+        scripts=chosen_figures("py"),
+        **{f"table_{study}": f"results/{study}/{table}.parquet" for study, table in PAGE_TABLES.items()},
     ),
     output=Files(in_report("results/report.html", category="Claims", labels={"page": "Published claims, checked"})),
-    params=stage(
-        "report/page",
-        seed=CONFIG.seed,
-        sources={study: STUDIES[study].source for study in CHOSEN},
-        tables=PAGE_TABLES,
-        leads={study: STUDIES[study].lead_figure for study in CHOSEN},
-    ),
+    params=stage("report/page", seed=CONFIG.seed, studies={study: page_section(study) for study in CHOSEN}),
     local=True,
 )
 

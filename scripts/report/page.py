@@ -6,14 +6,12 @@ from epireach.workflow.job import Job, run
 
 
 def main(job: Job) -> None:
-    figures = list(zip(job.inputs["figures"], job.inputs["captions"], strict=True))
-    tables = {
-        study: table | {"rows": job.read(f"table_{study}").to_dict("records")}
-        for study, table in job.settings["tables"].items()
-    }
-    settings = job.settings
-    page = studies_page(job.read("claims"), figures, settings["sources"], tables, settings["seed"], settings["leads"])
-    write_text(job.outputs["report"], page)
+    studies = job.settings["studies"]
+    for name, study in studies.items():
+        if study["page_table"]:
+            study["page_table"]["rows"] = job.read(f"table_{name}").to_dict("records")
+    report = job.outputs["report"]
+    write_text(report, studies_page(job.read("claims"), studies, report.parent / "figures", job.settings["seed"]))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """What a study tells the rest of the product about itself. Each study's folder has a `definition.py` with a STUDY."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -31,15 +31,26 @@ class PageTable:
     labels: Mapping[str, str]  # what to show in place of a cell's text
 
 
+@dataclass(frozen=True)
+class ClaimView:
+    """How the report shows a claim."""
+
+    figure: str
+    finding: str  # what we measured, as a clause that is true under any verdict; {} stands for the value
+    table: str = ""  # the one that it is judged on, where that is not the figure's
+
+
 @dataclass(frozen=True, kw_only=True)
 class Study:
     source: str  # its heading in the report
+    cited: str = ""  # the source in a few words, beside each claim; by default, in full
     summary: str  # its comment in the config
     settings: type[Section]
     position: int = 100  # in the config and the report
     check: Check | None = None
     page_table: PageTable | None = None
     lead_figure: str = ""  # beside its findings at the top of the report; by default, its first
+    claims: Mapping[str, ClaimView] = field(default_factory=dict)  # by id, without the study's name
 
 
 @cache

@@ -1,8 +1,10 @@
 """A figure script's side of its rule."""
 
+import inspect
 import logging
 from collections.abc import Callable
 from importlib import import_module
+from pathlib import Path
 
 from epireach.figures.drawing import Drawing
 from epireach.figures.glyphs import missing_letters
@@ -18,7 +20,7 @@ for _module in ("matplotlib.backends.backend_agg", "matplotlib.backends.backend_
 
 
 def save_figure(draw: Callable[[Job], Drawing], job: Job) -> None:
-    """Write whichever of the outputs png, pdf and caption the job has."""
+    """Write whichever of the outputs png, pdf, caption and script the job has."""
     use_style()
     drawing = draw(job)
     # Without the date and the library's version, equal figures are equal bytes.
@@ -34,6 +36,8 @@ def save_figure(draw: Callable[[Job], Drawing], job: Job) -> None:
         log.warning("Warning: %s shows boxes for letters that its font lacks: %s", picture, "".join(letters[:40]))
     if "caption" in job.outputs:
         write_text(job.outputs["caption"], f"{drawing.title}\n\n{drawing.caption}\n")
+    if "script" in job.outputs:  # a copy, so that the report can link to it wherever the workflow is installed
+        write_text(job.outputs["script"], Path(inspect.getfile(draw)).read_text(encoding="utf-8"))
 
 
 def run_figure(draw: Callable[[Job], Drawing]) -> None:
