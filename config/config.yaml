@@ -115,7 +115,7 @@ arrival_time:
     populations: [100000, 20000000]  # N is uniform between these, people
     seed: 1  # of the populations and flows
   target_city: 7  # Fig. 2: the city of the line whose arrival is shown
-  invariance_sets: 40  # random lines on which the invariance of Fig. 2 is judged
+  invariance_sets: 150  # the most random lines on which the invariance of Fig. 2 is judged
   line_cities: 5  # Fig. 3: cities on each line
   line_sets: 100  # Fig. 3: random sets of populations and flows
   # Figs. 4 and 5
@@ -130,6 +130,7 @@ arrival_time:
     bin_width: 1.0  # of Δχ
   # λ, per day, at which the pairs that are apart, and the first cities from a hub, are judged too
   compared_growth_rates: [0.1, 0.25, 1.0]
+  hub_realisations: 40  # from each hub at each growth rate, until the first cities are reached
   # The paper's unshown checks, from the first origin
   checks:
     recovery_rate: 0.25  # γ of the SIR check, per day
@@ -224,7 +225,7 @@ containment:
   well_mixed_cases: 50000
   # other cities in which the claims are judged, as factors on `layout`
   compared_cities: [{places: 10, move_rate: 1.0}, {places: 10, move_rate: 0.1}]
-  compared_realisations: 30  # outbreaks for each point in those
+  compared_realisations: 120  # outbreaks for each point in those
   structured_chunk: 120  # realisations in one job; it changes no result
   well_mixed_chunk: 800  # the same for the city that is one place
   # The two limits of Eq. 3

@@ -133,9 +133,8 @@ script_rule(
     params=stage(
         "arrival_time/hubs",
         seed=CONFIG.seed,
-        origins=ARRIVAL.world.origins,
         growth_rates=ARRIVAL_GROWTH_RATES,
-        realisations=ARRIVAL.realisations,
+        realisations=ARRIVAL.hub_realisations,
         step_days=ARRIVAL.step_days,
         large_count=ARRIVAL.world.large_count,
     ),

@@ -1,18 +1,17 @@
-"""How much later than χ the first cities are reached from each origin that is a hub, at each growth rate."""
+"""How much later than χ the first cities are reached from each hub, at each growth rate."""
 
 from itertools import product
 
 import pandas as pd
 
 from epireach.sampling.streams import stream_keys
-from epireach.studies.arrival_time.hubs import first_cities_lag, is_hub
+from epireach.studies.arrival_time.hubs import find_hubs, first_cities_lag
 from epireach.workflow.job import Job, run
 
 
 def main(job: Job) -> None:
     network, settings, rows = job.network(), job.settings, []
-    hubs = [origin for origin in map(network.find, settings["origins"]) if is_hub(network, origin)]
-    for origin, rate in product(hubs, settings["growth_rates"]):
+    for origin, rate in product(find_hubs(network), settings["growth_rates"]):
         stage = f"arrival_time/hubs/{network.ids[origin]}/{rate!r}"
         keys = stream_keys(settings["seed"], stage, range(settings["realisations"]))
         lag = first_cities_lag(network, origin, rate, keys, settings["step_days"], settings["large_count"])

@@ -6,9 +6,18 @@ import pandas as pd
 import pytest
 
 from epireach.files.first_cases import FirstCases
+from epireach.networks.generators import line
+from epireach.sampling.streams import stream_keys
 from epireach.studies.arrival_time import italy
-from epireach.studies.arrival_time.claims import pair_claims, two_city_claims
-from epireach.studies.arrival_time.lines import Ensembles, two_cities_table
+from epireach.studies.arrival_time.claims import (
+    hub_claim,
+    invariance_claim,
+    pair_claims,
+    ranking_claims,
+    two_city_claims,
+)
+from epireach.studies.arrival_time.hubs import first_cities_lag
+from epireach.studies.arrival_time.lines import Ensembles, distribution_gaps, two_cities_table
 from epireach.studies.arrival_time.method_names import METHODS
 from epireach.studies.arrival_time.methods import comparison_table
 from epireach.studies.arrival_time.pairs import pairs_table, ranked_pairs
@@ -64,8 +73,8 @@ def two_city_verdicts(seed, realisations, stretch=1.0):
 
 
 def test_two_city_claims_can_fail():
-    assert two_city_verdicts(1, 100_000) == ["reproduced"] * 2
-    assert two_city_verdicts(1, 20_000, stretch=1.25) == ["differs"] * 2
+    assert two_city_verdicts(1, 100_000) == ["reproduced"] * 3
+    assert two_city_verdicts(1, 20_000, stretch=1.25) == ["differs"] * 3
 
 
 def test_a_thousand_runs_leave_the_spread_open_more_often_than_they_settle_it():
@@ -86,6 +95,40 @@ def test_the_first_bin_shows_that_no_gap_leaves_a_guess():
     table = pairs_table(estimate, np.round(estimate + rng.normal(size=(50, 300))), 2, 1)
     assert table.ranked[0] == pytest.approx(0.5, abs=0.03)
     assert table.ranked[1] > 0.6
+
+
+@pytest.mark.parametrize(("spread", "true_gap", "verdict"), [(1, 0, "reproduced"), (2, 0.1613, "differs")])
+def test_equal_means_do_not_make_a_distribution_invariant(spread, true_gap, verdict):
+    days = np.random.default_rng(1).normal(size=(20, 3, 1000)) * np.array([1, 1, spread])[:, None]
+    claim = invariance_claim(pd.DataFrame(map(distribution_gaps, days), columns=["gap", "held_out_gap"]))
+    assert claim.measured.low < true_gap < claim.measured.high
+    assert claim.finding.verdict == verdict
+
+
+def test_the_lag_behind_chi_is_that_of_the_exact_law_for_two_cities():
+    network, keys = line([10**7] * 2, 10**5), stream_keys(1, "test", range(4000))
+    lag, error = first_cities_lag(network, 0, 0.1, keys, 1.0, None)
+    assert lag == pytest.approx(normalised_mean(0.1) - gumbel_mean(0.1), abs=4 * error)
+
+
+@pytest.mark.parametrize(
+    ("lags", "verdict"),
+    [([0.3, 0.2], "reproduced"), ([0.3, -0.2], "inconclusive"), ([-0.3, -0.2], "differs")],
+)
+def test_first_cities_must_be_late_at_each_growth_rate(lags, verdict):
+    hubs = pd.DataFrame({"growth_rate": [0.1, 0.5], "lag": lags}).assign(origin="A", lag_se=0.01)
+    assert hub_claim(hubs).finding.verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("noise", "expected"),
+    [(1, ["reproduced", "reproduced"]), (30, ["differs", "reproduced"]), (0.01, ["reproduced", "differs"])],
+)
+def test_the_two_ends_of_fig_5_can_fail(noise, expected):
+    rng = np.random.default_rng(1)
+    estimate = rng.uniform(0, 15, 300)
+    table = pairs_table(estimate, estimate + noise * rng.normal(size=(30, 300)), 2, 1)
+    assert [claim.finding.verdict for claim in ranking_claims(table)] == expected
 
 
 def test_methods_are_scored_in_days_without_the_origin():

@@ -9,8 +9,10 @@ from epireach.studies.contact_network.branching import channel_table, waves_tabl
 from epireach.studies.contact_network.claims import (
     ancestor_claim,
     branching_claims,
+    channel_bound_claim,
     channel_claim,
     concurrency_claim,
+    partnership_claim,
     same_coins_claims,
     sis_claim,
     surveillance_claims,
@@ -18,9 +20,10 @@ from epireach.studies.contact_network.claims import (
     timing_claim,
 )
 from epireach.studies.contact_network.pictures import example_pictures
-from epireach.studies.contact_network.settings import Branching, ContactNetwork
+from epireach.studies.contact_network.settings import Branching, ContactNetwork, Synchronisation
 from epireach.studies.contact_network.static import same_coins, sis_lifetimes
 from epireach.studies.contact_network.surveillance import weekly_outbreaks
+from epireach.studies.contact_network.synchronisation import synchronisation
 from epireach.studies.contact_network.timing import shuffled_times, timing_ignored
 from epireach.studies.contact_network.wave_theory import survival_by_wave
 
@@ -39,14 +42,33 @@ def test_branching_claims_fail_for_another_process():
         )
         return verdicts(branching_claims(pd.concat(tables), settings))
 
-    assert claims(0.5, 0.3) == ["reproduced"] * 3
-    assert claims(0.53, 0.35) == ["differs"] * 3
+    assert claims(0.5, 0.3) == ["reproduced"] * 4
+    assert claims(0.53, 0.35) == ["differs"] * 4
 
 
 @pytest.mark.parametrize(("layers", "verdict"), [(1000, "reproduced"), (50, "inconclusive")])
 def test_the_channel_claim_needs_every_outbreak_to_end(layers, verdict):
     settings = {"probability": 2 / 3, "layers": layers, "realisations": 4000}
     assert channel_claim(channel_table(1, **settings), settings).finding.verdict == verdict
+
+
+@pytest.mark.parametrize(("said", "verdict"), [(2 / 3, "reproduced"), (0.5, "differs")])
+def test_the_channel_ends_at_least_as_often_as_its_four_edges_fail(said, verdict):
+    table = channel_table(1, probability=2 / 3, layers=500, realisations=1000)
+    assert channel_bound_claim(table, {"probability": said}).finding.verdict == verdict
+
+
+def test_a_path_back_in_time_fails_the_claim_on_partnerships():
+    cases = [("serial/u", 2), ("concurrent/u", 2), ("concurrent/w", 0), ("serial/w", 0)]
+    table = pd.DataFrame(cases, columns=["picture", "node"])
+    assert verdicts([partnership_claim(table[:3]), partnership_claim(table)]) == ["reproduced", "differs"]
+
+
+def test_only_the_judged_point_of_synchronisation_gets_more_networks():
+    sizes = {"nodes": 100, "settling_steps": 5, "measured_steps": 20, "realisations": 2, "judged_realisations": 5}
+    order, _ = synchronisation(1, **Synchronisation(rewiring=[0.01, 0.2, 0.9], **sizes).model_dump())
+    assert order[["rule", "rewiring"]][order.realisations == 5].to_numpy().tolist() == [["share_of_neighbours", 0.9]]
+    assert set(order.realisations) == {2, 5}
 
 
 def test_one_differing_case_fails_a_static_view():

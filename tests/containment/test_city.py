@@ -133,6 +133,8 @@ def test_places_form_a_simple_connected_network(places, mean_links):
         ({"measures": Measures()}, "must be a list"),
         ({"max_cases": 201}, "the city has 200 agents"),
         ({"max_cases": 4}, "max_cases must be a whole number, 5 or more"),
+        ({"index_weights": [[1] * 8]}, "a row for each set of measures"),
+        ({"measures": [Measures()], "index_weights": [[1] + [0] * 7]}, "fewer than 4 of the 200 agents"),
         ({"recovery_rate": 0}, "recovery_rate"),
         ({"realisations": 0}, "realisations"),
     ],

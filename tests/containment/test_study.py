@@ -4,7 +4,7 @@ import pytest
 from pydantic import ValidationError
 
 from epireach.studies.containment.city import design
-from epireach.studies.containment.city_claims import city_claims, factor_in_window, well_mixed_claim
+from epireach.studies.containment.city_claims import city_claims, well_mixed_claim
 from epireach.studies.containment.claims import formula_claims, half_uptake_claims, regime_claims
 from epireach.studies.containment.formulas import (
     SHARES,
@@ -13,8 +13,9 @@ from epireach.studies.containment.formulas import (
     factor_table,
     product_table,
     regime_table,
+    stable_type_weights,
 )
-from epireach.studies.containment.outbreaks import window_table
+from epireach.studies.containment.outbreaks import well_mixed_table, window_table
 from epireach.studies.containment.settings import AgeGroups, Containment, Control, Masks, Outbreak, Regimes, Uptake
 from epireach.studies.containment.vaccination import read_age_groups, vaccination_table
 
@@ -34,7 +35,11 @@ def test_formula_claims_follow_the_masks():
 
 @pytest.mark.parametrize("mask", [Masks(), Masks(inward=0.9, outward=1)])
 def test_the_claims_at_half_uptake_give_the_masks_for_which_they_hold(mask):
-    findings = [claim.finding for claim in half_uptake_claims(mask)]
+    *claims, together = half_uptake_claims(mask)
+    findings = [claim.finding for claim in claims]
+    # The first two examples alone are best balanced where 0.8 − Λ₂ = 0.809 Λ₂ − 0.5.
+    assert (together.finding.verdict, together.measured) == ("differs", pytest.approx(0.8 - 1.3 / 1.809, abs=1e-3))
+    assert all(together.id in claim.note for claim in claims)
     assert {finding.verdict for finding in findings} == {"inconclusive"}
     # At half uptake Λ₂ = (1 + √(1 + 4a₀a₁))/4, and the app leaves 0.809.
     for finding, least in zip(findings, [0.75, 0.45 / 0.809, (1 / 3 - 0.05) / 0.4045], strict=True):
@@ -65,11 +70,11 @@ def windows_of(city, shift, shares=(0.2, 0.5)):
 @pytest.mark.parametrize(
     ("own", "other", "control", "expected"),
     [
-        (0.005, 0.02, 0, ["reproduced", "reproduced", "reproduced"]),
-        (-0.03, -0.02, 0, ["reproduced", "differs", "reproduced"]),
-        (-0.03, 0.2, 0, ["inconclusive", "inconclusive", "reproduced"]),
-        (0.2, 0.3, 0, ["differs", "reproduced", "reproduced"]),
-        (-0.02, -0.02, -0.04, ["reproduced", "reproduced", "differs"]),
+        (0.005, 0.02, 0, ["reproduced", "reproduced"]),
+        (-0.03, -0.02, 0, ["reproduced", "differs"]),
+        (-0.03, 0.2, 0, ["inconclusive", "inconclusive"]),
+        (0.2, 0.3, 0, ["differs", "reproduced"]),
+        (-0.02, -0.02, -0.04, ["reproduced", "reproduced"]),
     ],
 )
 def test_city_claims_read_the_gap_and_its_side_in_each_city(own, other, control, expected):
@@ -85,13 +90,21 @@ def test_a_compared_city_that_cannot_be_fitted_settles_nothing():
     assert [claim.finding.verdict for claim in claims[:2]] == ["inconclusive"] * 2
 
 
-def test_the_gap_at_a_small_factor_is_shown_and_is_that_of_the_index_cases():
-    settings = Containment(uptake={"shares": [0.9]}).model_dump() | {"seed": 1}
-    claim = well_mixed_claim(window_table("well_mixed", None, settings, range(800)), Outbreak(), Masks())
-    predicted = 1 - factor_in_window(0.9, 0, 0.9, Outbreak(), Masks()) / factor(0.9, 0, 0.9, Masks())
-    assert claim.finding.verdict == "inconclusive"
-    assert claim.measured.value == pytest.approx(predicted, abs=claim.measured.high - claim.measured.low)
-    assert claim.measured.low > 0.1
+def test_from_the_stable_types_even_a_dying_outbreak_follows_eq_20():
+    settings = Containment(uptake={"shares": [0.9]}).model_dump() | {"seed": 1, "cases": 15_000}
+    fits = well_mixed_table(window_table("well_mixed", None, settings, range(50)), settings)
+    assert fits.realisations[0] == 50 and fits.realisations.max() > 5000
+    assert well_mixed_claim(fits, Masks()).finding.verdict == "reproduced"
+    fits.loc[4, "rho"] *= 0.85
+    assert well_mixed_claim(fits, Masks()).finding.verdict == "differs"
+
+
+def test_the_stable_weights_have_their_closed_form():
+    # A user of the app is infected only by a non-user, and a non-user by anyone: x_user Λ = u x_other.
+    weights = stable_type_weights(0.5, 0, 0.9, Masks())
+    assert np.flatnonzero(weights > 1e-12).tolist() == [6, 7]
+    assert weights[6] / weights[7] == pytest.approx(0.1 / factor(0, 0, 0.9, Masks()))
+    assert stable_type_weights(1, 1, 1, Masks()).tolist() == [1, 0, 0, 0, 0, 0, 0, 0]
 
 
 def test_age_files_are_read_without_a_header(tmp_path):

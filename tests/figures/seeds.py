@@ -8,7 +8,7 @@ from pathlib import Path
 import yaml
 
 from epireach.workflow.config import load_config
-from tests.figures.verdicts import turned, verdicts_of
+from tests.figures.verdicts import turned, unexplained, verdicts_of
 from tests.support import ROOT
 
 SEEDS = range(1, 6)
@@ -35,6 +35,9 @@ def report(results):
     runs = {f"seed {seed}": verdicts_of(folder) for seed, folder in results.items()}
     if len(turning := turned(runs)):
         sys.exit(f"{turning.to_string()}\n{len(turning)} verdict(s) turn with the seed.")
+    for seed, folder in results.items():
+        if claims := unexplained(folder):
+            sys.exit(f"On seed {seed}, our own sampling leaves these inconclusive: {', '.join(claims)}.")
     counts = ", ".join(f"{count} {verdict}" for verdict, count in next(iter(runs.values())).value_counts().items())
     print(f"No verdict turns on {len(runs)} seeds: {counts}.")
 

@@ -13,7 +13,7 @@ from scipy import stats
 
 from epireach import read_result
 from tests.figures.pixels import FAILURES, HERE
-from tests.figures.verdicts import against_pinned
+from tests.figures.verdicts import against_pinned, unexplained
 
 FULL_SIZE = HERE / "full_size.csv"
 FALSE_ALARM = 1e-3  # of one comparison, shared out among all its points, curves and tables
@@ -48,10 +48,12 @@ ENSEMBLES = {
     "final_size/scaling_runs": Ensemble(
         "model mean_population", "travellers", "attack_ratio large", derive=large_outbreaks
     ),
+    "final_size/collapse": Ensemble("model mean_population", "travellers", "attack_ratio"),
     "final_size/take_off": Ensemble("", "model", "share", derive=lasting_share),
     "arrival_time/two_cities": Ensemble("", "travel_ratio", "day"),
     "arrival_time/moments": Ensemble("", "travel_ratio", "mean deviation"),
     "arrival_time/line": Ensemble("", "averaged", "day"),
+    "arrival_time/hubs": Ensemble("origin", "growth_rate", "lag"),
     "arrival_time/line_sets": Ensemble("city", "set", "mean_day", "city"),
     "arrival_time/cities": Ensemble("origin", "hops", "mean_day", "hops", "realisations"),
     "arrival_time/checks": Ensemble("", "check", "mean_day", runs="realisations"),
@@ -60,6 +62,7 @@ ENSEMBLES = {
     "resurgence/routes": Ensemble("", "panel", "cases"),
     # Not ρ itself: it moves with the drawn layout, which its error leaves out.
     "containment/city": Ensemble("city series", "share", "factor", "series share", "realisations.structured"),
+    "containment/well_mixed": Ensemble("series", "share", "rho", "series share"),
     "contact_network/ancestor_times": Ensemble("", "sample", "backward forward", "sample"),
     "contact_network/channel": Ensemble("", "layer", "survival", "layer"),
     "contact_network/concurrency": Ensemble("at_once", "probability", "infected"),
@@ -170,6 +173,8 @@ def outliers(stored, fresh, picture):
 def judge(results):
     kept, difference = stored_full_size(), FAILURES / "full_size.png"
     faults = [f"{turned.to_string()}\n"] if len(turned := against_pinned(results)) else []
+    if claims := unexplained(results):
+        faults.append(f"Inconclusive, though the source is not to blame: {', '.join(claims)}.")
     if len(changed := outliers(kept, summarise(results), difference)):
         faults.append(f"{changed.to_string()}\nSee {difference}.")
     if faults:

@@ -39,8 +39,13 @@ def test_one_failed_part_settles_a_claim_and_one_failed_choice_does_not():
     assert whichever({"here": HOLDS, "there": HOLDS}).verdict == "reproduced"
     assert whichever({"here": FAILS, "there": False}).verdict == "differs"
     assert whichever({"here": HOLDS, "there": UNSURE}).verdict == "inconclusive"
-    turned = whichever({"here": HOLDS, "there": FAILS})
-    assert turned.verdict == "inconclusive" and "holds here; it fails there" in turned.cause
+    turned = whichever({"here": HOLDS, "there": FAILS}, "its city")
+    assert turned.verdict == "inconclusive"
+    assert turned.cause == "The source does not give its city. The claim holds here; it fails there."
+
+
+def test_the_source_is_not_blamed_for_our_sampling_error():
+    assert whichever({"here": HOLDS, "there": UNSURE}, "its city").cause.startswith("Sampling error")
 
 
 def test_the_table_gives_the_cause_before_the_note():

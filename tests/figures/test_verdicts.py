@@ -31,7 +31,7 @@ def test_small_ensembles_leave_a_verdict_open_and_never_reverse_it(quick_build):
 def test_the_page_counts_and_explains_what_is_inconclusive(quick_build):
     claims = read_result(quick_build / "results" / "claims.parquet").query("verdict == 'inconclusive'")
     page = (quick_build / "results" / "report.html").read_text(encoding="utf-8")
-    section = page.partition("inconclusive, and why")[2].partition("All claims")[0]
+    section = page.partition("inconclusive, and why")[2].partition("</section>")[0]
     assert f"{len(claims)} inconclusive" in page
     assert len(claims) and all(claim in section for claim in claims.id)
 
@@ -49,3 +49,10 @@ def test_the_seeds_command_names_each_verdict_that_turns(tmp_path, capsys):
     assert "No verdict turns on 2 seeds" in capsys.readouterr().out
     with pytest.raises(SystemExit, match=r"a\.shaky +reproduced +differs\n1 verdict"):
         report({1: one, 2: two})
+
+
+def test_the_seeds_command_refuses_a_verdict_that_only_our_sampling_leaves_open(tmp_path):
+    notes = {"a.open": "The source does not give its city.", "a.noisy": "Sampling error could turn it."}
+    claims = pd.DataFrame({"verdict": "inconclusive", "note": notes}).rename_axis("id")
+    with pytest.raises(SystemExit, match=r"inconclusive: a\.noisy\.$"):
+        report({1: results_with(tmp_path / "1", claims)})

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from epireach import read_result
+from epireach.studies.claims import NOT_GIVEN
 from tests.figures.pixels import HERE
 
 PINNED = HERE / "verdicts.csv"
@@ -10,6 +11,12 @@ PINNED = HERE / "verdicts.csv"
 
 def verdicts_of(results):
     return read_result(results / "claims.parquet").set_index("id").verdict
+
+
+def unexplained(results):
+    """The claims that are inconclusive without naming an input that their source does not give."""
+    claims = read_result(results / "claims.parquet").query("verdict == 'inconclusive'")
+    return [claim.id for claim in claims.itertuples() if not claim.note.startswith(NOT_GIVEN)]
 
 
 def turned(runs):

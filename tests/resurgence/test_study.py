@@ -8,13 +8,17 @@ from epireach.locations import WORKFLOW
 from epireach.studies.resurgence.aids import bundled_states, observed_states
 from epireach.studies.resurgence.claims import (
     aids_claims,
+    equation_claims,
     onset,
     peak_claims,
     peak_times,
+    printed_final_size,
     rebound,
+    regime_claim,
     route_claims,
     threshold_claim,
 )
+from epireach.studies.resurgence.communities import Community
 from epireach.studies.resurgence.ensembles import route_table
 from epireach.studies.resurgence.formulas import progression_table, route_summary
 from epireach.studies.resurgence.settings import Progression, Resurgence, Route, Routes, Tree
@@ -65,16 +69,31 @@ def test_a_rebound_needs_a_peak_a_fall_and_a_rise(counts, expected):
     assert rebound(pd.Series(counts)) == expected
 
 
+def test_eq_1_as_printed_gives_the_reference_size_and_not_that_of_eq_2():
+    assert printed_final_size(Community(1.5, 1.2, 4, 0.05)) == pytest.approx(11.722156)
+    errors = pd.DataFrame({"reproduction": [2, 50], "error": [0.3, 0.01]})
+    recursion, series = equation_claims(errors)
+    assert recursion.measured == pytest.approx(11.722156 / 12.700031)
+    assert (recursion.finding.verdict, series.finding.verdict) == ("differs", "reproduced")
+    assert equation_claims(errors[:1])[1].finding.verdict == "differs"
+
+
+def test_each_curve_must_end_in_its_own_regime():
+    curves = progression_table(Progression(generations=[10], community_reproductions=[0.9, 1.1]))
+    assert regime_claim(curves).finding.verdict == "reproduced"
+    assert regime_claim(curves.assign(community_reproduction=curves.community_reproduction / 2)).measured == 0.5
+
+
 def aids_verdicts(reproductions, last_year):
     names = ["California", "New York", *map(str, range(len(reproductions) - 2))]
     states = pd.DataFrame({"state": names, "community_reproduction": reproductions})
-    counts = {"us_aids": [1, 9000, 5000, 6000], "uk_hiv": [1, 8000, 6219, last_year]}
+    counts = {"us_aids": [1, 9000, 5000, last_year], "uk_hiv": [1, 8000, 6000, 7000]}
     diagnoses = pd.DataFrame(counts).melt(var_name="series", value_name="diagnoses")
     return [claim.finding.verdict for claim in aids_claims(states, diagnoses, observed=False)]
 
 
-def test_aids_claims_allow_for_counting_noise_missing_areas_and_our_share_of_movers():
-    assert aids_verdicts([4000] * 34, 7000) == ["reproduced"] * 3
+def test_aids_claims_allow_for_the_missing_uk_series_missing_areas_and_our_share_of_movers():
+    assert aids_verdicts([4000] * 34, 7000) == ["reproduced", "reproduced", "inconclusive"]
     assert aids_verdicts([1500] * 20, 6364) == ["inconclusive"] * 3
     assert aids_verdicts([0.1] * 34, 7000)[:2] == ["differs"] * 2
 

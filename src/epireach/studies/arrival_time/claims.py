@@ -8,10 +8,10 @@ from scipy.stats import pearsonr
 
 from epireach.estimates import Estimate, mean_estimate, normal_estimate
 from epireach.studies.arrival_time.hubs import FIRST_CITIES, HUB_SHARE
+from epireach.studies.arrival_time.lines import SAME_DISTRIBUTION, median_gap
 from epireach.studies.arrival_time.two_cities import GUMBEL_DEVIATION, gumbel_mean, normalised_mean
 from epireach.studies.claims import Claim, all_of, whichever, within
 
-_SAME_DISTRIBUTION = 0.1  # the largest gap between two cumulative distributions that count as one
 _FAR_APART = 10
 _GROWTH_RATE = "the growth rate λ of its simulations on the world network"
 
@@ -60,30 +60,29 @@ def two_city_claims(moments: pd.DataFrame) -> Iterator[Claim]:
         id="arrival_time.two_city_law",
         statement="With little travel, the whole distribution of that arrival time is the Gumbel law of Eq. 4.",
         published="good agreement",
-        criterion=f"At w/(Nλ) = {ratio:g}, the two cumulative distributions are within {_SAME_DISTRIBUTION} of each "
+        criterion=f"At w/(Nλ) = {ratio:g}, the two cumulative distributions are within {SAME_DISTRIBUTION} of each "
         "other at the end of every step.",
         measured=distance,
-        holds=within(distance, high=_SAME_DISTRIBUTION),
+        holds=within(distance, high=SAME_DISTRIBUTION),
         note=" ".join(f"At w/(Nλ) = {row['travel_ratio']:g} the gap is {row['law_gap']:.3f}." for row in others),
     )
 
 
 def invariance_claim(lines: pd.DataFrame) -> Claim:
     """The paper shows one random line and does not give it, so the typical line is judged."""
-    inflated, deflated = mean_estimate(lines.gap), mean_estimate(lines.held_out_gap)
-    gap = Estimate((inflated.value + deflated.value) / 2, deflated.low, inflated.high)
+    gap = median_gap(lines)
     return Claim(
         id="arrival_time.geometric_mean_invariance",
         statement="On a line, replacing flows or populations by their geometric mean leaves the whole distribution "
         "of the arrival time as it is.",
         published="invariant",
         criterion="The largest gap that the three replacements open between cumulative distributions at the last "
-        f"city is under {_SAME_DISTRIBUTION}, on average over {len(lines)} random lines. Measured: midway between an "
-        "estimate that sampling error inflates and one that it deflates; the interval covers both.",
+        f"city is under {SAME_DISTRIBUTION}, on the median of {len(lines)} random lines. Measured: midway between an "
+        "estimate that sampling error inflates and one that it deflates; its interval covers both, at 99%.",
         measured=gap,
-        holds=within(gap, high=_SAME_DISTRIBUTION),
-        note=f"The inflated gap is under {_SAME_DISTRIBUTION} on {(lines.gap < _SAME_DISTRIBUTION).sum()} of the "
-        f"lines, and runs from {lines.gap.min():.2f} to {lines.gap.max():.2f}. Fig. 2 shows one line; "
+        holds=within(gap, high=SAME_DISTRIBUTION),
+        note=f"Lines differ: the gap is over {SAME_DISTRIBUTION} on {(lines.held_out_gap > SAME_DISTRIBUTION).sum()} to "
+        f"{(lines.gap > SAME_DISTRIBUTION).sum()} of them, and reaches {lines.gap.max():.2f}. Fig. 2 shows one line; "
         "`arrival_time.mean_invariance` judges its means.",
     )
 
@@ -174,20 +173,20 @@ def world_claims(cities: pd.DataFrame, checks: pd.DataFrame, growth_rate: float)
 
 def hub_claim(hubs: pd.DataFrame) -> Claim:
     lags = {
-        f"at λ = {rate:g}": [normal_estimate(row.lag, row.lag_se) for row in rows.itertuples()]
+        f"at λ = {rate:g}": normal_estimate(rows.lag.mean(skipna=False), np.linalg.norm(rows.lag_se) / len(rows))
         for rate, rows in hubs.groupby("growth_rate")
     }
-    ranges = [f"{min(own).value:+.2f} to {max(own).value:+.2f} {name}" for name, own in lags.items()]
+    by_hub = hubs.groupby("origin").lag.mean()
     return Claim(
         id="arrival_time.hub_first_cities",
         statement="From a hub, the first cities are reached later than χ says.",
         published="λ⟨t⟩ above χ",
-        criterion=f"λ⟨t⟩ − χ is above 0 on average over the {FIRST_CITIES} cities of least χ, from each origin with "
-        f"direct links to {HUB_SHARE:.0%} of the cities or more, at each growth rate. Measured: the least.",
-        measured=min((lag for own in lags.values() for lag in own), default=None),
-        holds=bool(lags)
-        and whichever({name: all_of(*(within(lag, 0) for lag in own)) for name, own in lags.items()}, _GROWTH_RATE),
-        note=f"From {' and '.join(hubs.origin.unique())} it is {'; '.join(ranges)}." if lags else "No origin is a hub.",
+        criterion=f"The hubs are the {HUB_SHARE:.0%} of cities with the most travellers. λ⟨t⟩ − χ in each one's "
+        f"{FIRST_CITIES} cities of least χ is above 0 on average, at each growth rate. Measured: the least.",
+        measured=min(lags.values()),
+        holds=whichever({name: within(lag, 0) for name, lag in lags.items()}, _GROWTH_RATE),
+        note=f"It is {'; '.join(f'{lag.value:+.2f} {name}' for name, lag in lags.items())}. Over the growth rates, "
+        f"it is above 0 from {(by_hub > 0).sum()} of the {len(by_hub)} hubs.",
     )
 
 
@@ -210,7 +209,8 @@ def pair_claims(pairs: pd.DataFrame, pair_shares: pd.DataFrame, gap: float) -> I
             _GROWTH_RATE,
         ),
         note=f"From {shares.min():.3f} to {shares.max():.3f} by origin, and from {pair_shares.share_beyond.min():.3f} "
-        f"to {pair_shares.share_beyond.max():.3f} over the growth rates. The paper's network is proprietary, so ours is another.",
+        f"to {pair_shares.share_beyond.max():.3f} over the growth rates. The paper's network is proprietary, "
+        "so ours is another.",
     )
     ranked = [normal_estimate(row.ranked_beyond, row.ranked_beyond_se) for row in apart.itertuples()]
     yield Claim(

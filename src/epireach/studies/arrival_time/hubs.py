@@ -11,13 +11,15 @@ from epireach.networks.network import Network
 from epireach.studies.arrival_time.logistic import spread
 from epireach.theory.distances import chi
 
-HUB_SHARE = 0.05  # a hub has direct links to at least this share of the cities
+HUB_SHARE = 0.01
 FIRST_CITIES = 10
-_E_FOLDS = 5  # past χ; by Eq. 4 a city is then still unreached with a probability of exp(−83)
+_E_FOLDS = 3.5  # past χ; by Eq. 4 a city is then still unreached with a probability of 1e-8
 
 
-def is_hub(network: Network, origin: int) -> bool:
-    return bool((network.origin == origin).sum() >= HUB_SHARE * len(network))
+def find_hubs(network: Network) -> list[int]:
+    """The share `HUB_SHARE` of the cities from which the most people travel."""
+    travellers = np.bincount(network.origin, network.travellers, len(network))
+    return np.argsort(-travellers, kind="stable")[: math.ceil(HUB_SHARE * len(network))].tolist()
 
 
 def first_cities_lag(

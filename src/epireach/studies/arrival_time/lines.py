@@ -8,15 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.stats import gmean
+from scipy.stats import binom, gmean
 
 from epireach.engines.metapopulation.inputs import arrival_days
+from epireach.estimates import Estimate
 from epireach.networks.generators import line
 from epireach.networks.network import Network
 from epireach.sampling.streams import generator, stream_keys
 from epireach.studies.arrival_time.logistic import spread
 from epireach.studies.arrival_time.statistics import arrival_summary
 from epireach.theory.distances import chi
+
+SAME_DISTRIBUTION = 0.1  # the largest gap between two cumulative distributions that count as one
+_LINES_A_LOOK = 10
 
 
 @dataclass(frozen=True)
@@ -91,17 +95,31 @@ def distribution_gaps(days: NDArray[np.float64]) -> tuple[float, float]:
     return float(np.abs(gaps(days)).max()), float(np.mean(held_out))
 
 
+def median_gap(lines: pd.DataFrame) -> Estimate:
+    """The gap on the median line, midway between its two estimates, with an interval that covers both.
+
+    The interval's ends are order statistics, at 99% because lines are added until it is decided.
+    """
+    rank = int(binom.ppf(0.005, len(lines), 0.5))
+    low, high = (np.sort(lines.held_out_gap)[rank - 1], np.sort(lines.gap)[-rank]) if rank else (0.0, 1.0)
+    return Estimate(float(lines.gap.median() + lines.held_out_gap.median()) / 2, float(low), float(high))
+
+
 def line_gaps_table(ensembles: Ensembles, settings: Mapping[str, Any], target_city: int, sets: int) -> pd.DataFrame:
-    """For each of many random lines, how far averaging moves the distribution of arrival at its end."""
+    """How far averaging moves the distribution of arrival, on up to `sets` random lines: until the median is decided."""
     rows = []
     for number in range(sets):
-        lines = _averaged_lines(*_random_line(settings, f"gaps/{number}", target_city + 1))
+        lines = _averaged_lines(*_random_line(settings, f"typical/{number}", target_city + 1))
         days = [
-            ensembles.days(f"gaps/{number}/{averaged}", network, settings["growth_rate"])[:, -1]
+            ensembles.days(f"typical/{number}/{averaged}", network, settings["growth_rate"])[:, -1]
             for averaged, network in lines.items()
         ]
         rows.append((number, *distribution_gaps(np.array(days))))
-    return pd.DataFrame(rows, columns=["set", "gap", "held_out_gap"])
+        table = pd.DataFrame(rows, columns=["set", "gap", "held_out_gap"])
+        _, low, high = median_gap(table)
+        if len(table) % _LINES_A_LOOK == 0 and not low <= SAME_DISTRIBUTION <= high:
+            break
+    return table
 
 
 def line_sets_table(ensembles: Ensembles, settings: Mapping[str, Any], cities: int, sets: int) -> pd.DataFrame:

@@ -98,7 +98,7 @@ class ArrivalTime(Section):
     moment_realisations: SampleSize = setting(100_000, "of two cities, for the claims on the mean and the spread")
     line: Line = setting(Line(), "Figs. 2 and 3")
     target_city: Count = setting(7, "Fig. 2: the city of the line whose arrival is shown")
-    invariance_sets: SampleSize = setting(40, "random lines on which the invariance of Fig. 2 is judged")
+    invariance_sets: SampleSize = setting(150, "the most random lines on which the invariance of Fig. 2 is judged")
     line_cities: Whole = setting(5, "Fig. 3: cities on each line", ge=2)
     line_sets: Count = setting(100, "Fig. 3: random sets of populations and flows")
     world: World = setting(World(), "Figs. 4 and 5")
@@ -107,6 +107,7 @@ class ArrivalTime(Section):
         [0.1, 0.25, 1.0],
         "λ, per day, at which the pairs that are apart, and the first cities from a hub, are judged too",
     )
+    hub_realisations: SampleSize = setting(40, "from each hub at each growth rate, until the first cities are reached")
     checks: Checks = setting(Checks(), "The paper's unshown checks, from the first origin")
     covid: Covid = setting(Covid(), "COVID-19's first cases by country, if observed")
     italy: Italy = setting(Italy(), "COVID-19 in Italy's provinces, among commuters")

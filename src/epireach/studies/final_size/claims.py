@@ -188,6 +188,8 @@ def monte_carlo_claims(runs: pd.DataFrame) -> Iterator[Claim]:
     yield threshold_claim(runs)
     point = ["model", "transmission_rate", "mobility_rate"]
     gap = with_interval(runs, point, lambda means: (means["SIR"] - means["SHIR"]).abs().mean())
+    means = runs.groupby(point).attack_ratio.mean()
+    by_mobility = (means["SIR"] - means["SHIR"]).abs().groupby("mobility_rate").mean()
     yield Claim(
         id="final_size.models_alike",
         statement="By Monte Carlo, SIR and SHIR have similar final sizes.",
@@ -195,7 +197,8 @@ def monte_carlo_claims(runs: pd.DataFrame) -> Iterator[Claim]:
         criterion=f"Over the points of Fig. 1, their mean attack ratios differ by under {LIMIT} on average.",
         measured=gap,
         holds=within(gap, high=LIMIT),
-        note="They part most where travel is scarce, since the seriously ill of SHIR do not travel.",
+        note=f"They part most at w = {by_mobility.idxmax():g}, by {by_mobility.max():.2f} on average. The seriously "
+        "ill of SHIR do not travel, so it needs more travel to invade.",
     )
     corner = runs[
         (runs.mobility_rate == runs.mobility_rate.min()) & (runs.transmission_rate == runs.transmission_rate.max())
