@@ -224,8 +224,8 @@ containment:
   # new cases on which each point of that city is judged; dying outbreaks are added to reach them
   well_mixed_cases: 50000
   # other cities in which the claims are judged, as factors on `layout`
-  compared_cities: [{places: 10, move_rate: 1.0}, {places: 10, move_rate: 0.1}]
-  compared_realisations: 120  # outbreaks for each point in those
+  compared_cities: [{places: 10, move_rate: 1.0}, {places: 10, move_rate: 0.1}, {places: 10, move_rate: 0.01}]
+  compared_realisations: 60  # outbreaks for each point in those
   structured_chunk: 120  # realisations in one job; it changes no result
   well_mixed_chunk: 800  # the same for the city that is one place
   # The two limits of Eq. 3

@@ -25,6 +25,7 @@ arrival_time:
   realisations: 100
   moment_realisations: 2000
   invariance_sets: 4
+  hub_realisations: 20
   line_sets: 10
   world: {network: synthetic, origins: [C0, C60]}
   checks: {realisations: 30}

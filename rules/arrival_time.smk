@@ -67,7 +67,7 @@ script_rule(
     params=stage(
         "arrival_time/lines",
         seed=CONFIG.seed,
-        ensembles=ARRIVAL_ENSEMBLES,
+        ensembles=ARRIVAL_ENSEMBLES | {"large_count": ARRIVAL.world.large_count},
         line=ARRIVAL.line,
         target_city=ARRIVAL.target_city,
         sets=ARRIVAL.invariance_sets,
@@ -135,8 +135,8 @@ script_rule(
         seed=CONFIG.seed,
         growth_rates=ARRIVAL_GROWTH_RATES,
         realisations=ARRIVAL.hub_realisations,
-        step_days=ARRIVAL.step_days,
         large_count=ARRIVAL.world.large_count,
+        **ARRIVAL_CLOCK,
     ),
     resources=LARGE,
 )

@@ -14,7 +14,9 @@ def main(job: Job) -> None:
     for origin, rate in product(find_hubs(network), settings["growth_rates"]):
         stage = f"arrival_time/hubs/{network.ids[origin]}/{rate!r}"
         keys = stream_keys(settings["seed"], stage, range(settings["realisations"]))
-        lag = first_cities_lag(network, origin, rate, keys, settings["step_days"], settings["large_count"])
+        lag = first_cities_lag(
+            network, origin, rate, keys, settings["step_days"], settings["max_days"], settings["large_count"]
+        )
         rows.append((network.ids[origin], rate, *lag))
     job.write("hubs", pd.DataFrame(rows, columns=["origin", "growth_rate", "lag", "lag_se"]))
 

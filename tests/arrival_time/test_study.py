@@ -107,7 +107,7 @@ def test_equal_means_do_not_make_a_distribution_invariant(spread, true_gap, verd
 
 def test_the_lag_behind_chi_is_that_of_the_exact_law_for_two_cities():
     network, keys = line([10**7] * 2, 10**5), stream_keys(1, "test", range(4000))
-    lag, error = first_cities_lag(network, 0, 0.1, keys, 1.0, None)
+    lag, error = first_cities_lag(network, 0, 0.1, keys, 1.0, 5000, None)
     assert lag == pytest.approx(normalised_mean(0.1) - gumbel_mean(0.1), abs=4 * error)
 
 

@@ -81,8 +81,8 @@ def invariance_claim(lines: pd.DataFrame) -> Claim:
         "estimate that sampling error inflates and one that it deflates; its interval covers both, at 99%.",
         measured=gap,
         holds=within(gap, high=SAME_DISTRIBUTION),
-        note=f"Lines differ: the gap is over {SAME_DISTRIBUTION} on {(lines.held_out_gap > SAME_DISTRIBUTION).sum()} to "
-        f"{(lines.gap > SAME_DISTRIBUTION).sum()} of them, and reaches {lines.gap.max():.2f}. Fig. 2 shows one line; "
+        note=f"Lines differ: the gap is over {SAME_DISTRIBUTION} on {(lines.held_out_gap > SAME_DISTRIBUTION).sum()} "
+        f"to {(lines.gap > SAME_DISTRIBUTION).sum()} of them, and reaches {lines.gap.max():.2f}. Fig. 2 shows one; "
         "`arrival_time.mean_invariance` judges its means.",
     )
 

@@ -13,7 +13,7 @@ from epireach.theory.distances import chi
 
 HUB_SHARE = 0.01
 FIRST_CITIES = 10
-_E_FOLDS = 3.5  # past χ; by Eq. 4 a city is then still unreached with a probability of 1e-8
+_E_FOLDS = 3  # past χ, in a first attempt; by Eq. 4 a city is then still unreached once in 80,000 runs
 
 
 def find_hubs(network: Network) -> list[int]:
@@ -23,13 +23,25 @@ def find_hubs(network: Network) -> list[int]:
 
 
 def first_cities_lag(
-    network: Network, origin: int, growth_rate: float, keys: NDArray[np.uint64], step_days: float, large: int | None
+    network: Network,
+    origin: int,
+    growth_rate: float,
+    keys: NDArray[np.uint64],
+    step_days: float,
+    max_days: float,
+    large_count: int | None,
 ) -> tuple[float, float]:
-    """The mean of λt − χ over the cities of least χ, and its standard error. NaN if one is not reached."""
+    """The mean of λt − χ over the cities of least χ, and its standard error. NaN if one is unreached at `max_days`."""
     distances = pd.Series(chi(network, origin, growth_rate)).drop(origin).nsmallest(FIRST_CITIES)
     distances = distances[np.isfinite(distances)]
-    # A slow disease barely outgrows the origin's emigration, and a long step delays each arrival.
-    steps = math.ceil((1.2 * distances.max() + _E_FOLDS) / growth_rate / step_days) + 1
-    reached, _ = spread(network, origin, growth_rate, keys, steps, step_days, large)
-    lags = growth_rate * arrival_days(reached[:, distances.index], step_days).mean(axis=1) - distances.mean()
+    days, horizon = np.full((len(keys), len(distances)), np.nan), (distances.max() + _E_FOLDS) / growth_rate
+    # Most runs can stop long before the world is reached. The few that need longer are repeated, on the same streams.
+    while (late := np.isnan(days).any(axis=1)).any():
+        steps = math.ceil(min(horizon, max_days) / step_days)
+        reached, _ = spread(network, origin, growth_rate, keys[late], steps, step_days, large_count)
+        days[late] = arrival_days(reached[:, distances.index], step_days)
+        if horizon >= max_days:
+            break
+        horizon *= 1.5
+    lags = growth_rate * days.mean(axis=1) - distances.mean()
     return float(lags.mean()), float(lags.std(ddof=1) / np.sqrt(len(lags)))

@@ -29,12 +29,14 @@ class Ensembles:
     realisations: int
     step_days: float
     max_days: float
+    large_count: int | None = None
 
     def days(self, name: str, network: Network, growth_rate: float) -> NDArray[np.float64]:
         """[realisation, city], from one case in the first city."""
         keys = stream_keys(self.seed, f"arrival_time/{name}", range(self.realisations))
         steps = math.ceil(self.max_days / self.step_days)
-        return arrival_days(spread(network, 0, growth_rate, keys, steps, self.step_days)[0], self.step_days)
+        reached, _ = spread(network, 0, growth_rate, keys, steps, self.step_days, self.large_count)
+        return arrival_days(reached, self.step_days)
 
 
 def two_cities_table(
@@ -106,7 +108,7 @@ def median_gap(lines: pd.DataFrame) -> Estimate:
 
 
 def line_gaps_table(ensembles: Ensembles, settings: Mapping[str, Any], target_city: int, sets: int) -> pd.DataFrame:
-    """How far averaging moves the distribution of arrival, on up to `sets` random lines: until the median is decided."""
+    """How far averaging moves the distribution of arrival, on random lines: `sets`, or until the median is decided."""
     rows = []
     for number in range(sets):
         lines = _averaged_lines(*_random_line(settings, f"typical/{number}", target_city + 1))

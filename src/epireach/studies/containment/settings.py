@@ -116,10 +116,10 @@ class Containment(Section):
         50_000, "new cases on which each point of that city is judged; dying outbreaks are added to reach them"
     )
     compared_cities: Distinct[LayoutFactors] = setting(
-        [LayoutFactors(places=10), LayoutFactors(places=10, move_rate=0.1)],
+        [LayoutFactors(places=10), LayoutFactors(places=10, move_rate=0.1), LayoutFactors(places=10, move_rate=0.01)],
         "other cities in which the claims are judged, as factors on `layout`",
     )
-    compared_realisations: SampleSize = setting(120, "outbreaks for each point in those")
+    compared_realisations: SampleSize = setting(60, "outbreaks for each point in those")
     structured_chunk: Count = setting(120, "realisations in one job; it changes no result")
     well_mixed_chunk: Count = setting(800, "the same for the city that is one place")
     regimes: Regimes = setting(Regimes(), "The two limits of Eq. 3")
