@@ -41,7 +41,7 @@ def _section(name: str, study: Mapping[str, Any], claims: pd.DataFrame, folder: 
     shown = []
     for claim in claims.to_dict("records"):
         view = study["claims"].get(claim["id"].partition(".")[2], {})
-        sentence, note = verdict_sentence(claim, view.get("finding", "we measure {}"))  # type: ignore[arg-type]
+        sentence, note = verdict_sentence(claim, view.get("finding", "we measure {}"))
         figure = figures.get(view.get("figure", ""))
         shown.append(claim | {"sentence": sentence, "note": note, "figure": figure, "table": view.get("table")})
         if figure:
