@@ -98,7 +98,7 @@ def line_claims(runs: pd.DataFrame, sets: pd.DataFrame, growth_rate: float) -> I
     ]
     yield Claim(
         id="arrival_time.mean_invariance",
-        statement="Those replacements leave the mean arrival time very nearly as it is.",
+        statement="On a line, such geometric means leave the mean arrival time very nearly as it is.",
         published="within about 5%",
         criterion="The mean arrival day at the last city changes by at most 5%. Measured: the largest change.",
         measured=max(changes),

@@ -51,9 +51,14 @@ def half_uptake_claims(mask: Masks) -> list[Claim]:
     """Λ depends on the masks through a₀a₁ alone, which the paper does not give: each value below 1 is tried."""
     statements = {
         "half_masks": ("Masks on 50% of people reduce the reproductive number by just 20%.", (0.0, 0.5, 0.0), 0.8),
-        "half_masks_and_app": ("Masks on 50% and the app with 50% reduce it by about a half.", (0.0, 0.5, 0.5), 0.5),
+        "half_masks_and_app": (
+            "Masks on 50% of people and the app with 50% about halve the reproductive number.",
+            (0.0, 0.5, 0.5),
+            0.5,
+        ),
         "half_of_all_three": (
-            "With 50% vaccinated as well, it is reduced by about a third (read: to a third).",
+            "Masks, the app and vaccination, each for 50% of people, reduce the reproductive number by about a "
+            "third (read: to a third).",
             (0.5, 0.5, 0.5),
             1 / 3,
         ),
