@@ -54,6 +54,6 @@ contact_network:
   same_coins: {nodes: 60, realisations: 20}
   sis_lifetime: {nodes: [20, 200], probabilities: [0.15, 0.225, 0.26, 0.3, 0.4], max_steps: 200, realisations: 20}
   channel: {layers: 400, realisations: 1000}
-  synchronisation: {nodes: 1000, rewiring: [0.01, 0.2, 0.5, 0.9], settling_steps: 100, measured_steps: 100, realisations: 3, judged_realisations: 4}
+  synchronisation: {rewiring: [0.01, 0.2, 0.5, 0.9], settling_steps: 100, measured_steps: 100, realisations: 3, judged_realisations: 4}
   concurrency: {people: 2000, probabilities: [0.01, 0.03, 0.05], realisations: 100}
   genealogy: {realisations: 500}

@@ -91,9 +91,9 @@ def test_a_compared_city_that_cannot_be_fitted_settles_nothing():
 
 
 def test_from_the_stable_types_even_a_dying_outbreak_follows_eq_20():
-    settings = Containment(uptake={"shares": [0.9]}).model_dump() | {"seed": 1, "cases": 15_000}
-    fits = well_mixed_table(window_table("well_mixed", None, settings, range(50)), settings)
-    assert fits.realisations[0] == 50 and fits.realisations.max() > 5000
+    settings = Containment(uptake={"shares": [0.9]}).model_dump() | {"seed": 1, "cases": 50_000}
+    fits = well_mixed_table(window_table("well_mixed", None, settings, range(200)), settings)
+    assert fits.realisations[0] == 200 and fits.realisations.max() > 5000
     assert well_mixed_claim(fits, Masks()).finding.verdict == "reproduced"
     fits.loc[4, "rho"] *= 0.85
     assert well_mixed_claim(fits, Masks()).finding.verdict == "differs"
