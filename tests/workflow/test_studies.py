@@ -40,7 +40,8 @@ def test_a_second_run_does_nothing_even_from_another_checkout(built, project):
 def test_a_changed_key_reruns_only_what_depends_on_it(built):
     printed = snakemake(built, "-n", "--config", "seed=2", "arrival_time={target_city: 5}", "--configfile", QUICK)
     summaries = ["arrival_time_claims", "claims", "report_page", "resolved_config"]
-    assert planned_jobs(printed) == dict.fromkeys(["arrival_time_line", "draw", *summaries], 1)
+    lines = ["arrival_time_line", "arrival_time_line_gaps"]
+    assert planned_jobs(printed) == dict.fromkeys([*lines, "draw", *summaries], 1)
 
 
 def test_a_changed_kernel_reruns_its_simulations_and_no_others(built, project):
