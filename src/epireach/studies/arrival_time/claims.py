@@ -24,6 +24,11 @@ def _correlation(table: pd.DataFrame) -> Estimate:
     return Estimate(result.statistic, *result.confidence_interval())
 
 
+def _correlation_claim(correlations: list[Estimate], **words: str) -> Claim:
+    """It holds if each is above 0.9, and measures the least."""
+    return Claim(**words, measured=min(correlations), holds=all_of(*(within(each, 0.9) for each in correlations)))
+
+
 def two_city_claims(moments: pd.DataFrame) -> Iterator[Claim]:
     """The paper's law is for w/(Nλ) ≪ 1, so the least ratio is judged, and the notes give the others."""
     least, *others = moments.sort_values("travel_ratio").to_dict("records")
@@ -131,13 +136,12 @@ def world_claims(cities: pd.DataFrame, checks: pd.DataFrame, growth_rate: float)
     origins = cities[cities.place != cities.origin].groupby("origin")
     correlations = [_correlation(table) for _, table in origins]
     late = [(table.chi / growth_rate - table.mean_day).mean() for _, table in origins]
-    yield Claim(
+    yield _correlation_claim(
+        correlations,
         id="arrival_time.world_correlation",
         statement="On the world air network, χ determines the mean arrival time.",
         published="strongly correlated",
         criterion="Pearson's r of χ with ⟨t⟩ is above 0.9 for each origin. Measured: the least.",
-        measured=min(correlations),
-        holds=all_of(*(within(correlation, 0.9) for correlation in correlations)),
         note=f"χ/λ less the simulated day averages {min(late):+.1f} to {max(late):+.1f} days, by origin.",
     )
     excess = [mean_estimate((table.chi - growth_rate * table.mean_day).dropna()) for _, table in origins]
@@ -151,23 +155,21 @@ def world_claims(cities: pd.DataFrame, checks: pd.DataFrame, growth_rate: float)
     )
     compared = [table.dropna(subset=["chi", "mean_day"]).set_index("hops")[["chi", "mean_day"]] for _, table in origins]
     correlations = [_correlation(table - table.groupby("hops").transform("mean")) for table in compared]
-    yield Claim(
+    yield _correlation_claim(
+        correlations,
         id="arrival_time.same_hops",
         statement="χ tells which city is reached first even among those that are equally many flights away.",
         published="with accuracy",
         criterion="Pearson's r of χ with ⟨t⟩ is above 0.9 for each origin, once the mean of each at the same number "
         "of hops is taken off. Measured: the least.",
-        measured=min(correlations),
-        holds=all_of(*(within(correlation, 0.9) for correlation in correlations)),
     )
     correlations = [_correlation(table) for _, table in checks.groupby("check")]
-    yield Claim(
+    yield _correlation_claim(
+        correlations,
         id="arrival_time.other_models",
         statement="The same holds with stochastic growth, with recovery, and on another network.",
         published="checked, not shown",
         criterion="Pearson's r of χ with ⟨t⟩ is above 0.9 in each of the three. Measured: the least.",
-        measured=min(correlations),
-        holds=all_of(*(within(correlation, 0.9) for correlation in correlations)),
     )
 
 
