@@ -73,7 +73,7 @@ class Draws:
 class _Generator(Draws):
     def __init__(self, seed):
         super().__init__(seed)
-        self.seed, self.is_deterministic, self.is_fitted = seed, self.sometimes(0.4), self.sometimes(0.15)
+        self.seed, self.is_deterministic, self.is_fitted = seed, self.sometimes(0.4), self.sometimes(0.1)
         self.step_days = self.one_of(0.25, 0.3, 0.5, 1, 1, 2) if self.sometimes(0.35) else None
         self.scale = SMALL if self.is_fitted and not self.is_deterministic else self.one_of(SMALL, SMALL, MEDIUM, LARGE)
         needs_many_cases = self.scale == LARGE and not (self.is_deterministic or self.step_days)
