@@ -7,8 +7,8 @@ import pandas as pd
 
 from tests.support import ALPHA
 
-# Of a scenario's statistical checks together, so that 100 scenarios fail a correct program with probability ALPHA.
-SCENARIO_ALPHA = ALPHA / 100
+# Of a scenario's statistical checks together, so that 200 scenarios fail a correct program with probability ALPHA.
+SCENARIO_ALPHA = ALPHA / 200
 # Two solutions of the same equations may add their terms in another order, and commuters' in single precision.
 ROUNDING = 1e-5
 KEYS = {

@@ -9,7 +9,11 @@ from tests.properties.catalogue import PROPERTIES
 from tests.properties.generator import generate
 
 # They share one fit. Each of the others would make its own, which takes several seconds.
-OF_ONE_FIT = ["summaries_agree_with_the_runs", "the_text_agrees_with_the_tables", "a_draw_is_the_scenario_with_its_values"]
+OF_ONE_FIT = [
+    "summaries_agree_with_the_runs",
+    "the_text_agrees_with_the_tables",
+    "a_draw_is_the_scenario_with_its_values",
+]
 KINDS = {
     "deterministic": {"deterministic", "continuous", "campaign", "groups", "hub"},
     "event by event": {"stochastic", "continuous", "few people", "flows", "commuters", "outcomes", "trigger"},
