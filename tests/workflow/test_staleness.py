@@ -1,6 +1,7 @@
 """What the results carry decides what is rebuilt, whatever has become of .snakemake/ and of the files' dates."""
 
 import os
+import re
 import shutil
 from itertools import pairwise
 
@@ -51,7 +52,8 @@ def test_dates_and_missing_chunks_rebuild_nothing_but_hide_no_change(copied):
     shutil.rmtree(copied / FLU / "chunks")
     shutil.rmtree(copied / FLU / "network")
     printed = snakemake(copied, "--configfile", copied / "config.yaml")
-    assert "Nothing to be done" in printed and "Warning" not in printed
+    assert "Nothing to be done" in printed
+    assert not re.search("Warning: (?!Scenario flu: places.csv)", printed)  # its largest place looks like a total
     edit(copied / "flows.csv", "300", "301")
     assert plan(copied) == {"scenario_network": 1, "scenario_simulate": 2} | FORECASTS | SUMMARIES
 
