@@ -285,3 +285,9 @@ def test_wide_tables(read, text):
 def test_a_line_list_with_years_of_age_is_counted_by_group(read):
     rows = read("date,age\n2020-02-01,7\n2020-02-01,59\n2020-02-01,61\n", None, AGES, line_list=True).rows
     assert rows[["group", "count"]].to_numpy().tolist() == [[0, 2], [1, 1]]
+
+
+def test_counts_that_were_asked_for_but_lie_after_the_run_get_a_warning(read):
+    text, run = "day,cases\n1,1\n2,1\n3,1\n", {"days": 2}
+    assert "1 count(s) after the run are left out" in read(text, {"until_day": 3}, run).warnings[0]
+    assert not read(text, {"until_day": 2}, run).warnings

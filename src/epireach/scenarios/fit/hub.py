@@ -54,7 +54,9 @@ def check_hub(plan: Plan, hub: Hub) -> None:
             check_quantity(plan, quantity)
     if hub.total in plan.network.ids:
         raise SettingError(
-            ("hub", "total"), f"{hub.total!r} is a place already. Remove this key, or give another name."
+            ("hub", "total"),
+            f"{hub.total!r} is a place already. If that row is the total of the others, leave it out of `places`, as "
+            f"with `exclude: {{location: {hub.total}}}`. Otherwise remove this key, or give another name.",
         )
     if (weeks := _weeks(plan, hub)).empty:
         message = "has no location to forecast, since `record` names no place. Record one, or give the hub a `total`."

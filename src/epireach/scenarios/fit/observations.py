@@ -141,16 +141,17 @@ def _in_window(
     rows, is_before, is_after = within_run(rows, series.kind, _last_day(plan), read.is_dated)
     if (is_before | is_after).all():
         raise _outside_error(plan, read, rows, is_before)
-    is_early = ~is_before & ~is_after & (rows.written_day < (-np.inf if series.from_day is None else series.from_day))
+    first_day = -np.inf if series.from_day is None else series.from_day
+    is_early = ~is_before & ~is_after & (rows.written_day < first_day)
     # A window of the user's own says that they know of the rows beyond it.
     unasked = {
-        "before the run": is_before & (series.from_day is None),
-        "after it": is_after & (series.until_day is None),
+        "before the run": is_before & (rows.written_day >= first_day),
+        "after the run": is_after & (rows.written_day <= (np.inf if series.until_day is None else series.until_day)),
     }
     if words := [f"{own.sum():,} count(s) {side}" for side, own in unasked.items() if own.any()]:
         first, last = (day_words(plan, day, read.is_dated) for day in (0, _last_day(plan) - read.is_dated))
         read.table.warnings.append(
-            f"{PurePath(read.table.name).name}: {' and '.join(words).replace('after it', 'after the run')} are left "
+            f"{PurePath(read.table.name).name}: {' and '.join(words)} are left "
             f"out. It lasts from {first} to {last}. To fit them, change {'`start_date` or ' * read.is_dated}`days`. To "
             f"confirm it, give the series `from_{'date' if read.is_dated else 'day'}` and "
             f"`until_{'date' if read.is_dated else 'day'}`."
