@@ -40,12 +40,11 @@ def test_it_gives_the_numbers_of_python_and_shows_them(finished, monkeypatch):
         pd.testing.assert_frame_equal(
             read_result(results / f"{name}.parquet"), getattr(result, name), check_dtype=False
         )
-    assert pd.read_csv(results / "hub.csv").value.tolist() == pytest.approx(
-        result.hub.value.tolist(), rel=1e-5
-    )  # 6 digits
+    assert pd.read_csv(results / "hub.csv").value.tolist() == result.hub.value.tolist()
     assert all(line in printed for line in result.summary.splitlines())
     page = (results / "report.html").read_text(encoding="utf-8")
     assert all(words in page for words in ("The held-out rows", "What the data say", "projection under each variant"))
+    assert "found no misfit" in page
 
 
 def test_a_lost_chain_is_made_again_with_the_same_bytes_on_one_core(folder):
