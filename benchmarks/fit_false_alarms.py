@@ -31,15 +31,11 @@ class Layout(NamedTuple):
 LAYOUTS = {
     "reaction_diffusion": {
         "9 weekly counts": Layout((100_000,), 9, 7, repeats=4),
-        "50 daily counts": Layout((20_000,), 50, 1, repeats=3),
-        "8 places": Layout(tuple(500 * 2**power for power in range(8)), 10, 4, repeats=3),
+        "50 daily counts": Layout((20_000,), 50, 1, repeats=4),
+        "8 places": Layout(tuple(500 * 2**power for power in range(8)), 10, 4, repeats=4),
         "2 series": Layout((5_000,), 12, 3, True, repeats=4),
     },
-    "stochastic": {
-        "6 counts": Layout((500,), 6, 4),
-        "2 places": Layout((200, 300), 4, 5),
-        "2 series": Layout((300,), 4, 5, True),
-    },
+    "stochastic": {"6 counts": Layout((500,), 6, 4)},  # each takes five times as long
 }
 
 
