@@ -139,7 +139,7 @@ script_rule(
         lambda w: jobs_of(w).plan_files,
         "results/scenarios/{scenario}/forecast.parquet",
         unpack(scenario_summaries),
-        unpack(lambda w: jobs_of(w).fit.tables),
+        unpack(lambda w: jobs_of(w).fit.tables | jobs_of(w).fit.hub_file),
     ),
     output=Files(
         in_report("results/scenarios/{scenario}/report.html", category="Scenarios", labels={"scenario": "{scenario}"}),

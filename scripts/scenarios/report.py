@@ -20,6 +20,7 @@ from epireach.report.fit_assumptions import fit_assumptions
 from epireach.report.scenario import Ensemble, places_table, scenario_page
 from epireach.scenarios.cautions import flow_doubts, setup_warnings
 from epireach.scenarios.factors import factor_doubts
+from epireach.scenarios.fit.hub import hub_warnings
 from epireach.scenarios.influence import MOST_RUNS
 from epireach.scenarios.plan import Plan
 from epireach.scenarios.single_runs import SINGLE_RUNS, single_runs
@@ -81,6 +82,9 @@ def main(job: Job) -> None:
         warnings = job.parameters("variants")["warnings"] + warnings
     reading = reading_notes(job)
     warnings += [warning for warning in reading["warnings"] if warning not in reading["doubts"]]
+    if "hub" in job.inputs:
+        hub = pd.read_csv(job.path("hub"), dtype={"target": str, "location": str}, keep_default_na=False)
+        warnings += hub_warnings(plan, Hub(**settings["hub"]), hub)
     fit = FitTables(*map(job.read, FitTables._fields)) if plan.posterior else None
     fit_doubts = job.parameters("fit")["warnings"] if fit else []
     doubts = [

@@ -72,3 +72,13 @@ def test_a_bad_row_is_named_before_any_job(folder):
     edit(folder / "cases.csv", ",26\n", ",-26\n")
     printed = epireach("run", cwd=folder, fails=True)
     assert "cases.csv, row 4" in printed and result_bytes(folder) == before
+
+
+def test_the_page_repeats_the_warnings_about_the_hub_s_file(scenario_files):
+    keys = "    engine: deterministic\n    start_date: 2027-01-06\n"
+    keys += "    hub: {reference_date: 2027-01-09, targets: {wk inc flu: infections}}\n"
+    edit(scenario_files / "config.yaml", "    days: 120\n", f"    days: 40\n{keys}")
+    epireach("run", "--cores", "1", cwd=scenario_files)
+    page = (scenario_files / "results/scenarios/flu/report.html").read_text(encoding="utf-8")
+    assert "holds only 4 of its week" in page
+    assert "equal quantiles" in page

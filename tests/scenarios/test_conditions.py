@@ -214,7 +214,8 @@ def test_the_series_does_not_depend_on_chunks_and_summarises_the_runs_that_count
     pd.testing.assert_frame_equal(made(0, 1, 2, 3, 50, 120)[0], series, check_exact=True)
     sizes = all_totals.query(f"quantity == 'infections' and total >= {0 if keys else 1001}").total
     last = series.query("quantity == 'S' and kind == 'now' and day == 200").iloc[0]
-    assert (last.realisations, last.sampled) == (len(sizes), 25) and (len(sizes) == 120 if keys else 25 < len(sizes) < 120)
+    assert (last.realisations, last.sampled) == (len(sizes), 25)
+    assert len(sizes) == 120 if keys else 25 < len(sizes) < 120
     upper_quartile = np.quantile(sizes[:25], 0.75, method="weibull")
     assert (last["mean"], last.p25) == pytest.approx((100_000 - sizes.mean(), 100_000 - upper_quartile))
 

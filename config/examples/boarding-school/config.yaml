@@ -7,7 +7,7 @@ scenarios:
     model: {preset: SIR, r0: {between: [1, 8]}, infectious_days: {between: [1, 7]}}
     initial_cases: {school: 1}
     days: 100
-    engine: reaction_diffusion  # remove this line to fit the outbreak's own chance too
+    engine: deterministic  # remove this line to fit the outbreak's own chance too
     fit: {data: cases.csv, quantity: I, kind: now, until_day: 7}  # the second week is held out and scored
     variants:
       isolate_the_sick: [{transmission: 50%, from_day: 7}]

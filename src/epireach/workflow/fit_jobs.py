@@ -29,8 +29,12 @@ class FitJobs:
         return self._paths(*TABLES, "fit/cases")
 
     @property
+    def hub_file(self) -> dict[str, str]:
+        return {"hub": f"{self._folder}/hub.csv"} if self._scenario.hub else {}
+
+    @property
     def targets(self) -> list[str]:
-        return [*self.tables.values(), *[f"{self._folder}/hub.csv"] * bool(self._scenario.hub)]
+        return [*self.tables.values(), *self.hub_file.values()]
 
     @property
     def files(self) -> dict[str, Path]:
@@ -49,7 +53,4 @@ class FitJobs:
     @property
     def question(self) -> dict[str, Any]:
         """With no variant and no realisations, so that changing them keeps the fit."""
-        scenario = self._scenario
-        watches_record = scenario.outcomes and not scenario.is_deterministic
-        unused = {"take_off_cases"} if watches_record else {"take_off_cases", "record"}
-        return without_paths(scenario).model_dump(include=self._engine_keys - unused)
+        return without_paths(self._scenario).model_dump(include=self._engine_keys - {"take_off_cases", "record"})

@@ -18,7 +18,7 @@ _ALLOCATION_TOLERANCE = 0.05  # of the largest share of a group
 def convergence(names: list[str], draws: Draws, wanted: int, is_exact: bool) -> Iterator[str]:
     worst, fewest = draws.r_hat.argmax(), draws.effective.argmin()
     if draws.r_hat[worst] >= MOST_R_HAT or draws.effective[fewest] < min(wanted, _LEAST_EFFECTIVE):
-        other = "" if is_exact else " `engine: reaction_diffusion` is much quicker."
+        other = "" if is_exact else " `engine: deterministic` is much quicker."
         yield (
             f"The fit has not converged in {draws.evaluations:,} evaluations, so trust nothing that follows from it. "
             f"R-hat is {draws.r_hat[worst]:.3f} for {names[worst]}, and should be below {MOST_R_HAT}; {names[fewest]} "

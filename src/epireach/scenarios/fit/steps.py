@@ -54,7 +54,7 @@ class Fit:
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
-        other = "Write `engine: reaction_diffusion`, which fits any number of series"
+        other = "Write `engine: deterministic`, which fits any number of series"
         try:
             yield
         except NoLikelihoodError as error:
