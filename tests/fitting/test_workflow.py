@@ -69,7 +69,7 @@ def test_only_the_data_and_the_model_rerun_the_fit(folder):
 
 def test_a_bad_row_is_named_before_any_job(folder):
     before = result_bytes(folder)
-    edit(folder / "cases.csv", ",26\n", ",-26\n")
+    edit(folder / "cases.csv", ",26\n", ",26 boys\n")
     printed = epireach("run", cwd=folder, fails=True)
     assert "cases.csv, row 4" in printed and result_bytes(folder) == before
 
