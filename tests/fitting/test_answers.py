@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 import yaml
 from scipy.integrate import solve_ivp
+from scipy.stats import poisson
 
 from epireach import InputError, load_network, simulate
 from tests.fitting.cases import SCENARIO, SCHOOL, SIR, draws_of
@@ -18,14 +19,32 @@ def school(**changes):
     return simulate(network_of([763]), **SCENARIO | {"fit": IN_BED, "sampler": FEW} | changes)
 
 
+def school_quantiles_on_a_grid(levels):
+    """Of R0 and of the infectious days. The priors are flat, and the grid holds all but a trace of the posterior."""
+    axes = np.linspace(3.1, 4.0, 46), np.linspace(1.9, 2.3, 41)
+    r0, days = (values.ravel() for values in np.meshgrid(*axes, indexing="ij"))
+
+    def slope(_, state):
+        susceptible, infectious = state.reshape(2, -1)
+        new = r0 / days * susceptible * infectious / 763
+        return np.concatenate([-new, new - infectious / days])
+
+    start = np.repeat([762.0, 1.0], len(r0))
+    in_bed = solve_ivp(slope, (0, SCHOOL.day.max()), start, t_eval=SCHOOL.day, rtol=1e-8, atol=1e-8).y[len(r0) :]
+    logs = poisson.logpmf(SCHOOL.iloc[:, -1], in_bed).sum(axis=1).reshape(len(axes[0]), -1)
+    weights = np.exp(logs - logs.max())
+    assert max(weights[[0, -1]].max(), weights[:, [0, -1]].max()) < 1e-4
+    marginals = weights.sum(axis=1) / weights.sum(), weights.sum(axis=0) / weights.sum()
+    return [np.interp(levels, own.cumsum() - own / 2, axis) for own, axis in zip(marginals, axes, strict=True)]
+
+
 def test_the_boarding_school_has_the_posterior_of_integration_on_a_grid():
     # SIR's tail is too long for these counts: it leaves twice as many boys in bed in the last days.
     with pytest.warns(UserWarning, match="from day 12 to day 14 the counts add up to 47"):
         result = school(sampler={})
-    assert draws_of(result, "model.r0").quantile([0.025, 0.5, 0.975]).tolist() == pytest.approx(
-        [3.39, 3.55, 3.70], abs=0.03
-    )
-    assert draws_of(result, "model.infectious_days").median() == pytest.approx(2.10, abs=0.01)
+    r0, days = school_quantiles_on_a_grid(levels := [0.025, 0.5, 0.975])
+    assert draws_of(result, "model.r0").quantile(levels).tolist() == pytest.approx(r0, abs=0.03)
+    assert draws_of(result, "model.infectious_days").median() == pytest.approx(days[1], abs=0.01)
     assert result.diagnostics.r_hat.max() < 1.01 and result.diagnostics.effective_draws.min() >= 1000
     assert result.parameters.value.isin(result.posterior.value).all()
     assert result.summary.splitlines()[1].startswith("Fitted:   model.r0 is 3.5")
