@@ -105,7 +105,8 @@ def _compare_runs(case, result, variant, reference):
         ours["reached", place], theirs["reached", place] = arrivals[place].notna().to_numpy(), np.isfinite(day)
         ours["arrival", place], theirs["arrival", place] = arrivals[place].fillna(days).to_numpy(), day.clip(0, days)
     ours["end_day",], ours["extinct",] = sizes.end_day.to_numpy(), (sizes.stopped_by == "extinction").to_numpy()
-    theirs["end_day",] = reference.last_case_day.clip(reference.last_import_day)
+    first_step_end = reference.on_grid(1e-6)  # a run in steps takes one, even if it never has a case
+    theirs["end_day",] = reference.last_case_day.clip(max(reference.last_import_day, first_step_end))
     theirs["extinct",] = ~reference.infected.any(axis=1)
     for key in (key for key in ours if key[0] in ("arrival", "end_day")):  # the product rounds these to 0.01
         theirs[key] = np.where(np.abs(ours[key] - theirs[key]) < 0.01, ours[key], theirs[key])

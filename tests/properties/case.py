@@ -61,6 +61,10 @@ def without(scenario, *keys):
     return {key: value for key, value in scenario.items() if key not in keys}
 
 
+def evenly_allocated(scenario):
+    return replaced(scenario, {path: "even" for path, _ in parts(scenario) if path[-1:] == ("allocation",)})
+
+
 def all_measures(scenario):
     return [*scenario.get("measures", []), *(own for listed in scenario.get("variants", {}).values() for own in listed)]
 

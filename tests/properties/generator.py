@@ -12,7 +12,7 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
-from tests.properties.case import Case, Number, WholeNumber, parts, plain, replaced
+from tests.properties.case import Case, Number, WholeNumber, evenly_allocated, parts, plain, replaced
 from tests.reference.scenario_model import PERIOD_DAYS, PRESETS, infected_compartments, written_out
 from tests.reference.scenario_runs import Runs
 
@@ -358,8 +358,9 @@ class _Generator(Draws):
             targets = {f"wk inc {name}": name for name in self.some_of(quantities)}
             keys["hub"] = {"reference_date": self.date(last_day), "targets": targets} | self.optional(total="US")
         if self.is_fitted:
-            even = {path: "even" for path, _ in parts(fixed) if path[-1:] == ("allocation",)}
-            truth = Runs(replaced(fixed, even), rng=None if self.is_deterministic else np.random.default_rng(self.seed))
+            truth = Runs(
+                evenly_allocated(fixed), rng=None if self.is_deterministic else np.random.default_rng(self.seed)
+            )
             listed = [self.series(fixed, truth, name, last_day) for name in self.some_of(quantities)[:2]]
             keys["fit"] = listed if len(listed) > 1 else listed[0]
             keys["sampler"] = {"effective_draws": 50, "evaluations": 500}  # the least: no property needs convergence

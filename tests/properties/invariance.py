@@ -7,7 +7,7 @@ import numpy as np
 
 import epireach
 from tests.properties.agreement import CUMULATIVE_ERROR, stands_still
-from tests.properties.case import all_measures, parts, replaced, without
+from tests.properties.case import all_measures, evenly_allocated, parts, replaced, without
 from tests.properties.comparing import assert_close, assert_same_law, assert_same_results, assert_same_rows, keyed
 from tests.properties.generator import Draws
 from tests.reference.scenario_model import day_of
@@ -79,6 +79,7 @@ def nothing_changes_before_a_measure(case):
 def results_are_continuous(case):
     """A tiny change to each share and factor changes next to nothing, though some are at the ends of their ranges."""
     draws, scenario = Draws(case.seed), without(case.fixed, "stop_below") | {"realisations": 150}
+    scenario = evenly_allocated(scenario)  # an optimum may jump, as where nobody infects and all plans are alike
     given = dict(parts(scenario))
     values = {
         path: draws.one_of(*ends) if draws.sometimes(0.5 if path[0] == "variants" else 0.15) else given[path]
