@@ -21,7 +21,7 @@ def school(**changes):
 
 def school_quantiles_on_a_grid(levels):
     """Of R0 and of the infectious days. The priors are flat, and the grid holds all but a trace of the posterior."""
-    axes = np.linspace(3.1, 4.0, 46), np.linspace(1.9, 2.3, 41)
+    axes = np.linspace(3.1, 4.0, 46), np.linspace(1.8, 2.4, 61)
     r0, days = (values.ravel() for values in np.meshgrid(*axes, indexing="ij"))
 
     def slope(_, state):
