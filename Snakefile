@@ -3,10 +3,10 @@ from dataclasses import asdict
 from pathlib import Path
 
 from epireach.config.networks import NETWORKS
-from epireach.files.datasets import DOWNLOADS, data_versions
+from epireach.files.built_in.datasets import DOWNLOADS, data_versions
 from epireach.workflow.config import STUDIES
 from epireach.workflow.hooks import Hooks
-from epireach.workflow.scenario_jobs import ScenarioJobs
+from epireach.workflow.jobs.scenario_jobs import ScenarioJobs
 from epireach.workflow.startup import workflow_config
 from epireach.workflow.wiring import LARGE, RUN, SMALL, Files, Stages, log_of, portable, span, spans
 

@@ -21,13 +21,13 @@ from epireach.config.scenarios import Question
 from epireach.engines.metapopulation.continuous.engine import simulate_continuously
 from epireach.engines.metapopulation.inputs import arrival_days
 from epireach.estimates import Z95
-from epireach.forecasting.arrivals import MAX_WORK, forecast_arrivals
-from epireach.forecasting.origin_search import OriginSearch
+from epireach.arrival_forecast.arrivals import MAX_WORK, forecast_arrivals
+from epireach.arrival_forecast.origin_search import OriginSearch
 from epireach.locations import usable_cores
 from epireach.networks.network import Network
 from epireach.sampling.streams import generator, stream_keys
-from epireach.scenarios.forecast import variant_setting
-from epireach.scenarios.plan import Plan
+from epireach.scenarios.arrival_forecast import variant_setting
+from epireach.scenarios.planning.plan import Plan
 from tests.reference import forecast_checks as checks
 from tests.reference.continuous_checks import CHECKS, LIMITS
 

@@ -14,8 +14,8 @@ from benchmarks.timing import Row, cpu_seconds, side_by_side, with_peak_memory
 from epireach.api import forecast
 from epireach.diseases.compartments import preset
 from epireach.engines.metapopulation.continuous.engine import set_clock, simulate_continuously
-from epireach.engines.metapopulation.reaction_diffusion import solve_continuously
-from epireach.engines.metapopulation.stochastic import simulate
+from epireach.engines.metapopulation.deterministic import solve_continuously
+from epireach.engines.metapopulation.stepped.engine import simulate
 from epireach.networks.geography import unit_vectors
 from epireach.networks.network import Commuters, Network
 from epireach.networks.radiation import with_radiation

@@ -16,7 +16,7 @@ from benchmarks.timing import Row, side_by_side
 from epireach.api import forecast, load_network
 from epireach.diseases.compartments import Model
 from epireach.engines.metapopulation.continuous.engine import set_clock, simulate_continuously
-from epireach.engines.metapopulation.stochastic import simulate
+from epireach.engines.metapopulation.stepped.engine import simulate
 from epireach.networks.network import Network
 from tests.reference.gillespie import gillespie
 

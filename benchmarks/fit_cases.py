@@ -12,8 +12,8 @@ from epireach.locations import WORKFLOW
 from epireach.networks.network import Network
 from epireach.scenarios.fit.observations import read_observations
 from epireach.scenarios.fit.steps import Fit
-from epireach.scenarios.plan import Plan
-from epireach.scenarios.sources import Sources
+from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.inputs.sources import Sources
 
 SCHOOL_CASES = WORKFLOW / "config/examples/boarding-school/cases.csv"
 SCHOOL_PRIORS, BOYS = {"r0": (1, 8), "infectious_days": (1, 7)}, 763

@@ -12,7 +12,7 @@ from benchmarks.timing import Row, cpu_seconds, side_by_side
 from epireach.api import load_network
 from epireach.compiling import kernel
 from epireach.diseases.compartments import Model, preset
-from epireach.engines.metapopulation.stochastic import simulate
+from epireach.engines.metapopulation.stepped.engine import simulate
 from epireach.networks.generators import scale_free, with_mobility
 from epireach.networks.network import Network
 from epireach.sampling.streams import generator, stream_keys, substream, words_at

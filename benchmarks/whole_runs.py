@@ -12,7 +12,7 @@ import yaml
 
 from benchmarks.metapopulation import patch_outbreak
 from benchmarks.timing import Row, cpu_seconds
-from epireach.engines.metapopulation.stochastic import simulate
+from epireach.engines.metapopulation.stepped.engine import simulate
 from epireach.locations import WORKFLOW
 from epireach.sampling.streams import stream_keys
 

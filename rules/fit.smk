@@ -1,5 +1,5 @@
 from epireach.fitting.target import CHAINS
-from epireach.workflow.fit_jobs import TABLES as FIT_TABLES
+from epireach.workflow.jobs.fit_jobs import TABLES as FIT_TABLES
 
 FIT = "results/scenarios/{scenario}/fit"
 TUNED = [f"{FIT}/cases.parquet", f"{FIT}/tuning.parquet"]

@@ -7,13 +7,13 @@ import pandas as pd
 
 from epireach.diseases.compartments import preset
 from epireach.engines.metapopulation.inputs import arrival_days
-from epireach.engines.metapopulation.stochastic import simulate
+from epireach.engines.metapopulation.stepped.engine import simulate
 from epireach.networks.network import Network
 from epireach.sampling.streams import stream_keys
 from epireach.studies.arrival_time.logistic import spread
 from epireach.studies.arrival_time.statistics import arrival_summary
 from epireach.theory.distances import chi
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -10,7 +10,7 @@ from epireach.studies.arrival_time.methods import distance_table
 from epireach.studies.arrival_time.pairs import pairs_table
 from epireach.studies.arrival_time.statistics import arrival_summary
 from epireach.theory.distances import chi_lengths
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 log = logging.getLogger(__name__)
 

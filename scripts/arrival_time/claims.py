@@ -10,7 +10,7 @@ from epireach.studies.arrival_time.claims import (
     world_claims,
 )
 from epireach.studies.claims import claims_table
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,7 +1,7 @@
 """Score the forecast and each distance against the same ensembles."""
 
 from epireach.studies.arrival_time.methods import comparison_table
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

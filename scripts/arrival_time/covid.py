@@ -3,10 +3,10 @@
 import pandas as pd
 
 from epireach.errors import InputError
-from epireach.files.datasets import dataset
-from epireach.files.downloads import fetch
+from epireach.files.built_in.datasets import dataset
+from epireach.files.built_in.downloads import fetch
 from epireach.studies.arrival_time.covid import country_table, first_reports, score_table
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

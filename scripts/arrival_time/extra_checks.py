@@ -3,8 +3,8 @@
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
 from epireach.studies.arrival_time.plots import CHI, MEAN_TIME, against_chi, world_note
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 TITLES = {"stochastic": "(a) Stochastic SI", "sir": "(b) Stochastic SIR", "synthetic": "(c) Synthetic network"}
 

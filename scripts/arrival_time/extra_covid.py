@@ -8,8 +8,8 @@ from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
 from epireach.networks.descriptions import DESCRIPTIONS
 from epireach.studies.arrival_time.method_names import METHODS
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 NAMES = METHODS | {"traffic": "Air traffic alone"}
 PERIODS = {"all": ("All", BLUE, "o", -0.13), "early": ("Up to 11 March 2020", VERMILION, "s", 0.13)}

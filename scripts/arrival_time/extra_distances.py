@@ -5,8 +5,8 @@ from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
 from epireach.studies.arrival_time.method_names import METHODS
 from epireach.studies.arrival_time.plots import origin_name, world_note
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 
 def draw(job: Job) -> Drawing:

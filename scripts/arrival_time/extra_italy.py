@@ -6,8 +6,8 @@ from epireach.figures.colours import BLUE
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
 from epireach.studies.arrival_time.method_names import METHODS
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 NAMES = METHODS | {"effective": "Effective distance", "population": "Population alone"}
 

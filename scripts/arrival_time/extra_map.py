@@ -5,10 +5,10 @@ from matplotlib.collections import PolyCollection
 from epireach.figures.colours import INK, VERMILION
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
-from epireach.files.outlines import country_shapes
+from epireach.files.networks.outlines import country_shapes
 from epireach.studies.arrival_time.plots import origin_name, world_note
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 
 def draw(job: Job) -> Drawing:

@@ -7,8 +7,8 @@ from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
 from epireach.studies.arrival_time.plots import density_points
 from epireach.studies.arrival_time.two_cities import gumbel_density, normalised_density
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 
 def draw(job: Job) -> Drawing:

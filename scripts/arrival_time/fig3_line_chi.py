@@ -6,8 +6,8 @@ from epireach.figures.colours import COLOURS, GREY
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import MARKERS, panels, points
 from epireach.studies.arrival_time.plots import CHI, MEAN_TIME
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 
 def draw(job: Job) -> Drawing:

@@ -3,8 +3,8 @@
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import panel_grid
 from epireach.studies.arrival_time.plots import CHI, MEAN_TIME, against_chi, origin_name, world_note
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 
 def draw(job: Job) -> Drawing:

@@ -4,8 +4,8 @@ from epireach.figures.colours import BLUE, GREY, VERMILION
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import panel_grid, points
 from epireach.studies.arrival_time.plots import world_note
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 
 def draw(job: Job) -> Drawing:

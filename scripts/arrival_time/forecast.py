@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 
-from epireach.forecasting.arrivals import forecast_arrivals
-from epireach.forecasting.setting import steady_si
-from epireach.workflow.job import Job, run
+from epireach.arrival_forecast.arrivals import forecast_arrivals
+from epireach.arrival_forecast.setting import steady_si
+from epireach.workflow.jobs.job import Job, run
 
 E_FOLDS = 100  # by then all but the most remote places have been reached
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from epireach.sampling.streams import stream_keys
 from epireach.studies.arrival_time.hubs import find_hubs, first_cities_lag
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -7,7 +7,7 @@ from epireach.studies.arrival_time.lines import (
     line_sets_table,
     two_cities_table,
 )
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

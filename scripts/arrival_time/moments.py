@@ -2,7 +2,7 @@
 
 from epireach.studies.arrival_time.lines import Ensembles, two_cities_table
 from epireach.studies.arrival_time.two_cities import moments_table
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

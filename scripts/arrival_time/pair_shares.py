@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from epireach.theory.distances import chi
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -9,7 +9,7 @@ from epireach.engines.metapopulation.inputs import arrival_days
 from epireach.files.ensembles import arrival_rows
 from epireach.sampling.streams import stream_keys
 from epireach.studies.arrival_time.logistic import spread
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 BATCH = 250
 

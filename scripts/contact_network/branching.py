@@ -3,7 +3,7 @@
 import pandas as pd
 
 from epireach.studies.contact_network.branching import threshold_table, waves_table
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -6,8 +6,8 @@ from epireach.figures.colours import BLUE, GREY, VERMILION
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import MARKERS, panels, points
 from epireach.studies.contact_network.wave_theory import ultimate_survival
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 SHOWN_WAVES = 20
 

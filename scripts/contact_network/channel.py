@@ -8,8 +8,8 @@ from epireach.figures.style import panels, points
 from epireach.studies.contact_network.epidemic_theory import channel_chain
 from epireach.studies.contact_network.plots import draw_network, read_pictures
 from epireach.studies.contact_network.wave_theory import ultimate_survival
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 
 def draw(job: Job) -> Drawing:

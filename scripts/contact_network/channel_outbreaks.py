@@ -1,7 +1,7 @@
 """Simulate SIR on the channel."""
 
 from epireach.studies.contact_network.branching import channel_table
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -14,7 +14,7 @@ from epireach.studies.contact_network.claims import (
     synchronisation_claim,
     timing_claim,
 )
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -8,8 +8,8 @@ from epireach.figures.colours import COLOURS
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import MARKERS, panels, points
 from epireach.studies.contact_network.epidemic_theory import partnership_outbreak
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 
 def draw(job: Job) -> Drawing:

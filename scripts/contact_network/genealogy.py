@@ -7,8 +7,8 @@ from matplotlib.collections import LineCollection
 from epireach.figures.colours import BLUE, INK, VERMILION
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 
 def lines_to_parents(rows: pd.DataFrame, colour: str, width: float) -> LineCollection:

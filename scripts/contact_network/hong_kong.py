@@ -1,9 +1,9 @@
 """Ingest Hong Kong's weekly outbreaks."""
 
-from epireach.files.datasets import dataset
-from epireach.files.downloads import fetch
+from epireach.files.built_in.datasets import dataset
+from epireach.files.built_in.downloads import fetch
 from epireach.studies.contact_network.surveillance import weekly_outbreaks
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -5,7 +5,7 @@ import pandas as pd
 from epireach.engines.contact.outbreaks import run_outbreaks
 from epireach.studies.contact_network.graph_tables import graph_from_tables
 from epireach.studies.contact_network.own_network import own_engine
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,8 +1,8 @@
 """Read and check the user's contact network."""
 
-from epireach.files.contact_lists import read_contacts, read_edges
+from epireach.files.networks.contact_lists import read_contacts, read_edges
 from epireach.studies.contact_network.graph_tables import graph_tables
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -7,8 +7,8 @@ from epireach.estimates import wilson_interval
 from epireach.figures.colours import SKY
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 LISTED_NODES, BINS, LONGEST_LABEL = 15, 40, 18
 

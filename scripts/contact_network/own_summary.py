@@ -6,7 +6,7 @@ import numpy as np
 
 from epireach.engines.contact.outbreaks import risk_table
 from epireach.files.parquet import read_result
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 log = logging.getLogger(__name__)
 

@@ -1,7 +1,7 @@
 """Simulate serial and concurrent partnerships."""
 
 from epireach.studies.contact_network.timing import concurrency
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

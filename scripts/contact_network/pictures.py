@@ -3,7 +3,7 @@
 from itertools import chain
 
 from epireach.studies.contact_network.pictures import example_pictures, picture_tables, tree_pictures
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

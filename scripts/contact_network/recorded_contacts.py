@@ -5,8 +5,8 @@ import numpy as np
 from epireach.figures.colours import BLUE, GREEN, GREY, VERMILION
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels, points
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 TIMINGS = {
     "ignored": ("timing ignored", VERMILION, "s"),

@@ -2,7 +2,7 @@
 
 from epireach.studies.contact_network.graph_tables import graph_from_tables
 from epireach.studies.contact_network.timing import timing_ignored
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,7 +1,7 @@
 """Compare the engine with percolation and with time expansion, on the same coins."""
 
 from epireach.studies.contact_network.static import same_coins
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,7 +1,7 @@
 """Simulate SIR with fixed, geometric and staged infectious periods, and with uneven edges."""
 
 from epireach.studies.contact_network.static import infectious_periods
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,7 +1,7 @@
 """Simulate SIRS on small worlds."""
 
 from epireach.studies.contact_network.synchronisation import synchronisation
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

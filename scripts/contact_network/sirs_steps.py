@@ -2,8 +2,8 @@
 
 from epireach.figures.drawing import Drawing
 from epireach.studies.contact_network.plots import read_pictures, step_by_step
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 
 def draw(job: Job) -> Drawing:

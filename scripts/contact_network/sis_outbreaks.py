@@ -1,7 +1,7 @@
 """Measure how long SIS lasts on random regular graphs."""
 
 from epireach.studies.contact_network.static import sis_lifetimes
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

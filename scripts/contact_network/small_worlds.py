@@ -7,8 +7,8 @@ from epireach.figures.colours import BLUE, GREY, INK
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
 from epireach.studies.contact_network.plots import read_pictures
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 
 def draw(job: Job) -> Drawing:

@@ -3,8 +3,8 @@
 from epireach.figures.colours import BLUE, INK, VERMILION
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels, points
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 ONE_RUN = "share of neighbours, one run"
 RULES = {

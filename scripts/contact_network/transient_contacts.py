@@ -6,8 +6,8 @@ from epireach.figures.colours import BLUE, VERMILION
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
 from epireach.studies.contact_network.plots import draw_network, read_pictures
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 TITLES = {"serial": "(a) Serial", "reversed": "(b) Serial, in reverse", "concurrent": "(c) Concurrent"}
 

@@ -1,7 +1,7 @@
 """Simulate genealogies forwards and backwards."""
 
 from epireach.studies.contact_network.genealogy import ancestor_distribution, ancestor_times, pedigree_table
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

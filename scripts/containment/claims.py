@@ -4,7 +4,7 @@ from epireach.studies.claims import claims_table
 from epireach.studies.containment.city_claims import city_claims, well_mixed_claim
 from epireach.studies.containment.claims import formula_claims, half_uptake_claims, regime_claims
 from epireach.studies.containment.settings import Masks, Outbreak
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -3,8 +3,8 @@
 from epireach.figures.colours import BLUE, GREY, VERMILION
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 LIMITS = {
     "exponential": ("a", r"Eq. 6: $e^{(\rho-1)\gamma t}$"),

@@ -11,8 +11,8 @@ from matplotlib.patches import Circle, Rectangle
 from epireach.figures.arcs import arc
 from epireach.figures.colours import INK, SKY
 from epireach.figures.drawing import Drawing
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 RADIUS = 0.2
 TITLES = {

@@ -4,7 +4,7 @@ import pandas as pd
 
 from epireach.studies.containment.city import city_table
 from epireach.studies.containment.settings import Masks
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -8,7 +8,7 @@ from epireach.studies.containment.formulas import (
     type_graph_table,
 )
 from epireach.studies.containment.settings import Control, Masks, Regimes
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,7 +1,7 @@
 """Simulate a chunk of one virtual city's outbreaks, and keep each one's window of early growth."""
 
 from epireach.studies.containment.outbreaks import window_table
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,10 +1,10 @@
 """Find the best vaccination by age for each budget."""
 
-from epireach.files.datasets import dataset
-from epireach.files.downloads import fetch
+from epireach.files.built_in.datasets import dataset
+from epireach.files.built_in.downloads import fetch
 from epireach.studies.containment.settings import AgeGroups
 from epireach.studies.containment.vaccination import read_age_groups, vaccination_table
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

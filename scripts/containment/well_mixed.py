@@ -1,7 +1,7 @@
 """Add outbreaks to the points of the well-mixed city that have too few cases to be judged, and fit each."""
 
 from epireach.studies.containment.outbreaks import well_mixed_table
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,7 +1,7 @@
 """Ingest a built-in network."""
 
-from epireach.files.built_in_networks import cached_network
-from epireach.workflow.job import Job, run
+from epireach.files.built_in.networks import cached_network
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

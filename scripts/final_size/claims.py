@@ -2,7 +2,7 @@
 
 from epireach.studies.claims import claims_table
 from epireach.studies.final_size.claims import final_size_claims
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 from epireach.networks.network import Network
 from epireach.studies.final_size.collapse import gap_quantile, refined_means, short_run_day
 from epireach.studies.final_size.monte_carlo import final_sizes, grid_points
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def simulate(graph: Network, settings: dict[str, Any], point: dict[str, Any], runs: range, short: bool) -> pd.DataFrame:

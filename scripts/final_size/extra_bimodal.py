@@ -8,8 +8,8 @@ from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels, points
 from epireach.studies.final_size.plots import TRANSMISSION
 from epireach.theory.outbreak import final_size, major_outbreak_probability, reproduction_number
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 LARGE = 0.05  # the attack ratio above which an outbreak has taken off
 

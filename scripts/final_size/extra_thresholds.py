@@ -5,8 +5,8 @@ import numpy as np
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
 from epireach.studies.final_size.plots import TRANSMISSION, cell_edges, cut_off_note
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 
 def draw(job: Job) -> Drawing:

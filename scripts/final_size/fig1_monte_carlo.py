@@ -2,8 +2,8 @@
 
 from epireach.figures.drawing import Drawing
 from epireach.studies.final_size.plots import attack_surfaces, cut_off_note
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 
 def draw(job: Job) -> Drawing:

@@ -4,8 +4,8 @@ from epireach.figures.colours import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILIO
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
 from epireach.studies.final_size.plots import TRANSMISSION, cut_off_note, threshold_rate
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 
 def draw(job: Job) -> Drawing:

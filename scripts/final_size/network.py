@@ -2,7 +2,7 @@
 
 from epireach.networks.generators import scale_free
 from epireach.sampling.streams import generator
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

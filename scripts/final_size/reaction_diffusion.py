@@ -5,9 +5,9 @@ from itertools import product
 import pandas as pd
 
 from epireach.diseases.compartments import preset
-from epireach.engines.metapopulation.reaction_diffusion import endings
+from epireach.engines.metapopulation.deterministic import endings
 from epireach.networks.generators import with_mobility
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

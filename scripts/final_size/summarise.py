@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from epireach.studies.final_size.monte_carlo import final_sizes, grid_points
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from epireach.diseases.compartments import preset
-from epireach.engines.metapopulation.reaction_diffusion import solve
+from epireach.engines.metapopulation.deterministic import solve
 from epireach.networks.generators import with_mobility
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

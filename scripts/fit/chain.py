@@ -2,9 +2,9 @@
 
 from epireach.config.fit import Sampler
 from epireach.scenarios.fit.steps import Fit
-from epireach.workflow.fit_files import packed, read_tuning
-from epireach.workflow.job import Job, run
-from epireach.workflow.job_question import job_plan
+from epireach.workflow.jobs.fit_files import packed, read_tuning
+from epireach.workflow.jobs.job import Job, run
+from epireach.workflow.jobs.job_question import job_plan
 
 
 def main(job: Job) -> None:

@@ -4,9 +4,9 @@ import logging
 
 from epireach.config.fit import Sampler
 from epireach.scenarios.fit.steps import Fit
-from epireach.workflow.fit_files import draws_table, read_chains, read_tuning
-from epireach.workflow.job import Job, run
-from epireach.workflow.job_question import job_plan
+from epireach.workflow.jobs.fit_files import draws_table, read_chains, read_tuning
+from epireach.workflow.jobs.job import Job, run
+from epireach.workflow.jobs.job_question import job_plan
 
 log = logging.getLogger(__name__)
 

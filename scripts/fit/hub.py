@@ -6,8 +6,8 @@ from epireach.config.fit import Hub
 from epireach.files.atomic import write_text
 from epireach.files.spreadsheet import csv_text
 from epireach.scenarios.fit.hub import hub_table, hub_warnings
-from epireach.workflow.job import Job, run
-from epireach.workflow.job_question import job_plan
+from epireach.workflow.jobs.job import Job, run
+from epireach.workflow.jobs.job_question import job_plan
 
 log = logging.getLogger(__name__)
 

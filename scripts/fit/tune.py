@@ -4,14 +4,14 @@ import logging
 
 from epireach.config.fit import FitKeys, Sampler
 from epireach.config.uncertain import key_path
-from epireach.files.given import Doubt
+from epireach.files.tables.given import Doubt
 from epireach.scenarios.fit.observations import read_observations
 from epireach.scenarios.fit.steps import Fit
-from epireach.scenarios.sources import Sources
-from epireach.workflow.fit_files import tuning_table
-from epireach.workflow.job import Job, run
-from epireach.workflow.job_question import job_plan
-from epireach.workflow.recipes import USER_FILE
+from epireach.scenarios.inputs.sources import Sources
+from epireach.workflow.jobs.fit_files import tuning_table
+from epireach.workflow.jobs.job import Job, run
+from epireach.workflow.jobs.job_question import job_plan
+from epireach.workflow.reruns.recipes import USER_FILE
 
 log = logging.getLogger(__name__)
 

@@ -3,7 +3,7 @@
 import yaml
 
 from epireach.files.atomic import write_text
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -2,7 +2,7 @@
 
 from epireach.files.atomic import write_text
 from epireach.report.studies import studies_page
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

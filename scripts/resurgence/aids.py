@@ -1,9 +1,9 @@
 """Ingest the AIDS tables."""
 
-from epireach.files.datasets import dataset
-from epireach.files.downloads import fetch
+from epireach.files.built_in.datasets import dataset
+from epireach.files.built_in.downloads import fetch
 from epireach.studies.resurgence.aids import bundled_states, diagnoses_table, observed_states
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

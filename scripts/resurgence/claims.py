@@ -9,7 +9,7 @@ from epireach.studies.resurgence.claims import (
     route_claims,
     threshold_claim,
 )
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

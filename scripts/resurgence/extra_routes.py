@@ -9,8 +9,8 @@ from matplotlib.ticker import LogLocator
 from epireach.figures.colours import BLUE, INK, VERMILION
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import MARKERS, panels, points
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 
 def draw(job: Job) -> Drawing:

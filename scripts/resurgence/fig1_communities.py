@@ -7,8 +7,8 @@ from epireach.figures.arcs import arc
 from epireach.figures.colours import BLUE, INK, SKY, VERMILION
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 
 def draw(job: Job) -> Drawing:

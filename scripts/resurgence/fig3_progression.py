@@ -5,8 +5,8 @@ from itertools import cycle
 from epireach.figures.colours import COLOURS
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 LINES = ("-.", ":", "--", "-", (0, (4, 1.2, 4, 1.2, 1, 1.2)))  # the paper's
 

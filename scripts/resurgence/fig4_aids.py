@@ -5,8 +5,8 @@ from matplotlib.ticker import MaxNLocator
 
 from epireach.figures.colours import BLUE, GREY, VERMILION
 from epireach.figures.drawing import Drawing
-from epireach.workflow.figure_job import run_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import run_figure
+from epireach.workflow.jobs.job import Job
 
 
 def draw(job: Job) -> Drawing:

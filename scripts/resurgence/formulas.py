@@ -4,7 +4,7 @@ import pandas as pd
 
 from epireach.studies.resurgence.formulas import progression_table, route_curves, route_summary, series_error_table
 from epireach.studies.resurgence.settings import Progression, Route, SeriesError
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -2,7 +2,7 @@
 
 from epireach.studies.resurgence.ensembles import route_table
 from epireach.studies.resurgence.settings import Routes
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

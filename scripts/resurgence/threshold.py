@@ -2,7 +2,7 @@
 
 from epireach.studies.resurgence.ensembles import threshold_curve, threshold_table
 from epireach.studies.resurgence.settings import Threshold
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

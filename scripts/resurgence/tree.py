@@ -2,7 +2,7 @@
 
 from epireach.studies.resurgence.settings import Tree
 from epireach.studies.resurgence.tree import first_fitting_tree, tree_table
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

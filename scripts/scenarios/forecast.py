@@ -1,8 +1,8 @@
 """One variant's forecast."""
 
-from epireach.scenarios.forecast import variant_forecast
-from epireach.workflow.job import Job, run
-from epireach.workflow.job_question import job_plan
+from epireach.scenarios.arrival_forecast import variant_forecast
+from epireach.workflow.jobs.job import Job, run
+from epireach.workflow.jobs.job_question import job_plan
 
 
 def main(job: Job) -> None:

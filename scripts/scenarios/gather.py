@@ -1,7 +1,7 @@
 """Join each input's chunks into the output of the same name, in bounded memory."""
 
 from epireach.files.parquet import read_parts
-from epireach.workflow.job import Job, run
+from epireach.workflow.jobs.job import Job, run
 
 
 def main(job: Job) -> None:

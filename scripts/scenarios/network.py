@@ -2,10 +2,10 @@
 
 import logging
 
-from epireach.files.given import TABLES
-from epireach.files.network_tables import ReadNetwork, read_keyed_network
-from epireach.workflow.job import Job, run
-from epireach.workflow.recipes import USER_FILE
+from epireach.files.tables.given import TABLES
+from epireach.files.networks.network_tables import ReadNetwork, read_keyed_network
+from epireach.workflow.jobs.job import Job, run
+from epireach.workflow.reruns.recipes import USER_FILE
 
 log = logging.getLogger(__name__)
 

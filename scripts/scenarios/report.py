@@ -9,7 +9,7 @@ import pandas as pd
 
 from epireach.config.fit import Hub
 from epireach.files.atomic import write_text
-from epireach.files.outlines import own_shapes
+from epireach.files.networks.outlines import own_shapes
 from epireach.files.parquet import read_pieces, read_rows
 from epireach.files.spreadsheet import csv_text
 from epireach.report.answers import DailyTables
@@ -18,16 +18,16 @@ from epireach.report.description import with_description
 from epireach.report.fit import FitTables
 from epireach.report.fit_assumptions import fit_assumptions
 from epireach.report.scenario import Ensemble, places_table, scenario_page
-from epireach.scenarios.cautions import flow_doubts, setup_warnings
-from epireach.scenarios.factors import factor_doubts
+from epireach.scenarios.planning.warnings import flow_doubts, setup_warnings
+from epireach.scenarios.planning.factors import factor_doubts
 from epireach.scenarios.fit.hub import hub_warnings
-from epireach.scenarios.influence import MOST_RUNS
-from epireach.scenarios.plan import Plan
-from epireach.scenarios.single_runs import SINGLE_RUNS, single_runs
-from epireach.scenarios.take_off import is_over_all_runs, take_off_cases
-from epireach.workflow.job import Job, run
-from epireach.workflow.job_question import job_plan, reading_notes
-from epireach.workflow.recipes import USER_FILE
+from epireach.scenarios.summaries.influence import MOST_RUNS
+from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.summaries.single_runs import SINGLE_RUNS, single_runs
+from epireach.scenarios.planning.take_off import is_over_all_runs, take_off_cases
+from epireach.workflow.jobs.job import Job, run
+from epireach.workflow.jobs.job_question import job_plan, reading_notes
+from epireach.workflow.reruns.recipes import USER_FILE
 
 log = logging.getLogger(__name__)
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from epireach.scenarios.ensemble import PLACE_SUMS, batches
-from epireach.scenarios.series import SeriesChunk
-from epireach.workflow.job import Job, run
-from epireach.workflow.job_question import job_plan
+from epireach.scenarios.simulation.ensemble import PLACE_SUMS, batches
+from epireach.scenarios.simulation.series import SeriesChunk
+from epireach.workflow.jobs.job import Job, run
+from epireach.workflow.jobs.job_question import job_plan
 
 log = logging.getLogger(__name__)
 

@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from epireach.files.ensembles import read_days
 from epireach.files.parquet import read_parts, read_result
-from epireach.scenarios.draws import parameter_table
-from epireach.scenarios.ensemble import PLACE_SUMS
-from epireach.scenarios.plan import Plan
-from epireach.scenarios.results import summarise
-from epireach.scenarios.series import series_tables
-from epireach.workflow.job import Job, run
-from epireach.workflow.job_question import job_plan
+from epireach.scenarios.simulation.draws import parameter_table
+from epireach.scenarios.simulation.ensemble import PLACE_SUMS
+from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.summaries.results import summarise
+from epireach.scenarios.simulation.series import series_tables
+from epireach.workflow.jobs.job import Job, run
+from epireach.workflow.jobs.job_question import job_plan
 
 log = logging.getLogger(__name__)
 

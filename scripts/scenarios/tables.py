@@ -9,12 +9,12 @@ from operator import getitem
 import pandas as pd
 
 from epireach.config.uncertain import key_path
-from epireach.files.given import Doubt
-from epireach.files.network_tables import places_table
-from epireach.scenarios.reading import checked_sections, read_sections
-from epireach.scenarios.sources import Sources
-from epireach.workflow.job import Job, run
-from epireach.workflow.recipes import USER_FILE
+from epireach.files.tables.given import Doubt
+from epireach.files.networks.network_tables import places_table
+from epireach.scenarios.inputs.reading import checked_sections, read_sections
+from epireach.scenarios.inputs.sources import Sources
+from epireach.workflow.jobs.job import Job, run
+from epireach.workflow.reruns.recipes import USER_FILE
 
 log = logging.getLogger(__name__)
 

@@ -17,24 +17,24 @@ from epireach.config.own_network import split_network
 from epireach.config.root import CommonConfig
 from epireach.config.scenarios import FittedQuestion
 from epireach.errors import InputError
-from epireach.files.network_tables import read_keyed_network
+from epireach.files.networks.network_tables import read_keyed_network
 from epireach.locations import usable_cores
 from epireach.networks.network import Network
 from epireach.report.brief import answer_lines, fit_lines
 from epireach.report.notebook import ShownInNotebooks
-from epireach.scenarios.cautions import flow_doubts, setup_warnings
-from epireach.scenarios.draws import parameter_table
-from epireach.scenarios.ensemble import HeldEnsemble
-from epireach.scenarios.factors import factor_doubts
+from epireach.scenarios.planning.warnings import flow_doubts, setup_warnings
+from epireach.scenarios.simulation.draws import parameter_table
+from epireach.scenarios.simulation.ensemble import HeldEnsemble
+from epireach.scenarios.planning.factors import factor_doubts
 from epireach.scenarios.fit.checks import checked_data
 from epireach.scenarios.fit.hub import hub_table, hub_warnings
 from epireach.scenarios.fit.steps import Fit, Fitted
-from epireach.scenarios.forecast import variant_forecast
-from epireach.scenarios.networks import named_network
-from epireach.scenarios.plan import Plan
-from epireach.scenarios.reading import read_tables
-from epireach.scenarios.results import summarise
-from epireach.scenarios.sources import Sources
+from epireach.scenarios.arrival_forecast import variant_forecast
+from epireach.scenarios.inputs.networks import named_network
+from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.inputs.reading import read_tables
+from epireach.scenarios.summaries.results import summarise
+from epireach.scenarios.inputs.sources import Sources
 
 Table: TypeAlias = pd.DataFrame | str | os.PathLike[str] | Mapping[str, Any]
 _MAX_ROWS_IN_MEMORY = 50_000_000

@@ -5,9 +5,9 @@ import pytest
 from scipy.signal import lfilter
 
 import epireach
-from epireach.scenarios import series
+from epireach.scenarios.simulation import series
 from epireach.scenarios.fit.posterior import Posterior
-from epireach.scenarios.sampling_error import CHAIN_BATCHES, mean_interval
+from epireach.scenarios.summaries.sampling_error import CHAIN_BATCHES, mean_interval
 from tests.support import network_of
 
 SIR = {"preset": "SIR", "r0": 2, "infectious_days": 3}

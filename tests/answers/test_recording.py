@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import epireach
-from epireach.engines.metapopulation.outcome_pools import hypergeometric
+from epireach.engines.metapopulation.observation.outcome_pools import hypergeometric
 from tests.support import ALPHA, assert_mean
 
 PLACES = 230  # over 200, so that most are drawn as one pool

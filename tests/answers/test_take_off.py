@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import brentq
 
 import epireach
-from epireach.scenarios import take_off
+from epireach.scenarios.planning import take_off
 from tests.support import assert_mean, network_of
 
 TOWN = network_of([1_000_000])

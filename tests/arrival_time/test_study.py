@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epireach.files.first_cases import FirstCases
+from epireach.files.surveillance.first_cases import FirstCases
 from epireach.networks.generators import line
 from epireach.sampling.streams import stream_keys
 from epireach.studies.arrival_time import italy

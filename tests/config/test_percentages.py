@@ -4,7 +4,7 @@ from pydantic import Field
 from epireach.config.base import Factor, Section
 from epireach.config.loading import validate
 from epireach.errors import InputError
-from epireach.files.contact_lists import read_edges
+from epireach.files.networks.contact_lists import read_edges
 from epireach.workflow.config import load_config
 from tests.support import edit
 

@@ -10,7 +10,7 @@ import pytest
 from epireach.diseases.contact import InfectiousStage
 from epireach.engines.contact.outbreaks import simulate_contacts
 from epireach.errors import InputError
-from epireach.files.contact_lists import read_contacts, read_edges
+from epireach.files.networks.contact_lists import read_contacts, read_edges
 from epireach.studies.contact_network.graph_tables import graph_from_tables, graph_tables
 from epireach.studies.contact_network.own_network import describe, own_engine
 from epireach.studies.contact_network.settings import OwnNetwork, OwnOutbreaks

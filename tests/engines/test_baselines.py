@@ -6,7 +6,7 @@ import pytest
 from benchmarks import commuter_peers
 from benchmarks import numpy_baselines as baseline
 from benchmarks.commuters import MODEL, generated
-from epireach.engines.metapopulation.stochastic import simulate
+from epireach.engines.metapopulation.stepped.engine import simulate
 from epireach.networks.generators import synthetic_world
 from epireach.sampling.streams import generator
 from epireach.studies.arrival_time.logistic import spread

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 
 import epireach
 from epireach.engines.metapopulation import coupling
-from epireach.engines.metapopulation.reaction_diffusion import solve
-from epireach.engines.metapopulation.stochastic import simulate
-from epireach.forecasting.backward import BackwardEquation
-from epireach.forecasting.origin_search import OriginSearch
-from epireach.forecasting.origins import threatening_origins
-from epireach.forecasting.setting import Setting, continuous_setting
+from epireach.engines.metapopulation.deterministic import solve
+from epireach.engines.metapopulation.stepped.engine import simulate
+from epireach.arrival_forecast.backward.equation import BackwardEquation
+from epireach.arrival_forecast.origin_search import OriginSearch
+from epireach.arrival_forecast.origins import threatening_origins
+from epireach.arrival_forecast.setting import Setting, continuous_setting
 from epireach.networks.generators import synthetic_world
 from epireach.networks.network import Commuters, Network
 from epireach.sampling.streams import generator

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from epireach.diseases.compartments import preset
-from epireach.engines.metapopulation.reaction_diffusion import endings, solve
+from epireach.engines.metapopulation.deterministic import endings, solve
 from epireach.networks.generators import scale_free, with_mobility
 from epireach.sampling.streams import generator
 from epireach.theory.outbreak import final_size

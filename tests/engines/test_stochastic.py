@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from epireach.diseases.compartments import Model, Transition, preset
 from epireach.engines.metapopulation.inputs import NEVER, Phase
-from epireach.engines.metapopulation.stochastic import simulate
+from epireach.engines.metapopulation.stepped.engine import simulate
 from epireach.networks.generators import synthetic_world
 from epireach.sampling.streams import generator, stream_keys
 from epireach.theory.outbreak import final_size, growth_rate, major_outbreak_probability, reproduction_number

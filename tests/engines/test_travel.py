@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 from scipy import sparse, stats
 
-from epireach.engines.metapopulation.inflows import expect_arrivals, new_crowds
-from epireach.engines.metapopulation.routes import build_routes
-from epireach.engines.metapopulation.travel import travel, travel_scratch
+from epireach.engines.metapopulation.movement.inflows import expect_arrivals, new_crowds
+from epireach.engines.metapopulation.movement.routes import build_routes
+from epireach.engines.metapopulation.movement.travel import travel, travel_scratch
 from epireach.sampling.streams import stream_keys
 from tests.support import ALPHA, assert_mean, network_of
 

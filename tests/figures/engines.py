@@ -14,8 +14,8 @@ from epireach.diseases.compartments import preset
 from epireach.diseases.contact import ContactDisease, InfectiousStage
 from epireach.engines.contact.engine import ContactEngine
 from epireach.engines.metapopulation.continuous.engine import set_clock, simulate_continuously
-from epireach.engines.metapopulation.reaction_diffusion import solve
-from epireach.engines.metapopulation.stochastic import simulate
+from epireach.engines.metapopulation.deterministic import solve
+from epireach.engines.metapopulation.stepped.engine import simulate
 from epireach.networks.network import Commuters
 from epireach.sampling.streams import generator, stream_keys
 from epireach.studies.arrival_time.logistic import spread

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from epireach.workflow.figure_job import save_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import save_figure
+from epireach.workflow.jobs.job import Job
 from tests.support import ROOT
 
 HERE = Path(__file__).parent

@@ -2,8 +2,8 @@ import warnings
 
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
-from epireach.workflow.figure_job import save_figure
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.figure_job import save_figure
+from epireach.workflow.jobs.job import Job
 
 NAME = "空港閉鎖とマスク"
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from epireach.errors import InputError
-from epireach.files import air_sources
+from epireach.files.built_in import air_sources
 
 RULES = {"route_passengers": 120, "min_passengers": 1, "merge_km": 50, "catchment_km": 200, "min_population": 10_000}
 # Code, the country as airports.dat spells it, latitude, longitude, and the country's ISO code.

@@ -4,7 +4,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from epireach.files.containers import open_container
+from epireach.files.tables.containers import open_container
 from epireach.files.parquet import Provenance, read_result, write_parts
 
 

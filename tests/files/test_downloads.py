@@ -16,8 +16,8 @@ from pathlib import Path
 import pytest
 
 from epireach.errors import InputError
-from epireach.files import downloads
-from epireach.files.datasets import Dataset
+from epireach.files.built_in import downloads
+from epireach.files.built_in.datasets import Dataset
 from tests.support import ROOT, run
 
 CONTENT = b"a,b\n1,2\n" * 100

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from epireach.errors import InputError
-from epireach.files import containers
-from epireach.files.cells import numbers
-from epireach.files.dates import dates
-from epireach.files.headers import named, positional
-from epireach.files.tables import read_table
+from epireach.files.tables import containers
+from epireach.files.tables.cells import numbers
+from epireach.files.tables.dates import dates
+from epireach.files.tables.headers import named, positional
+from epireach.files.tables.reader import read_table
 
 RULES = [named({"id": ["code"], "size": ["amount"]}, ["id", "size"])]
 CLEAN = "id,size\nNA,1200.5\n09001,3\nSão Tomé,2500000\n"

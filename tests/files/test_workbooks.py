@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from epireach.errors import InputError
-from epireach.files.network_tables import Options, read_network
+from epireach.files.networks.network_tables import Options, read_network
 
 PLACES = ("places", pd.DataFrame({"id": ["A", "B", "C"], "population": 100_000}))
 HEADER = ["origin", "destination", "travellers"]

@@ -6,8 +6,8 @@ import pytest
 from scipy import linalg, stats
 
 from epireach.sampling.streams import generator
-from epireach.scenarios.draws import started_run
-from epireach.scenarios.ensemble import HeldEnsemble
+from epireach.scenarios.simulation.draws import started_run
+from epireach.scenarios.simulation.ensemble import HeldEnsemble
 from epireach.scenarios.fit.likelihood import Likelihood
 from epireach.scenarios.fit.posterior import Posterior
 from tests.fitting.cases import observed

@@ -9,7 +9,7 @@ import pytest
 import epireach
 from epireach.cli import main
 from epireach.cli.forecast import _note_the_rest
-from epireach.files.first_cases import read_first_cases
+from epireach.files.surveillance.first_cases import read_first_cases
 from epireach.networks.network import Network
 
 DISEASE = "--r0 1.8 --latent-days 2 --infectious-days 3"

@@ -4,11 +4,11 @@ from scipy.integrate import solve_ivp
 
 import epireach
 from epireach.config.scenarios import BASELINE, Question
-from epireach.forecasting.methods import VALUES
+from epireach.arrival_forecast.methods import VALUES
 from epireach.networks.generators import line
-from epireach.scenarios.forecast import uncovered_note
-from epireach.scenarios.import_routes import import_routes
-from epireach.scenarios.plan import Plan
+from epireach.scenarios.arrival_forecast import uncovered_note
+from epireach.scenarios.summaries.import_routes import import_routes
+from epireach.scenarios.planning.plan import Plan
 from tests.reference.forecast_checks import CASES, GROUPS, SEIR, cities, errors, scenario_of, simulated_days
 from tests.support import network_of
 
@@ -94,7 +94,7 @@ def test_short_steps_between_horizons_change_little(monkeypatch, step_days):
         "step_days": step_days,
     }
     usual = values(**case)
-    monkeypatch.setattr("epireach.forecasting.arrivals._plan", lambda setting, work: (1, 10**6))
+    monkeypatch.setattr("epireach.arrival_forecast.arrivals._plan", lambda setting, work: (1, 10**6))
     assert usual == pytest.approx(values(**case), abs=step_days or 0.25)
 
 
@@ -122,7 +122,7 @@ def test_travellers_thin_out_the_vaccination_of_one_place():
 def test_curves_are_borrowed_only_where_the_solved_places_show_that_it_works(monkeypatch, name, is_borrowed):
     network, scenario = cities(200), scenario_of(CASES[name])
     full = epireach.forecast(network, **scenario)
-    monkeypatch.setattr("epireach.forecasting.arrivals._plan", lambda setting, work: (10, 100))
+    monkeypatch.setattr("epireach.arrival_forecast.arrivals._plan", lambda setting, work: (10, 100))
     cheap = epireach.forecast(network, **scenario)
     assert (cheap.method == "sampled").any() == is_borrowed
     assert (cheap.method[np.argsort(-network.population)[:30]] != "out_of_range").all()

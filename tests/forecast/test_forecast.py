@@ -5,11 +5,11 @@ import epireach
 from epireach.config.disease import Disease
 from epireach.engines.metapopulation.continuous.engine import set_clock, simulate_continuously
 from epireach.engines.metapopulation.inputs import arrival_days
-from epireach.forecasting.arrivals import forecast_arrivals
-from epireach.forecasting.backward import BackwardEquation
-from epireach.forecasting.origin_search import OriginSearch
-from epireach.forecasting.origins import mean_arrival_days, threatening_origins
-from epireach.forecasting.setting import Setting, continuous_setting, steady_si
+from epireach.arrival_forecast.arrivals import forecast_arrivals
+from epireach.arrival_forecast.backward.equation import BackwardEquation
+from epireach.arrival_forecast.origin_search import OriginSearch
+from epireach.arrival_forecast.origins import mean_arrival_days, threatening_origins
+from epireach.arrival_forecast.setting import Setting, continuous_setting, steady_si
 from epireach.networks.generators import line, synthetic_world
 from epireach.sampling.streams import generator, stream_keys
 from epireach.studies.arrival_time.two_cities import normalised_mean
@@ -49,7 +49,7 @@ def test_the_kernel_in_continuous_time_agrees_with_an_adaptive_solver(name):
 def test_extrapolated_travel_agrees_with_going_over_the_links_in_each_part(monkeypatch, name):
     setting = continuous_setting(MODELS[name], WORLD, 200)
     quick = forecast_arrivals(setting, one_case(0))
-    monkeypatch.setattr("epireach.forecasting.coefficients._SLOW_TRAVEL", 0)
+    monkeypatch.setattr("epireach.arrival_forecast.backward.coefficients._SLOW_TRAVEL", 0)
     full = forecast_arrivals(setting, one_case(0))
     assert [*quick.probability] == pytest.approx([*full.probability], abs=1e-4, nan_ok=True)
     assert [*quick.mean_day] == pytest.approx([*full.mean_day], abs=0.01 / setting.growth_rate, nan_ok=True)
@@ -88,12 +88,12 @@ def test_nothing_arrives_after_travel_stops_in_the_middle_of_a_day():
 def test_a_year_of_a_very_fast_disease_is_forecast_though_its_steps_cannot_all_be_kept(monkeypatch):
     question = {"model": FASTEST, "initial_cases": {"C0": 1}}
     whole = epireach.forecast(WORLD, days=30, **question)
-    monkeypatch.setattr("epireach.forecasting.arrivals._MAX_CELLS", 40 * 5000)
+    monkeypatch.setattr("epireach.arrival_forecast.arrivals._MAX_CELLS", 40 * 5000)
     assert epireach.forecast(WORLD, **question).mean_day.tolist() == pytest.approx(
         whole.mean_day, abs=1e-3, nan_ok=True
     )
     assert whole.mean_day.notna().sum() > 30
-    monkeypatch.setattr("epireach.forecasting.arrivals._MAX_CELLS", 40 * 50)
+    monkeypatch.setattr("epireach.arrival_forecast.arrivals._MAX_CELLS", 40 * 50)
     assert epireach.forecast(WORLD, **question).method.value_counts()["out_of_range"] == 39
 
 

@@ -5,8 +5,8 @@ import pytest
 
 from epireach.config.disease import Disease
 from epireach.engines.metapopulation.inputs import Period
-from epireach.forecasting.backward import BackwardEquation
-from epireach.forecasting.setting import continuous_setting
+from epireach.arrival_forecast.backward.equation import BackwardEquation
+from epireach.arrival_forecast.setting import continuous_setting
 from tests.reference.forecast_checks import SEIR
 from tests.support import network_of
 

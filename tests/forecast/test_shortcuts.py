@@ -8,15 +8,15 @@ from scipy.linalg import expm
 import epireach
 from epireach.config.disease import Disease
 from epireach.engines.metapopulation.inputs import Period
-from epireach.forecasting import branching
-from epireach.forecasting.backward import BackwardEquation
-from epireach.forecasting.curves import each_step, on_steps, padded, summarise
-from epireach.forecasting.expected_counts import ContinuousDynamics, SimpleDynamics
-from epireach.forecasting.forward_kernels import arrivals, arriving
-from epireach.forecasting.routes import Routes
-from epireach.forecasting.saturation import _delayed
-from epireach.forecasting.setting import Setting, continuous_setting
-from epireach.forecasting.vicinity import vicinity_of
+from epireach.arrival_forecast.backward import branching
+from epireach.arrival_forecast.backward.equation import BackwardEquation
+from epireach.arrival_forecast.curves import each_step, on_steps, padded, summarise
+from epireach.arrival_forecast.forward.expected_counts import ContinuousDynamics, SimpleDynamics
+from epireach.arrival_forecast.forward.kernels import arrivals, arriving
+from epireach.arrival_forecast.backward.routes import Routes
+from epireach.arrival_forecast.forward.saturation import _delayed
+from epireach.arrival_forecast.setting import Setting, continuous_setting
+from epireach.arrival_forecast.backward.vicinity import vicinity_of
 from epireach.theory.outbreak import major_outbreak_probability
 from tests.engines.test_stochastic import MODELS
 from tests.reference.backward import continuous_chance_of_arrival

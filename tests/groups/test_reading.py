@@ -13,11 +13,11 @@ import epireach
 from epireach.config.loading import validate
 from epireach.config.scenarios import Question
 from epireach.errors import InputError
-from epireach.files.datasets import BY_AGE, dataset
-from epireach.files.downloads import fetch
-from epireach.files.given import Doubt
-from epireach.scenarios.groups import population
-from epireach.scenarios.reading import read_tables
+from epireach.files.built_in.datasets import BY_AGE, dataset
+from epireach.files.built_in.downloads import fetch
+from epireach.files.tables.given import Doubt
+from epireach.scenarios.planning.groups import population
+from epireach.scenarios.inputs.reading import read_tables
 from tests.support import network_of
 
 QUESTION = {"model": {"preset": "SIR", "r0": 2, "infectious_days": 3}, "initial_cases": {"A": 5}}

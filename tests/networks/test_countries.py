@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from epireach.errors import InputError
-from epireach.files.first_cases import read_first_cases
-from epireach.files.network_tables import Options, read_network
+from epireach.files.surveillance.first_cases import read_first_cases
+from epireach.files.networks.network_tables import Options, read_network
 from epireach.networks.countries import country_code, country_places, required_country
 
 AMERICAN = ["US", "USA", "us", "U.S.", "United States", "United States of America"]

@@ -6,8 +6,8 @@ import pytest
 
 import epireach
 from epireach.errors import InputError
-from epireach.files.air_sources import _aeroscope
-from epireach.files.datasets import is_at_hand
+from epireach.files.built_in.air_sources import _aeroscope
+from epireach.files.built_in.datasets import is_at_hand
 from epireach.networks.network import Network
 
 # As a traveller would type them. Model-labelled.

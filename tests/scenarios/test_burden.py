@@ -4,8 +4,8 @@ import pytest
 from scipy import stats
 
 from epireach.config.scenarios import Question
-from epireach.scenarios.burden import Figure, burden
-from epireach.scenarios.influence import influence, influences
+from epireach.scenarios.summaries.burden import Figure, burden
+from epireach.scenarios.summaries.influence import influence, influences
 from tests.support import ALPHA
 
 QUESTION = Question(

@@ -14,11 +14,11 @@ import epireach
 from epireach.config.scenarios import Question
 from epireach.networks.network import Commuters
 from epireach.sampling.streams import stream_keys
-from epireach.scenarios import series as series_module
-from epireach.scenarios.course import Cell, Course
-from epireach.scenarios.ensemble import batches
-from epireach.scenarios.plan import Plan
-from epireach.scenarios.take_off import take_off_theory
+from epireach.scenarios.simulation import series as series_module
+from epireach.scenarios.simulation.simulator import Cell, Course
+from epireach.scenarios.simulation.ensemble import batches
+from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.planning.take_off import take_off_theory
 from tests.support import ALPHA, assert_mean, network_of
 
 SIR = {"preset": "SIR", "r0": 2, "infectious_days": 4}

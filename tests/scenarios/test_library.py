@@ -89,7 +89,7 @@ def test_own_compartments_equal_the_preset():
 
 @pytest.mark.parametrize(("step_days", "cells"), [(None, 10**7), (None, 30), (1, 10**7), (0.1, 6)])
 def test_the_summary_is_that_of_the_arrivals(step_days, cells, monkeypatch):
-    monkeypatch.setattr("epireach.scenarios.summary._HISTOGRAM_CELLS", cells)
+    monkeypatch.setattr("epireach.scenarios.summaries.summary._HISTOGRAM_CELLS", cells)
     result = simulate(initial_cases={"A": 1}, step_days=step_days)
     days, row = result.arrivals.query("place == 'B'").day, result.places.set_index("place").loc["B"]
     assert [row.probability, row.mean_day] == pytest.approx([days.notna().mean(), days.mean()])

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from epireach.scenarios.packing import narrowed, packed, unpacked
+from epireach.scenarios.simulation.packing import narrowed, packed, unpacked
 
 
 @pytest.mark.parametrize(("last", "size"), [(2**31 - 1, 4), (2**31, 8), (8e9, 8), (0.5, 8), (-1e-300, 8)])

@@ -7,10 +7,10 @@ import pytest
 from epireach.config.scenarios import BASELINE, Question
 from epireach.report.assumptions import assumptions
 from epireach.report.map_data import map_data
-from epireach.report.notices import merged
-from epireach.scenarios.import_routes import import_routes
-from epireach.scenarios.plan import Plan
-from epireach.scenarios.single_runs import single_runs
+from epireach.report.warnings import merged
+from epireach.scenarios.summaries.import_routes import import_routes
+from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.summaries.single_runs import single_runs
 from tests.support import network_of
 
 SIR = {"preset": "SIR", "r0": 2, "infectious_days": 3}

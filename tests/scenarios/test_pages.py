@@ -10,11 +10,11 @@ from playwright.sync_api import sync_playwright
 
 from epireach import load_network, read_result
 from epireach.config.scenarios import Question
-from epireach.files.outlines import own_shapes
+from epireach.files.networks.outlines import own_shapes
 from epireach.networks.network import Network
 from epireach.report.scenario import scenario_page
 from epireach.report.words import rough
-from epireach.scenarios.plan import Plan
+from epireach.scenarios.planning.plan import Plan
 from tests.support import edit, epireach
 
 SIR = {"preset": "SIR", "r0": 2, "infectious_days": 3}

@@ -11,11 +11,11 @@ from epireach import load_network
 from epireach.config.loading import validate
 from epireach.config.scenarios import FittedQuestion
 from epireach.errors import InputError
-from epireach.files.given import Doubt
+from epireach.files.tables.given import Doubt
 from epireach.scenarios.fit.checks import checked_data
-from epireach.scenarios.plan import Plan
-from epireach.scenarios.reading import read_tables
-from epireach.scenarios.sources import Sources
+from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.inputs.reading import read_tables
+from epireach.scenarios.inputs.sources import Sources
 from tests.fitting.cases import SCENARIO
 
 PLACES = pd.DataFrame({"id": ["01", "02"], "name": ["North", "South"], "population": [10**6] * 2})

@@ -10,10 +10,10 @@ import yaml
 
 import epireach
 from epireach.cli import main
-from epireach.files.contact_lists import read_contacts
+from epireach.files.networks.contact_lists import read_contacts
 from epireach.scenarios.fit.checks import checked_data
 from epireach.scenarios.fit.likelihood import Likelihood
-from epireach.scenarios.sources import Sources
+from epireach.scenarios.inputs.sources import Sources
 from epireach.workflow.config import load_config
 from epireach.workflow.preflight import check_scenario
 

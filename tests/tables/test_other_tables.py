@@ -6,8 +6,8 @@ import pytest
 
 from epireach import load_network
 from epireach.errors import InputError
-from epireach.files.first_cases import read_first_cases
-from epireach.files.given import Given
+from epireach.files.surveillance.first_cases import read_first_cases
+from epireach.files.tables.given import Given
 from tests.groups.test_reading import groups, imported, pasted, saved
 from tests.support import network_of
 

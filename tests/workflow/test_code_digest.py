@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from epireach.workflow.code_digest import without_error_wording
+from epireach.workflow.reruns.code_digest import without_error_wording
 from tests.support import copy_project, edit, run
 
 READER = """\
@@ -34,13 +34,13 @@ def test_only_the_wording_of_errors_is_left_out(old, new, matters):
 
 def test_the_recipes_of_a_fit_and_of_its_network_outlast_a_reworded_error(tmp_path):
     project, scripts = copy_project(tmp_path), ["scripts/fit/tune.py", "scripts/scenarios/network.py"]
-    code = "from pathlib import Path; from epireach.workflow.code_digest import code_digest\n"
+    code = "from pathlib import Path; from epireach.workflow.reruns.code_digest import code_digest\n"
     code += f"print(*(code_digest(Path(script).absolute()) for script in {scripts}))"
 
     def digests():
         return run(sys.executable, "-c", code, cwd=project, env={"PYTHONPATH": str(project / "src")}).split()
 
-    before, reader = digests(), project / "src/epireach/files/tables.py"
+    before, reader = digests(), project / "src/epireach/files/tables/reader.py"
     edit(reader, 'raise InputError(f"', 'raise InputError(f"Sorry. ')
     assert digests() == before
     edit(reader, "np.flatnonzero(wrong)", "np.flatnonzero(~wrong)")

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from epireach.cli import main
-from epireach.workflow.job import Job
+from epireach.workflow.jobs.job import Job
 from tests.support import edit, epireach
 
 FLU = "results/scenarios/flu"

@@ -9,12 +9,12 @@ from contextlib import suppress
 import pytest
 
 from epireach.report.description import read_description, with_description
-from epireach.workflow.messages import LikeWarnings, reported_share
-from epireach.workflow.progress import Progress
+from epireach.workflow.terminal.messages import LikeWarnings, reported_share
+from epireach.workflow.terminal.progress import Progress
 from tests.support import edit, epireach, run
 
 SNAKEFILE = """
-from epireach.workflow.display import take_over_terminal
+from epireach.workflow.terminal.display import take_over_terminal
 display = take_over_terminal(workflow, lambda: None)
 onstart: display.start([job.rule.name for job in workflow.dag.needrun_jobs()], 1, True)
 onsuccess: display.stop()

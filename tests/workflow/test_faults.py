@@ -13,7 +13,7 @@ import pytest
 
 from epireach.errors import InputError
 from epireach.workflow.folder import check_room
-from epireach.workflow.recipes import checked_stamps, inputs_digest
+from epireach.workflow.reruns.recipes import checked_stamps, inputs_digest
 from epireach.workflow.warm.launch import COLD_VARIABLE
 from tests.support import edit, epireach, obeying_permissions, planned_jobs, result_bytes, run
 
@@ -160,7 +160,7 @@ def test_a_job_refuses_a_table_that_was_edited_after_the_run_began(tmp_path):
 ON_A_FULL_DISK = """
 import logging, os, sys
 from types import SimpleNamespace as Space
-from epireach.workflow.display import take_over_terminal
+from epireach.workflow.terminal.display import take_over_terminal
 
 screen, file = logging.StreamHandler(), logging.FileHandler("/dev/full")
 screen.name, file.name = "DefaultStreamHandler", "DefaultLogFileHandler"

@@ -1,8 +1,8 @@
 """The keys that a job gets follow from the config's model."""
 
 from epireach.config.scenarios import Question, Scenario
-from epireach.workflow import scenario_jobs
-from epireach.workflow.scenario_jobs import ScenarioJobs
+from epireach.workflow.jobs import scenario_jobs
+from epireach.workflow.jobs.scenario_jobs import ScenarioJobs
 
 KEYS = {"network": "synthetic", "model": {"preset": "SIR", "r0": 2, "infectious_days": 3}, "initial_cases": {"A": 1}}
 

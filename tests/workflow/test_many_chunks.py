@@ -12,7 +12,7 @@ from epireach.files.parquet import Provenance, write_parts
 from epireach.workflow.wiring import RUN, Stages
 
 SCRIPT = """
-from epireach.workflow.job import run
+from epireach.workflow.jobs.job import run
 run(lambda job: print(len(job.inputs["chunks"]), job.inputs["chunks"][-1], job.settings))
 """
 

@@ -18,7 +18,7 @@ script_rule("toy_claims", output=Files("results/toy/claims.parquet"), params=sta
 """,
     "scripts/toy/claims.py": """
 from epireach.studies.claims import Claim, claims_table
-from epireach.workflow.job import run
+from epireach.workflow.jobs.job import run
 
 def main(job):
     mean = (job.settings["toy"]["sides"] + 1) / 2
@@ -30,7 +30,7 @@ run(main)
     "scripts/toy/fig1_mean.py": """
 from epireach.figures.drawing import Drawing
 from epireach.figures.style import panels
-from epireach.workflow.figure_job import run_figure
+from epireach.workflow.jobs.figure_job import run_figure
 
 run_figure(lambda job: Drawing(panels()[0], "The mean throw", f"It is {job.read('claims').measured[0]}."))
 """,

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from epireach.errors import InputError
-from epireach.workflow.leftovers import write_note
-from epireach.workflow.own_files import keep_copy, keep_own_files, refuse_overwriting
+from epireach.workflow.reruns.leftovers import write_note
+from epireach.workflow.reruns.own_files import keep_copy, keep_own_files, refuse_overwriting
 from tests.support import edit, epireach
 
 FLU = "results/scenarios/flu"

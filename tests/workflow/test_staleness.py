@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from epireach import read_result
-from epireach.workflow.recipes import Stamp, job_stamp
+from epireach.workflow.reruns.recipes import Stamp, job_stamp
 from tests.support import QUICK, ROOT, copy_project, edit, epireach, planned_jobs, result_bytes, snakemake
 
 FLU = "results/scenarios/flu"

@@ -45,7 +45,7 @@ def test_a_changed_key_reruns_only_what_depends_on_it(built):
 
 
 def test_a_changed_kernel_reruns_its_simulations_and_no_others(built, project):
-    edit(project / "src/epireach/engines/metapopulation/reaction_diffusion.py", "_FINE_STEPS = 32", "_FINE_STEPS = 64")
+    edit(project / "src/epireach/engines/metapopulation/deterministic.py", "_FINE_STEPS = 32", "_FINE_STEPS = 64")
     rules = planned_jobs(snakemake(built, "-n", *SAME, root=project))
     tables = ("reaction_diffusion", "first_patches", "mean_field", "termination", "time_course")
     solved = {f"final_size_{table}" for table in tables}

@@ -7,9 +7,9 @@ from epireach.config.uncertain import key_path
 from epireach.report.assumptions import assumptions
 from epireach.report.fit_assumptions import fit_assumptions
 from epireach.report.words import percent, printable
-from epireach.scenarios.cautions import setup_warnings
-from epireach.scenarios.networks import network_name
-from epireach.scenarios.take_off import take_off_theory
+from epireach.scenarios.planning.warnings import setup_warnings
+from epireach.scenarios.inputs.networks import network_name
+from epireach.scenarios.planning.take_off import take_off_theory
 from epireach.workflow.config import load_config
 from epireach.workflow.preflight import check_study, read_scenario, scenario_doubts
 

@@ -15,19 +15,19 @@ from epireach.cli.output import print_table
 from epireach.config.loading import validate
 from epireach.config.scenarios import BASELINE, Question
 from epireach.errors import InputError
-from epireach.files.first_cases import read_first_cases
-from epireach.files.headers import clean_text
-from epireach.forecasting.methods import METHOD_NOTES
-from epireach.forecasting.origins import can_afford, threatening_origins
-from epireach.forecasting.setting import Setting
+from epireach.files.surveillance.first_cases import read_first_cases
+from epireach.files.tables.headers import clean_text
+from epireach.arrival_forecast.methods import METHOD_NOTES
+from epireach.arrival_forecast.origins import can_afford, threatening_origins
+from epireach.arrival_forecast.setting import Setting
 from epireach.locations import usable_cores
 from epireach.networks.network import Network
 from epireach.report.assumptions import growth_words
 from epireach.report.words import percent, printable
-from epireach.scenarios.cautions import flow_doubts
-from epireach.scenarios.forecast import forecast_setting, variant_forecast
-from epireach.scenarios.plan import Plan
-from epireach.scenarios.take_off import take_off_theory
+from epireach.scenarios.planning.warnings import flow_doubts
+from epireach.scenarios.arrival_forecast import forecast_setting, variant_forecast
+from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.planning.take_off import take_off_theory
 
 _DISEASE = ("preset", "r0", "transmission_rate", "latent_days", "infectious_days", "immune_days")
 _TOP = 20
@@ -92,7 +92,7 @@ def _threats(arguments: Namespace, setting: Setting) -> tuple[str, pd.DataFrame]
 
 
 def _likely_origins(arguments: Namespace, setting: Setting) -> tuple[str, pd.DataFrame]:
-    from epireach.forecasting.origin_search import OriginSearch  # slow to import
+    from epireach.arrival_forecast.origin_search import OriginSearch  # slow to import
 
     if arguments.cases:
         raise InputError("--cases has no effect on --first-cases, since the start date is unknown. Remove it.")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from epireach.config.groups import Groups
 from epireach.networks.network import Network
-from epireach.scenarios.groups import population
+from epireach.scenarios.planning.groups import population
 
 _MOST_COLUMNS = 16
 

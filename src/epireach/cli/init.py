@@ -9,7 +9,7 @@ from epireach.cli.examples import examples
 from epireach.cli.schema import schema_text
 from epireach.errors import InputError, suggestion
 from epireach.files.atomic import write_text
-from epireach.workflow.own_files import keep_copy
+from epireach.workflow.reruns.own_files import keep_copy
 
 _CONFIG, _SCHEMA = "config.yaml", ".config.schema.json"
 _FOR_EDITORS = f"# yaml-language-server: $schema=./{_SCHEMA}\n"

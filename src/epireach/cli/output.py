@@ -3,7 +3,7 @@
 import pandas as pd
 
 from epireach.files.spreadsheet import csv_text
-from epireach.forecasting.methods import BACKWARD
+from epireach.arrival_forecast.methods import BACKWARD
 from epireach.networks.network import Network
 from epireach.report.words import percent, printable
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import platformdirs
 
 from epireach.locations import CACHE_VARIABLE, WORKFLOW, is_writable
-from epireach.workflow.code_digest import code_digest
+from epireach.workflow.reruns.code_digest import code_digest
 from epireach.workflow.warm.launch import shared_imports
 
 _AS_THE_DEFAULT_PROFILE = ["--rerun-incomplete", "--scheduler", "greedy"]
@@ -19,7 +19,7 @@ _AS_THE_DEFAULT_PROFILE = ["--rerun-incomplete", "--scheduler", "greedy"]
 def _prepare(arguments: Namespace) -> list[str]:
     """Check the config and the folder, set the environment, and give Snakemake's command line."""
     from epireach.workflow.config import load_config
-    from epireach.workflow.display import DISPLAY_VARIABLE
+    from epireach.workflow.terminal.display import DISPLAY_VARIABLE
     from epireach.workflow.folder import check_room
     from epireach.workflow.startup import CONFIG_VARIABLE
 

@@ -25,7 +25,7 @@ from epireach.config.tables import (
     table_form,
 )
 from epireach.errors import InputError
-from epireach.files.given import TABLES, Source
+from epireach.files.tables.given import TABLES, Source
 
 
 class Columns(LinkColumns, PlaceColumns):

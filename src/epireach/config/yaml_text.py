@@ -11,7 +11,7 @@ from typing import Any
 import yaml
 
 from epireach.errors import InputError, explain_os_error
-from epireach.files.text import decode
+from epireach.files.tables.text import decode
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20

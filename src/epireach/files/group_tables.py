@@ -10,16 +10,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.errors import InputError, suggestion
-from epireach.files.advice import Fix, advised
-from epireach.files.cells import summed
-from epireach.files.column_guesses import explain_columns
-from epireach.files.given import Doubt, Given
-from epireach.files.headers import Head, Header, HeaderRule, clean_text, header_by_shape, trimmed
-from epireach.files.links import PERIOD_DAYS
-from epireach.files.matrices import ROW_LABEL, half_labelled, labelled, labels_of, matrix_cells, unlabelled
-from epireach.files.places import FIRST_ROW
-from epireach.files.roles import Roles, mends_offered, read_roles
-from epireach.files.tables import NoHeaderError, Table
+from epireach.files.tables.advice import Fix, advised
+from epireach.files.tables.cells import summed
+from epireach.files.tables.column_guesses import explain_columns
+from epireach.files.tables.given import Doubt, Given
+from epireach.files.tables.headers import Head, Header, HeaderRule, clean_text, header_by_shape, trimmed
+from epireach.files.networks.links import PERIOD_DAYS
+from epireach.files.tables.matrices import ROW_LABEL, half_labelled, labelled, labels_of, matrix_cells, unlabelled
+from epireach.files.networks.places import FIRST_ROW
+from epireach.files.tables.roles import Roles, mends_offered, read_roles
+from epireach.files.tables.reader import NoHeaderError, Table
 from epireach.networks.ages import band_names, first_ages, is_band
 
 _PREM_CONTACT = ("age contactee", "age cotactee")  # the second is how Prem et al. (2021) spell it

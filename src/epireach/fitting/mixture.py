@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.fitting.bends import Bend, fit_bend
+from epireach.fitting.transforms import Bend, fit_bend
 from epireach.fitting.target import Points
 
 _FREEDOM = 8  # tails heavier than a posterior's keep a chain from sticking in them

@@ -12,12 +12,12 @@ from epireach.config.scenarios import Question
 from epireach.config.uncertain import Uncertain, key_path
 from epireach.diseases.compartments import Model
 from epireach.engines.metapopulation.clock import thresholds
-from epireach.engines.metapopulation.delays import Consequence
+from epireach.engines.metapopulation.observation.delays import Consequence
 from epireach.report.network_words import network_facts
 from epireach.report.words import counted, percent
-from epireach.scenarios.conditions import consequence, reported_name
+from epireach.scenarios.planning.conditions import consequence, reported_name
 from epireach.scenarios.dates import dates_of
-from epireach.scenarios.plan import Plan
+from epireach.scenarios.planning.plan import Plan
 from epireach.theory.outbreak import growth_rate, reproduction_number
 
 _LISTED = 20

@@ -5,8 +5,8 @@ import pandas as pd
 from epireach.config.scenarios import BASELINE
 from epireach.report.take_off_words import take_off_answer
 from epireach.report.words import counted, interval, number, percent, time
-from epireach.scenarios.plan import Plan
-from epireach.scenarios.take_off import is_over_all_runs
+from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.planning.take_off import is_over_all_runs
 
 
 def _arrival(plan: Plan, places: pd.DataFrame) -> str:

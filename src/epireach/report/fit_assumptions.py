@@ -8,8 +8,8 @@ from epireach.config.fit import Hub
 from epireach.config.uncertain import Uncertain, key_path
 from epireach.report.words import counted, number
 from epireach.scenarios.fit.priors import DISPERSION, fitted_numbers
-from epireach.scenarios.plan import Plan
-from epireach.scenarios.recording import recorded_places
+from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.simulation.recording import recorded_places
 
 _LISTED = 8
 

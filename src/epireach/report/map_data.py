@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from epireach.files.outlines import Ring, Shape, country_shapes
+from epireach.files.networks.outlines import Ring, Shape, country_shapes
 
 _GRID = 8000  # cells across the frame, to which the points of shapes are rounded
 _MAX_POINTS = 200_000

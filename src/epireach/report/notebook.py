@@ -42,7 +42,7 @@ class ShownInNotebooks:
 
     def _repr_html_(self) -> str:
         from epireach.figures.glyphs import missing_letters
-        from epireach.report.notices import merged
+        from epireach.report.warnings import merged
         from epireach.report.pages import data_address, render
 
         with missing_letters():

@@ -10,7 +10,7 @@ from matplotlib.ticker import EngFormatter, PercentFormatter
 
 from epireach.figures.colours import COLOURS
 from epireach.figures.style import panels, use_style
-from epireach.scenarios.ensemble import CURVE_REALISATIONS
+from epireach.scenarios.simulation.ensemble import CURVE_REALISATIONS
 
 _CURVES = {"infected_now": "Infected at the time (people)", "infected": "Infections so far"}
 

@@ -7,22 +7,22 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from epireach.config.scenarios import BASELINE
-from epireach.files.outlines import Shape
+from epireach.files.networks.outlines import Shape
 from epireach.report.answers import DailyTables, burden_answers
 from epireach.report.assumptions import assumptions
 from epireach.report.chart_data import curve_charts, size_chart
 from epireach.report.fit import FitTables, fit_section
 from epireach.report.map_data import map_data
 from epireach.report.network_words import mixing_words
-from epireach.report.notices import forecast_notes, merged
+from epireach.report.warnings import forecast_notes, merged
 from epireach.report.pages import render
 from epireach.report.place_data import place_data
 from epireach.report.series_data import series_charts
 from epireach.report.take_off_words import take_off_answer
 from epireach.report.words import time, time_span
-from epireach.scenarios.forecast import uncovered_note
-from epireach.scenarios.plan import Plan
-from epireach.scenarios.take_off import is_over_all_runs, take_off_theory
+from epireach.scenarios.arrival_forecast import uncovered_note
+from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.planning.take_off import is_over_all_runs, take_off_theory
 
 
 class Ensemble(NamedTuple):

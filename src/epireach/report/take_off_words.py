@@ -7,9 +7,9 @@ import pandas as pd
 
 from epireach.config.scenarios import BASELINE
 from epireach.report.words import counted, interval, number, percent, time
-from epireach.scenarios.growth import can_grow
-from epireach.scenarios.plan import Plan
-from epireach.scenarios.take_off import take_off_cases, take_off_theory
+from epireach.scenarios.planning.growth import can_grow
+from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.planning.take_off import take_off_cases, take_off_theory
 
 _CANNOT_GROW = "a case infects at most one other on average"
 

@@ -7,15 +7,15 @@ from contextlib import contextmanager, suppress
 from epireach.config.loading import locate
 from epireach.config.scenarios import Scenario
 from epireach.errors import InputError, SettingError
-from epireach.files.given import TABLES
-from epireach.files.network_tables import ReadNetwork
-from epireach.scenarios.cautions import flow_doubts
-from epireach.scenarios.factors import factor_doubts
+from epireach.files.tables.given import TABLES
+from epireach.files.networks.network_tables import ReadNetwork
+from epireach.scenarios.planning.warnings import flow_doubts
+from epireach.scenarios.planning.factors import factor_doubts
 from epireach.scenarios.fit.checks import checked_data
-from epireach.scenarios.networks import scenario_network
-from epireach.scenarios.plan import Plan
-from epireach.scenarios.reading import read_tables
-from epireach.scenarios.sources import Sources
+from epireach.scenarios.inputs.networks import scenario_network
+from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.inputs.reading import read_tables
+from epireach.scenarios.inputs.sources import Sources
 from epireach.workflow.config import STUDIES, LoadedConfig
 
 
@@ -73,7 +73,7 @@ def check_study(loaded: LoadedConfig, name: str) -> str | None:
 
 @contextmanager
 def _without_readers_warnings() -> Iterator[None]:
-    reader = logging.getLogger("epireach.files.text")
+    reader = logging.getLogger("epireach.files.tables.text")
     reader.disabled = True  # the job that reads the files gives them
     try:
         yield

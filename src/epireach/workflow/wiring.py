@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from epireach.files.datasets import dataset
+from epireach.files.built_in.datasets import dataset
 from epireach.workflow.warm.launch import PYTHON
 
 RUN = "{params.command:q} --log {log:q} <<< {params.order.text:q}"

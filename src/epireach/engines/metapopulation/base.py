@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from epireach.diseases.compartments import Model
 from epireach.engines.metapopulation.cases import SAME_DAY, import_arrays, infect_at_start
 from epireach.engines.metapopulation.inputs import NEVER, Conditions, Period, Phase
-from epireach.engines.metapopulation.outcome import EXTINCT, RUNNING, Outcome
+from epireach.engines.metapopulation.state import EXTINCT, RUNNING, Outcome
 from epireach.engines.metapopulation.vaccination import vaccinate_runs
-from epireach.engines.metapopulation.watch import NEXT_DAY, Watch, no_watch, nothing_seen
+from epireach.engines.metapopulation.observation.observer import NEXT_DAY, Watch, no_watch, nothing_seen
 from epireach.errors import InputError
 from epireach.networks.network import Network
 
@@ -111,8 +111,8 @@ class Engine(ABC, Generic[Spell]):
     def vaccinate(self, outcome: Outcome, runs: NDArray[np.int64], shares: NDArray[np.float64], trigger: int) -> None:
         """For a trigger that has fired. `shares` is [group, place]."""
         if self.whole_people:
-            state = outcome.counts, outcome.entered, outcome.keys, outcome.day
-            vaccinate_runs(shares, runs, *state, _TRIGGERS + trigger, np.zeros(1, np.uint64))
+            arrays = outcome.counts, outcome.entered, outcome.keys, outcome.day
+            vaccinate_runs(shares, runs, *arrays, _TRIGGERS + trigger, np.zeros(1, np.uint64))
             return
         groups = len(shares)
         moving = outcome.counts[runs, :groups] * shares

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from epireach.config.fit import Series
-from epireach.files.case_tables import EVERY, CaseRows
+from epireach.files.surveillance.case_tables import EVERY, CaseRows
 from epireach.scenarios.dates import dates_of
-from epireach.scenarios.plan import Plan
+from epireach.scenarios.planning.plan import Plan
 
 _LISTED = 8
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from epireach.files.case_tables import EVERY, CaseRows
-from epireach.files.given import Doubt, Given
+from epireach.files.surveillance.case_tables import EVERY, CaseRows
+from epireach.files.tables.given import Doubt, Given
 from epireach.scenarios.fit.intervals import CELL, LONG_GAP, by_cell, warn_of
-from epireach.scenarios.plan import Plan
+from epireach.scenarios.planning.plan import Plan
 
 _MONDAY = 0
 

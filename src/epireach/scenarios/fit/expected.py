@@ -10,11 +10,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.config.measures import INFECTIONS
-from epireach.engines.metapopulation.outcome import Outcome
-from epireach.engines.metapopulation.watch import NEW, NEXT_DAY, NOW
-from epireach.files.case_tables import EVERY
-from epireach.scenarios.course import Cell
-from epireach.scenarios.plan import Plan
+from epireach.engines.metapopulation.state import Outcome
+from epireach.engines.metapopulation.observation.observer import NEW, NEXT_DAY, NOW
+from epireach.files.surveillance.case_tables import EVERY
+from epireach.scenarios.simulation.simulator import Cell
+from epireach.scenarios.planning.plan import Plan
 
 
 def cells_of(rows: pd.DataFrame) -> list[Cell]:

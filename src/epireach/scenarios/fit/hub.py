@@ -13,17 +13,17 @@ from epireach.config.groups import ALL
 from epireach.config.scenarios import BASELINE, MAX_WATCHED_DAYS
 from epireach.config.uncertain import Key, key_path
 from epireach.errors import SettingError, about
-from epireach.files.case_tables import EVERY
+from epireach.files.surveillance.case_tables import EVERY
 from epireach.fitting.noise import draw_counts
 from epireach.fitting.scores import LEVELS
 from epireach.sampling.streams import generator
-from epireach.scenarios.course import Cell, Course
-from epireach.scenarios.ensemble import outcomes
+from epireach.scenarios.simulation.simulator import Cell, Course
+from epireach.scenarios.simulation.ensemble import outcomes
 from epireach.scenarios.fit.expected import Expected, cells_of
 from epireach.scenarios.fit.likelihood import dispersion_key, likelihood_rows
 from epireach.scenarios.fit.observations import check_quantity
-from epireach.scenarios.plan import Plan
-from epireach.scenarios.recording import recorded_places
+from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.simulation.recording import recorded_places
 
 HORIZONS = range(4)
 _MOST_NUMBERS, _WATCHED_AT_ONCE = 100_000_000, 2_000_000

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epireach.files.case_tables import NO_ROW, CaseRows
-from epireach.files.given import Doubt
+from epireach.files.surveillance.case_tables import NO_ROW, CaseRows
+from epireach.files.tables.given import Doubt
 
 CELL = ["place", "group"]
 LONG_GAP = 1.5  # times the usual one

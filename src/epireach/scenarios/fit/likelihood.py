@@ -17,10 +17,10 @@ from epireach.config.uncertain import Key
 from epireach.errors import InputError
 from epireach.fitting.noise import Censored, log_chance
 from epireach.fitting.target import Evaluation
-from epireach.scenarios.course import Cell, Course
+from epireach.scenarios.simulation.simulator import Cell, Course
 from epireach.scenarios.fit.expected import Expected, cells_of
 from epireach.scenarios.fit.priors import DISPERSION, Priors, fitted_numbers
-from epireach.scenarios.plan import Plan
+from epireach.scenarios.planning.plan import Plan
 
 # The budget is counted in evaluations, so that results do not depend on the machine. These rough costs set it.
 _BUDGET_SECONDS, _LEAST_BUDGET, _MOST_BUDGET = 1200, 10_000, 100_000

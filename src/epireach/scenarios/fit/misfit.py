@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.special import bdtrc, ndtr, stdtr
 
-from epireach.files.case_tables import EVERY
+from epireach.files.surveillance.case_tables import EVERY
 from epireach.fitting.noise import draw_counts, quantile_residuals
 from epireach.sampling.streams import generator
 from epireach.scenarios.dates import dates_of
@@ -22,7 +22,7 @@ from epireach.scenarios.fit.likelihood import fitted_rows, likelihood_rows
 from epireach.scenarios.fit.observations import CELL, group_names
 from epireach.scenarios.fit.predictions import NOISE_DRAWS, Predictive, increments, with_censored_counts
 from epireach.scenarios.fit.priors import DISPERSION
-from epireach.scenarios.plan import Plan
+from epireach.scenarios.planning.plan import Plan
 
 MISFIT = "The model cannot follow the data"  # how each of these warnings begins
 

@@ -23,17 +23,17 @@ from epireach.config.groups import ALL
 from epireach.config.scenarios import BASELINE, MAX_WATCHED_DAYS
 from epireach.config.uncertain import Key, key_path
 from epireach.errors import InputError, SettingError, about, suggestion
-from epireach.files.case_tables import EVERY, MOST_COUNTS, NO_ROW, CaseRows, Wanted, read_case_table
-from epireach.files.count_labels import PlaceFinder, find_groups
-from epireach.files.counts import MOST_SUPPRESSED
-from epireach.files.given import Given
+from epireach.files.surveillance.case_tables import EVERY, MOST_COUNTS, NO_ROW, CaseRows, Wanted, read_case_table
+from epireach.files.surveillance.count_labels import PlaceFinder, find_groups
+from epireach.files.surveillance.counts import MOST_SUPPRESSED
+from epireach.files.tables.given import Given
 from epireach.scenarios.fit import count_warnings
 from epireach.scenarios.fit.count_facts import day_words, series_facts
 from epireach.scenarios.fit.intervals import CELL, carried, differenced, with_intervals, within_run
 from epireach.scenarios.fit.priors import fitted_numbers
-from epireach.scenarios.measures import find_place
-from epireach.scenarios.plan import Plan
-from epireach.scenarios.sources import Sources
+from epireach.scenarios.planning.measures import find_place
+from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.inputs.sources import Sources
 
 _MOST_FILTERED = 20  # counts above 0 on one day
 _KEPT = [*CELL, "day", "written_day", "written", "at_least", "at_most", "since", "count", "held_out", "source"]

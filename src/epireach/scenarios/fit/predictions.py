@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from epireach.config.groups import ALL
 from epireach.config.uncertain import Key
-from epireach.files.case_tables import EVERY
+from epireach.files.surveillance.case_tables import EVERY
 from epireach.fitting.noise import draw_counts
 from epireach.fitting.sampling import Progress
 from epireach.fitting.scores import LEVELS, weighted_interval_score
 from epireach.sampling.streams import generator, stream_keys
 from epireach.scenarios.dates import with_dates
-from epireach.scenarios.draws import started_run
+from epireach.scenarios.simulation.draws import started_run
 from epireach.scenarios.fit.expected import Expected
 from epireach.scenarios.fit.likelihood import Likelihood, dispersion_key, fitted_rows
 from epireach.scenarios.fit.observations import CELL, group_names

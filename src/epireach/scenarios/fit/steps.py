@@ -17,12 +17,12 @@ from epireach.fitting.sampling import Draws, converge, first_chain
 from epireach.fitting.target import CHAINS, NoLikelihoodError, TooNoisyError
 from epireach.fitting.tuning import Tuning, tune
 from epireach.sampling.streams import generator
-from epireach.scenarios.fit import cautions
+from epireach.scenarios.fit import warnings as cautions
 from epireach.scenarios.fit.likelihood import Likelihood, likelihood_rows
 from epireach.scenarios.fit.misfit import misfits
 from epireach.scenarios.fit.posterior import Posterior
 from epireach.scenarios.fit.predictions import fit_table, posterior_predictive, predict
-from epireach.scenarios.plan import Plan
+from epireach.scenarios.planning.plan import Plan
 
 progress_log = logging.getLogger("epireach.progress")
 

@@ -5,8 +5,8 @@ import logging
 import numpy as np
 import pandas as pd
 
-from epireach.forecasting.origins import mean_arrival_days
-from epireach.forecasting.setting import steady_si
+from epireach.arrival_forecast.origins import mean_arrival_days
+from epireach.arrival_forecast.setting import steady_si
 from epireach.networks.countries import country_code
 from epireach.networks.network import Network
 from epireach.sampling.streams import generator

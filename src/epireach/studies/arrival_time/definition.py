@@ -8,7 +8,7 @@ from epireach.studies.study import Check, ClaimView, PageTable, Study
 
 
 def _check_origins(settings: ArrivalTime, config: CommonConfig) -> None:
-    from epireach.files.built_in_networks import cached_network  # slow to import
+    from epireach.files.built_in.networks import cached_network  # slow to import
 
     name, seen = settings.world.network, set()
     network = cached_network(name, config.networks.section(name).model_dump(), config.mirror)

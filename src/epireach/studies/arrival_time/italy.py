@@ -8,9 +8,9 @@ import pandas as pd
 
 from epireach.diseases.compartments import preset
 from epireach.errors import InputError
-from epireach.files.first_cases import FirstCases
-from epireach.forecasting.origins import mean_arrival_days
-from epireach.forecasting.setting import continuous_setting
+from epireach.files.surveillance.first_cases import FirstCases
+from epireach.arrival_forecast.origins import mean_arrival_days
+from epireach.arrival_forecast.setting import continuous_setting
 from epireach.networks.geography import kilometres
 from epireach.networks.network import Network
 from epireach.sampling.streams import generator

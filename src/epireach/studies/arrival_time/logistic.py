@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from epireach.compiling import kernel
 from epireach.engines.metapopulation.inputs import NEVER
-from epireach.engines.metapopulation.routes import Routes, build_routes
-from epireach.engines.metapopulation.travel import Scratch, travel, travel_scratch
+from epireach.engines.metapopulation.movement.routes import Routes, build_routes
+from epireach.engines.metapopulation.movement.travel import Scratch, travel, travel_scratch
 from epireach.networks.network import Network
 from epireach.sampling.streams import substream
 

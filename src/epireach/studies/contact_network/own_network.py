@@ -6,8 +6,8 @@ from epireach.config.tables import file_of
 from epireach.diseases.contact import ContactDisease, InfectiousStage
 from epireach.engines.contact.engine import ContactEngine
 from epireach.errors import InputError
-from epireach.files.contact_lists import read_contacts, read_edges
-from epireach.files.tables import clean_text
+from epireach.files.networks.contact_lists import read_contacts, read_edges
+from epireach.files.tables.reader import clean_text
 from epireach.networks.contacts import ContactGraph
 from epireach.studies.contact_network.settings import OwnNetwork
 

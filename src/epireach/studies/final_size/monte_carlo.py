@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from epireach.diseases.compartments import preset
-from epireach.engines.metapopulation.stochastic import simulate
+from epireach.engines.metapopulation.stepped.engine import simulate
 from epireach.networks.generators import with_mobility
 from epireach.networks.network import Network
 from epireach.sampling.streams import generator, stream_keys

@@ -18,7 +18,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
-from epireach.workflow.code_digest import code_digest
+from epireach.workflow.reruns.code_digest import code_digest
 from epireach.workflow.warm.client import TAKEN, is_same_user
 
 _ON_INTERRUPT = signal.getsignal(signal.SIGINT)

@@ -20,9 +20,9 @@ from epireach.engines.metapopulation.coupling import (
     force_of_infection,
 )
 from epireach.engines.metapopulation.flattening import flat
-from epireach.engines.metapopulation.inflows import LANES, expect_arrivals
-from epireach.engines.metapopulation.routes import Routes
-from epireach.engines.metapopulation.travel import Scratch
+from epireach.engines.metapopulation.movement.inflows import LANES, expect_arrivals
+from epireach.engines.metapopulation.movement.routes import Routes
+from epireach.engines.metapopulation.movement.travel import Scratch
 from epireach.sampling.streams import substream
 from epireach.vectors import real
 

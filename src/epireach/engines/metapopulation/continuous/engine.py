@@ -37,11 +37,11 @@ from epireach.engines.metapopulation.continuous.uninfected import move_uninfecte
 from epireach.engines.metapopulation.coupling import Coupling, build_coupling
 from epireach.engines.metapopulation.flattening import flat
 from epireach.engines.metapopulation.inputs import NEVER, Period, each_group
-from epireach.engines.metapopulation.outcome import ALL_REACHED, EXTINCT, RUNNING, Outcome, record_totals
+from epireach.engines.metapopulation.state import ALL_REACHED, EXTINCT, RUNNING, Outcome, record_totals
 from epireach.engines.metapopulation.seasons import Season, build_season, set_season
-from epireach.engines.metapopulation.travel import Scratch, travel_scratch
+from epireach.engines.metapopulation.movement.travel import Scratch, travel_scratch
 from epireach.engines.metapopulation.vaccination import CampaignTable, campaign_table, set_campaign_shares, vaccinate
-from epireach.engines.metapopulation.watch import NEXT_DAY, Seen, Watch, last_change, observe
+from epireach.engines.metapopulation.observation.observer import NEXT_DAY, Seen, Watch, last_change, observe
 from epireach.networks.network import Network
 from epireach.sampling.streams import substream
 from epireach.vectors import real

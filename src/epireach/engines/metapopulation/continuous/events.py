@@ -19,8 +19,8 @@ from epireach.engines.metapopulation.coupling import (
     count_present,
     count_residents,
 )
-from epireach.engines.metapopulation.routes import Routes
-from epireach.engines.metapopulation.travel import pick_link
+from epireach.engines.metapopulation.movement.routes import Routes
+from epireach.engines.metapopulation.movement.travel import pick_link
 from epireach.sampling.streams import Stream, bits, substream, uniform
 from epireach.sampling.ziggurat import waiting_time
 

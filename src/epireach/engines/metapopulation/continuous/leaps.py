@@ -10,8 +10,8 @@ from epireach.engines.metapopulation.cases import count_case
 from epireach.engines.metapopulation.continuous.drift import Drift
 from epireach.engines.metapopulation.continuous.rates import Rates
 from epireach.engines.metapopulation.flattening import flat
-from epireach.engines.metapopulation.routes import Routes
-from epireach.engines.metapopulation.travel import Scratch
+from epireach.engines.metapopulation.movement.routes import Routes
+from epireach.engines.metapopulation.movement.travel import Scratch
 from epireach.sampling.draws import binomial
 from epireach.sampling.rows import add_arrivals, take_in_proportion
 from epireach.sampling.streams import Stream, as_uniform, substream

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from epireach.diseases.compartments import Model
 from epireach.engines.metapopulation.inputs import Entrance, Period, entrance
 from epireach.engines.metapopulation.memo import remembered
-from epireach.engines.metapopulation.routes import Departures, Routes, build_routes, departures
+from epireach.engines.metapopulation.movement.routes import Departures, Routes, build_routes, departures
 from epireach.networks.network import Network
 
 

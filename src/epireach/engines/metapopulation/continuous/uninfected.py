@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from epireach.compiling import inner
 from epireach.engines.metapopulation.continuous.rates import Journeys, Rates
-from epireach.engines.metapopulation.travel import Scratch, move_exactly
+from epireach.engines.metapopulation.movement.travel import Scratch, move_exactly
 from epireach.sampling.draws import binomial
 from epireach.sampling.streams import Stream, substream
 

@@ -1,0 +1,1 @@
+"""Expected counts, taken forwards in time, and the correction for saturation that they give."""

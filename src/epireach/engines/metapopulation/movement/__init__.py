@@ -1,0 +1,1 @@
+"""Travel between places. The vector instructions of these engines are nearly all here."""

@@ -1,0 +1,1 @@
+"""What is recorded after each step of any engine: quantities, outcomes and triggers."""

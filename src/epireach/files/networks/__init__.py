@@ -1,0 +1,1 @@
+"""A user's networks: places, flows, commuters, contact lists, and the shapes for maps."""

@@ -1,0 +1,1 @@
+"""Running a variant's realisations, and keeping what they record."""

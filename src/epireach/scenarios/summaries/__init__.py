@@ -1,0 +1,1 @@
+"""From an ensemble to its tables, intervals and warnings."""
