@@ -17,12 +17,12 @@ from benchmarks.radiation import radiation_rows
 from benchmarks.real_data import real_commuters
 from epireach.api import forecast as forecast_table
 from epireach.api import load_network
+from epireach.arrival_forecast.arrivals import MAX_WORK, forecast_arrivals
+from epireach.arrival_forecast.origin_search import OriginSearch
 from epireach.config.scenarios import Question
 from epireach.engines.metapopulation.continuous.engine import simulate_continuously
 from epireach.engines.metapopulation.inputs import arrival_days
 from epireach.estimates import Z95
-from epireach.arrival_forecast.arrivals import MAX_WORK, forecast_arrivals
-from epireach.arrival_forecast.origin_search import OriginSearch
 from epireach.locations import usable_cores
 from epireach.networks.network import Network
 from epireach.sampling.streams import generator, stream_keys

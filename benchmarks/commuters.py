@@ -85,7 +85,7 @@ def _country_rows(name: str, network: Network, with_peers: bool) -> Iterator[Row
         (
             "MEmilio",
             peers.memilio,
-            "real numbers",
+            "deterministic",
             solved,
             "Its ODE model, which splits the day between home and work.",
         ),

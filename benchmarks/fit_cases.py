@@ -12,8 +12,8 @@ from epireach.locations import WORKFLOW
 from epireach.networks.network import Network
 from epireach.scenarios.fit.observations import read_observations
 from epireach.scenarios.fit.steps import Fit
-from epireach.scenarios.planning.plan import Plan
 from epireach.scenarios.inputs.sources import Sources
+from epireach.scenarios.planning.plan import Plan
 
 SCHOOL_CASES = WORKFLOW / "config/examples/boarding-school/cases.csv"
 SCHOOL_PRIORS, BOYS = {"r0": (1, 8), "infectious_days": (1, 7)}, 763
@@ -55,7 +55,7 @@ def italy(network: Network, totals: pd.DataFrame, until: str) -> dict[str, Any]:
     return {
         "start_date": "2020-02-10",
         "days": 90,
-        "engine": "reaction_diffusion",
+        "engine": "deterministic",
         "model": {"preset": "SEIR", "r0": {"between": [1.2, 6]}, "latent_days": 3, "infectious_days": 4},
         "initial_cases": {origin: {"mean": 300, "sd": 600}},
         "imports": [

@@ -40,8 +40,8 @@ def _note(fitted: Fitted) -> str:
 
 
 def rows() -> Iterator[Row]:
-    seconds, fitted = _timed(one_place(BOYS), school("reaction_diffusion", "poisson"))
-    yield Row("Fit of the boarding school, real numbers", seconds, "The target", 5, 1, _note(fitted))
+    seconds, fitted = _timed(one_place(BOYS), school("deterministic", "poisson"))
+    yield Row("Fit of the boarding school, deterministic", seconds, "The target", 5, 1, _note(fitted))
     theirs = None
     with suppress(ImportError):
         theirs = fit_peers.pysodm_seconds_a_draw()
@@ -64,4 +64,4 @@ def rows() -> Iterator[Row]:
     if network := real_commuters("italy-2020"):
         seconds, fitted = _timed(network, italy(network, italy_totals(), "2020-03-31"), seeds=1)
         note = f"{_note(fitted)} The target is for two cores, and this is one."
-        yield Row("Fit of Italy's 107 provinces with commuters, real numbers", seconds, "The target", 300, 1, note)
+        yield Row("Fit of Italy's 107 provinces with commuters, deterministic", seconds, "The target", 300, 1, note)

@@ -14,8 +14,8 @@ from benchmarks.timing import Row, cpu_seconds, side_by_side
 from epireach.api import load_network, simulate
 from epireach.config.scenarios import Question
 from epireach.networks.network import Network
-from epireach.scenarios.planning.groups import population
 from epireach.scenarios.inputs.reading import read_tables
+from epireach.scenarios.planning.groups import population
 
 MODEL = {"preset": "SEIR", "r0": peers.R0, "latent_days": peers.LATENT_DAYS, "infectious_days": peers.INFECTIOUS_DAYS}
 BANDS = {3: [0, 20, 65], 4: [0, 20, 40, 60], 8: [*range(0, 80, 10)], 16: [*range(0, 80, 5)]}

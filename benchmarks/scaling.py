@@ -12,8 +12,8 @@ from benchmarks.timing import Row, with_peak_memory
 from epireach.config.scenarios import BASELINE, Question
 from epireach.files.parquet import Provenance, write_parts
 from epireach.networks.network import Network
-from epireach.scenarios.simulation.ensemble import batches
 from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.simulation.ensemble import batches
 
 
 def _job_seconds(places: int, degree: int, realisations: int) -> float:

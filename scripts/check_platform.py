@@ -13,8 +13,8 @@ GLIBC = (2, 28)
 
 def obstacle(python: "tuple[int, ...]", system: str, machine: str, libc: "tuple[str, str]") -> str:
     if not OLDEST <= python <= NEWEST:
-        mend = "Remove any .venv, and run: make PYTHON=python3.13"
-        return "epireach needs Python 3.11 to 3.13, and this is " + ".".join(map(str, python)) + ". " + mend
+        fix = "Remove any .venv, and run: make PYTHON=python3.13"
+        return "epireach needs Python 3.11 to 3.13, and this is " + ".".join(map(str, python)) + ". " + fix
     if system == "Darwin" and machine != "arm64":
         return "Numba has no wheels for Intel Macs. Use a Linux container, or on Apple silicon an arm64 Python."
     if system == "Linux" and machine not in ("x86_64", "aarch64"):

@@ -2,9 +2,9 @@
 
 import logging
 
+from epireach.files.networks.network_tables import read_network
 from epireach.files.surveillance.first_cases import read_first_cases
 from epireach.files.tables.given import Given, Options
-from epireach.files.networks.network_tables import read_network
 from epireach.studies.arrival_time.italy import province_table, score_table
 from epireach.workflow.jobs.job import Job, run
 

@@ -1,8 +1,8 @@
 """Ingest one of SocioPatterns' contact lists."""
 
-from epireach.files.networks.contact_lists import read_contacts
 from epireach.files.built_in.datasets import dataset
 from epireach.files.built_in.downloads import fetch
+from epireach.files.networks.contact_lists import read_contacts
 from epireach.studies.contact_network.graph_tables import graph_tables
 from epireach.workflow.jobs.job import Job, run
 

@@ -4,7 +4,7 @@ import logging
 
 from epireach.config.fit import FitKeys, Sampler
 from epireach.config.uncertain import key_path
-from epireach.files.tables.given import Doubt
+from epireach.files.tables.given import LeadingWarning
 from epireach.scenarios.fit.observations import read_observations
 from epireach.scenarios.fit.steps import Fit
 from epireach.scenarios.inputs.sources import Sources
@@ -28,7 +28,7 @@ def main(job: Job) -> None:
     rows, warnings = data.rows, data.warnings
     for message in warnings:
         log.warning("Warning: %s", message)
-    doubts = [message for message in warnings if isinstance(message, Doubt)]
+    doubts = [message for message in warnings if isinstance(message, LeadingWarning)]
     job.write("cases", rows, warnings=warnings, doubts=doubts, facts=data.facts)
     job.write("tuning", tuning_table(Fit(plan, rows, Sampler(**job.settings["sampler"]), job.settings["seed"]).tune()))
 

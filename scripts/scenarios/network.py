@@ -2,8 +2,8 @@
 
 import logging
 
-from epireach.files.tables.given import TABLES
 from epireach.files.networks.network_tables import ReadNetwork, read_keyed_network
+from epireach.files.tables.given import TABLES
 from epireach.workflow.jobs.job import Job, run
 from epireach.workflow.reruns.recipes import USER_FILE
 

@@ -17,14 +17,14 @@ from epireach.report.brief import answer_lines, fit_lines
 from epireach.report.description import with_description
 from epireach.report.fit import FitTables
 from epireach.report.fit_assumptions import fit_assumptions
-from epireach.report.scenario import Ensemble, places_table, scenario_page
-from epireach.scenarios.planning.warnings import flow_doubts, setup_warnings
-from epireach.scenarios.planning.factors import factor_doubts
+from epireach.report.scenario import EnsembleTables, places_table, scenario_page
 from epireach.scenarios.fit.hub import hub_warnings
-from epireach.scenarios.summaries.influence import MOST_RUNS
+from epireach.scenarios.planning.factors import factor_doubts
 from epireach.scenarios.planning.plan import Plan
-from epireach.scenarios.summaries.single_runs import SINGLE_RUNS, single_runs
 from epireach.scenarios.planning.take_off import is_over_all_runs, take_off_cases
+from epireach.scenarios.planning.warnings import flow_doubts, setup_warnings
+from epireach.scenarios.summaries.influence import MOST_RUNS
+from epireach.scenarios.summaries.single_runs import SINGLE_RUNS, single_runs
 from epireach.workflow.jobs.job import Job, run
 from epireach.workflow.jobs.job_question import job_plan, reading_notes
 from epireach.workflow.reruns.recipes import USER_FILE
@@ -52,14 +52,14 @@ def read_curves(paths: list[Path], plan: Plan) -> Iterator[pd.DataFrame]:
             yield piece.to_pandas()
 
 
-def read_ensemble(job: Job, plan: Plan) -> Ensemble:
+def read_ensemble(job: Job, plan: Plan) -> EnsembleTables:
     runs = {
         variant: single_runs(plan, variant, read_curves(job.inputs[f"curves_{number}"], plan))
         for number, variant in enumerate(plan.question.measures)
         if plan.question.runs > 1
     }
     daily = read_daily(job, plan) if "totals" in job.inputs else None
-    return Ensemble(job.read("summary"), job.read("variants"), job.read("curves"), job.read("sizes"), runs, daily)
+    return EnsembleTables(job.read("summary"), job.read("variants"), job.read("curves"), job.read("sizes"), runs, daily)
 
 
 def fit_facts(job: Job, plan: Plan) -> list[tuple[str, str]]:

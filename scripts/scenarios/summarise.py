@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from epireach.files.ensembles import read_days
 from epireach.files.parquet import read_parts, read_result
+from epireach.scenarios.planning.plan import Plan
 from epireach.scenarios.simulation.draws import parameter_table
 from epireach.scenarios.simulation.ensemble import PLACE_SUMS
-from epireach.scenarios.planning.plan import Plan
-from epireach.scenarios.summaries.results import summarise
 from epireach.scenarios.simulation.series import series_tables
+from epireach.scenarios.summaries.results import summarise
 from epireach.workflow.jobs.job import Job, run
 from epireach.workflow.jobs.job_question import job_plan
 

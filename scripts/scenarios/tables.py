@@ -9,8 +9,8 @@ from operator import getitem
 import pandas as pd
 
 from epireach.config.uncertain import key_path
-from epireach.files.tables.given import Doubt
 from epireach.files.networks.network_tables import places_table
+from epireach.files.tables.given import LeadingWarning
 from epireach.scenarios.inputs.reading import checked_sections, read_sections
 from epireach.scenarios.inputs.sources import Sources
 from epireach.workflow.jobs.job import Job, run
@@ -28,7 +28,7 @@ def main(job: Job) -> None:
         network = replace(network, places_table=places_table(reading["network"], job.path(USER_FILE + "places")))
     sources = Sources(network, reading["start_date"], reading["days"], job.mirror)
     read = read_sections(checked_sections(sections), sources)
-    doubts = [message for message in sources.warnings if isinstance(message, Doubt)]
+    doubts = [message for message in sources.warnings if isinstance(message, LeadingWarning)]
     for message in sources.warnings:  # the doubts have led the run's output already
         log.log(logging.INFO if message in doubts else logging.WARNING, "Warning: %s", message)
     table = pd.DataFrame({"key": [*read], "value": [*map(json.dumps, read.values())]})

@@ -22,19 +22,20 @@ from epireach.locations import usable_cores
 from epireach.networks.network import Network
 from epireach.report.brief import answer_lines, fit_lines
 from epireach.report.notebook import ShownInNotebooks
-from epireach.scenarios.planning.warnings import flow_doubts, setup_warnings
-from epireach.scenarios.simulation.draws import parameter_table
-from epireach.scenarios.simulation.ensemble import HeldEnsemble
-from epireach.scenarios.planning.factors import factor_doubts
+from epireach.scenarios.arrival_forecast import variant_forecast
 from epireach.scenarios.fit.checks import checked_data
 from epireach.scenarios.fit.hub import hub_table, hub_warnings
 from epireach.scenarios.fit.steps import Fit, Fitted
-from epireach.scenarios.arrival_forecast import variant_forecast
 from epireach.scenarios.inputs.networks import named_network
-from epireach.scenarios.planning.plan import Plan
 from epireach.scenarios.inputs.reading import read_tables
-from epireach.scenarios.summaries.results import summarise
 from epireach.scenarios.inputs.sources import Sources
+from epireach.scenarios.planning.factors import factor_doubts
+from epireach.scenarios.planning.limits import checked_plan
+from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.planning.warnings import flow_doubts, setup_warnings
+from epireach.scenarios.simulation.draws import parameter_table
+from epireach.scenarios.simulation.ensemble import HeldEnsemble
+from epireach.scenarios.summaries.results import summarise
 
 Table: TypeAlias = pd.DataFrame | str | os.PathLike[str] | Mapping[str, Any]
 _MAX_ROWS_IN_MEMORY = 50_000_000
@@ -105,7 +106,7 @@ def _plan(
     mirror = validate(CommonConfig, {"mirror": scenario.pop("mirror", None)}).mirror
     asked, fitted = validate(FittedQuestion, scenario), None
     question, notes = read_tables(asked, network, mirror, scenario, "python")
-    plan = Plan(question, network)
+    plan = checked_plan(question, network)
     data = checked_data(plan, asked, Sources(network, asked.start_date, asked.days, raw=scenario, dialect="python"))
     if simulates:
         _check_memory(plan)

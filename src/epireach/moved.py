@@ -22,7 +22,7 @@ MOVED = {
 
 
 class MovedModules:
-    """An import hook. Files under the old names would have to import from a higher floor."""
+    """An import hook. Files under the old names would have to import from a higher layer."""
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         return ModuleSpec(name, self) if name in MOVED else None  # type: ignore[arg-type]

@@ -5,8 +5,8 @@ import pytest
 from scipy.signal import lfilter
 
 import epireach
-from epireach.scenarios.simulation import series
 from epireach.scenarios.fit.posterior import Posterior
+from epireach.scenarios.simulation import series
 from epireach.scenarios.summaries.sampling_error import CHAIN_BATCHES, mean_interval
 from tests.support import network_of
 

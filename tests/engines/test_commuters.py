@@ -8,20 +8,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import epireach
-from epireach.engines.metapopulation import coupling
-from epireach.engines.metapopulation.deterministic import solve
-from epireach.engines.metapopulation.stepped.engine import simulate
 from epireach.arrival_forecast.backward.equation import BackwardEquation
 from epireach.arrival_forecast.origin_search import OriginSearch
 from epireach.arrival_forecast.origins import threatening_origins
 from epireach.arrival_forecast.setting import Setting, continuous_setting
+from epireach.engines.metapopulation import coupling
+from epireach.engines.metapopulation.deterministic import solve
+from epireach.engines.metapopulation.stepped.engine import simulate
 from epireach.networks.generators import synthetic_world
 from epireach.networks.network import Commuters, Network
 from epireach.sampling.streams import generator
 from epireach.theory.outbreak import final_size
 from tests.engines.test_continuous import run
 from tests.engines.test_stochastic import MODELS, UNEVEN, keys, networks
-from tests.reference.backward import chance_of_arrival, continuous_chance_of_arrival
+from tests.reference.backward import continuous_probability_of_arrival, probability_of_arrival
 from tests.reference.commuter_final_size import attack_ratios
 from tests.reference.continuous_checks import FLU, commuting
 from tests.reference.metapopulation import Travel, monte_carlo, reaction_diffusion
@@ -140,14 +140,14 @@ def test_travel_cannot_make_more_commuters_than_residents():
 @pytest.mark.parametrize("network", [COUNTRY, BOTH])
 def test_the_backward_kernels_agree_with_the_plain_equations(model, network):
     everywhere, target = np.arange(len(network)), [np.array([3])]
-    horizons, chances = BackwardEquation(Setting(model, network, 30)).solve(target, everywhere, 30)
-    assert chances[:, :, 0] == pytest.approx(
-        chance_of_arrival(model, network, 3, 30)[horizons.astype(int)], rel=1e-3, abs=1e-12
+    horizons, probabilities = BackwardEquation(Setting(model, network, 30)).solve(target, everywhere, 30)
+    assert probabilities[:, :, 0] == pytest.approx(
+        probability_of_arrival(model, network, 3, 30)[horizons.astype(int)], rel=1e-3, abs=1e-12
     )
     setting = continuous_setting(model, network, 30)
-    horizons, chances = BackwardEquation(setting).solve(target, everywhere, setting.steps)
-    plain = continuous_chance_of_arrival(model, network, 3, horizons * setting.step_days)
-    assert chances[:, :, 0] == pytest.approx(plain, rel=0.01, abs=1e-7)
+    horizons, probabilities = BackwardEquation(setting).solve(target, everywhere, setting.steps)
+    plain = continuous_probability_of_arrival(model, network, 3, horizons * setting.step_days)
+    assert probabilities[:, :, 0] == pytest.approx(plain, rel=0.01, abs=1e-7)
 
 
 @pytest.mark.parametrize(

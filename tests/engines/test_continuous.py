@@ -7,8 +7,8 @@ from scipy import stats
 from epireach.diseases.compartments import preset
 from epireach.engines.metapopulation.clock import Clock
 from epireach.engines.metapopulation.continuous.engine import set_clock, simulate_continuously
-from epireach.engines.metapopulation.inputs import NEVER, Campaign, Period, arrival_days
 from epireach.engines.metapopulation.deterministic import solve_continuously
+from epireach.engines.metapopulation.inputs import NEVER, Campaign, Period, arrival_days
 from epireach.theory.outbreak import major_outbreak_probability
 from tests.engines.test_stochastic import MODELS, UNEVEN, keys, networks
 from tests.reference.continuous_checks import CHECKS, LIMITS

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy import sparse, stats
 
-from epireach.engines.metapopulation.movement.inflows import expect_arrivals, new_crowds
+from epireach.engines.metapopulation.movement.inflows import expect_arrivals, new_bulk_travel
 from epireach.engines.metapopulation.movement.routes import build_routes
 from epireach.engines.metapopulation.movement.travel import travel, travel_scratch
 from epireach.sampling.streams import stream_keys
@@ -11,8 +11,8 @@ from tests.support import ALPHA, assert_mean, network_of
 
 
 @numba.njit
-def expected_from(inflows, crowds):
-    expect_arrivals(inflows, crowds)
+def expected_from(inflows, bulk_travel):
+    expect_arrivals(inflows, bulk_travel)
 
 
 @numba.njit
@@ -38,19 +38,19 @@ def tangle(degrees, people, leaving, is_even):
     return network_of([people] * len(degrees), links)
 
 
-def chances_of(network):
+def probabilities_of(network):
     """[from, to], with staying."""
-    chances = sparse.coo_array((network.travel_rate, (network.origin, network.destination)), [len(network)] * 2)
-    return chances.toarray() + np.diag(1 - chances.sum(axis=1))
+    probabilities = sparse.coo_array((network.travel_rate, (network.origin, network.destination)), [len(network)] * 2)
+    return probabilities.toarray() + np.diag(1 - probabilities.sum(axis=1))
 
 
 @pytest.mark.parametrize("places", [2, 8, 37])
 def test_expected_arrivals_are_the_sparse_product(places):
-    network, crowds = tangle((np.arange(places) + 1) % places, 1000, 0.1, False), new_crowds(places)
-    crowds.people[:, :places] = people = np.random.default_rng(1).integers(0, 10**7, (4, places))
-    expected_from(build_routes(network, network.travel_rate, 100).inflows, crowds)
-    chances = chances_of(network) * (1 - np.eye(places))
-    assert crowds.expected[:, :places] == pytest.approx(people @ chances, rel=1e-6)
+    network, bulk_travel = tangle((np.arange(places) + 1) % places, 1000, 0.1, False), new_bulk_travel(places)
+    bulk_travel.people[:, :places] = people = np.random.default_rng(1).integers(0, 10**7, (4, places))
+    expected_from(build_routes(network, network.travel_rate, 100).inflows, bulk_travel)
+    probabilities = probabilities_of(network) * (1 - np.eye(places))
+    assert bulk_travel.expected[:, :places] == pytest.approx(people @ probabilities, rel=1e-6)
 
 
 @pytest.mark.parametrize("is_even", [True, False])
@@ -58,9 +58,13 @@ def test_expected_arrivals_are_the_sparse_product(places):
 @pytest.mark.parametrize("leaving", [[0.4], [0.4, 0.1]])
 def test_those_of_one_place_spread_as_a_multinomial(leaving, people, is_even):
     network = tangle([11, *[1, 2, 3] * 4], people, leaving, is_even)
-    ours, chances = moved(network, people * (np.arange(13) == 0), 4000), chances_of(network)[0]
-    plain = np.random.default_rng(1).multinomial(people, chances, 4000)
-    ours, plain, mean = ours[:, chances > 0], plain[:, chances > 0], people * chances[chances > 0]
+    ours, probabilities = moved(network, people * (np.arange(13) == 0), 4000), probabilities_of(network)[0]
+    plain = np.random.default_rng(1).multinomial(people, probabilities, 4000)
+    ours, plain, mean = (
+        ours[:, probabilities > 0],
+        plain[:, probabilities > 0],
+        people * probabilities[probabilities > 0],
+    )
     assert (ours.sum(axis=1) == people).all()
     assert stats.chisquare(ours.sum(axis=0), 4000 * mean)[1] > ALPHA
     assert stats.ks_2samp(*(((counts - mean) ** 2 / mean).sum(axis=1).round(6) for counts in (ours, plain)))[1] > ALPHA
@@ -74,7 +78,7 @@ def test_those_of_one_place_spread_as_a_multinomial(leaving, people, is_even):
 @pytest.mark.parametrize("leaving", [[0.3, 0.05], [0.05]])
 def test_all_places_at_once_keep_their_means(leaving, degrees, is_even, large_count):
     network, people = tangle(degrees, 5000, leaving, is_even), np.resize([5000, 4000, 30, 0, 900], len(degrees))
-    counts, mean = moved(network, people, 1500, large_count), people @ chances_of(network)
+    counts, mean = moved(network, people, 1500, large_count), people @ probabilities_of(network)
     assert (counts.sum(axis=1) == people.sum()).all()
     assert counts.min() >= 0
     for place in range(min(len(degrees), 6)):

@@ -4,8 +4,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from epireach.files.tables.containers import open_container
 from epireach.files.parquet import Provenance, read_result, write_parts
+from epireach.files.tables.containers import open_container
 
 
 def test_arrow_is_handed_nothing_that_python_owns(tmp_path, monkeypatch):

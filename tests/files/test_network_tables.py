@@ -4,10 +4,9 @@ import pandas as pd
 import pytest
 
 from epireach.errors import InputError
-from epireach.files.networks import links
-from epireach.files.networks import places
-from epireach.files.tables import reader as tables
+from epireach.files.networks import links, places
 from epireach.files.networks.network_tables import Options, read_network
+from epireach.files.tables import reader as tables
 from tests.support import ROOT
 
 PLACES = "id,population\nNA,1200\nNO,100\n09001,300\n9001,400\n"

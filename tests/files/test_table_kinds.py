@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 
 from epireach import InputError, load_network
-from epireach.files.tables import containers
 from epireach.files.networks.contact_lists import read_edges
 from epireach.files.networks.shapes import centre
+from epireach.files.tables import containers
 
 PLACES = "id,name,population\n01,Ash Vale,1000\n02,Brenn,2000\n03,Corve,3000\n"
 HEADER = "origin,destination,travellers\n"

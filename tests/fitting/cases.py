@@ -5,9 +5,9 @@ import pandas as pd
 from epireach.config.loading import validate
 from epireach.config.scenarios import FittedQuestion
 from epireach.scenarios.fit.observations import read_observations
-from epireach.scenarios.planning.plan import Plan
 from epireach.scenarios.inputs.reading import read_tables
 from epireach.scenarios.inputs.sources import Sources
+from epireach.scenarios.planning.plan import Plan
 from tests.support import ROOT
 
 SCHOOL = pd.read_csv(ROOT / "config/examples/boarding-school/cases.csv")[["day", "count"]]

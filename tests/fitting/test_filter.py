@@ -6,10 +6,10 @@ import pytest
 from scipy import linalg, stats
 
 from epireach.sampling.streams import generator
-from epireach.scenarios.simulation.draws import started_run
-from epireach.scenarios.simulation.ensemble import HeldEnsemble
 from epireach.scenarios.fit.likelihood import Likelihood
 from epireach.scenarios.fit.posterior import Posterior
+from epireach.scenarios.simulation.draws import started_run
+from epireach.scenarios.simulation.ensemble import HeldEnsemble
 from tests.fitting.cases import observed
 from tests.support import assert_mean, network_of
 
@@ -28,12 +28,12 @@ def exact():
         if i:
             rates[number, states.index((s, i - 1))] = i / DAYS
     rates -= np.diag(rates.sum(axis=1))
-    chances = np.eye(len(states))[states.index((PEOPLE - FIRST_CASES, FIRST_CASES))]
+    probabilities = np.eye(len(states))[states.index((PEOPLE - FIRST_CASES, FIRST_CASES))]
     infections = np.maximum(susceptible[:, None] - susceptible, 0)
     for days, now, new in zip(np.diff(DATA.day, prepend=0), DATA.now, DATA.new, strict=True):
-        seen = stats.nbinom.pmf(new, DISPERSION, DISPERSION / (DISPERSION + infections))
-        chances = chances @ (linalg.expm(rates * days) * seen) * stats.poisson.pmf(now, infectious)
-    return chances.sum(), chances @ susceptible / chances.sum()
+        recorded = stats.nbinom.pmf(new, DISPERSION, DISPERSION / (DISPERSION + infections))
+        probabilities = probabilities @ (linalg.expm(rates * days) * recorded) * stats.poisson.pmf(now, infectious)
+    return probabilities.sum(), probabilities @ susceptible / probabilities.sum()
 
 
 @pytest.fixture(scope="module")
@@ -56,8 +56,8 @@ def test_its_estimate_is_unbiased(filtered):
 def test_its_runs_are_played_again_as_draws_given_the_data(filtered):
     likelihood, found = filtered
     pasts = Posterior({}, DATA.day.tolist(), np.array([own.keys for own in found]), [], 14)
-    course, weights = likelihood.course(VALUES), np.exp([own.log_likelihood for own in found])
-    left = np.array([started_run(course, np.uint64(0), pasts, draw).counts[0, 0, 0] for draw in range(len(found))])
+    simulator, weights = likelihood.simulator(VALUES), np.exp([own.log_likelihood for own in found])
+    left = np.array([started_run(simulator, np.uint64(0), pasts, draw).counts[0, 0, 0] for draw in range(len(found))])
     assert_mean(weights * (left - exact()[1]), 0)
 
 
@@ -86,8 +86,10 @@ def test_every_variant_and_the_tables_share_the_past_that_the_filter_found(clock
     likelihood, values = Likelihood(plan, rows), VALUES | {("fit", "dispersion"): DISPERSION}
     keys = likelihood.filter(values, 50, generator(1, "test")).keys
     past = Posterior({key: np.array([value]) for key, value in values.items()}, [*DATA.day], keys[None], [0, 1], 14)
-    course = likelihood.course(values)
-    found = course.daily(course.advance(started_run(course, np.uint64(0), past, 0), 14), likelihood.watched[0])[1]
+    simulator = likelihood.simulator(values)
+    found = simulator.daily(
+        simulator.advance(started_run(simulator, np.uint64(0), past, 0), 14), likelihood.watched[0]
+    )[1]
     series = (
         HeldEnsemble(plan.given(past), 1, watched=True).series().query("day <= 14 and kind == 'new' and place == 'A'")
     )

@@ -9,7 +9,7 @@ from scipy import stats
 from epireach.cli import main
 from epireach.config.uncertain import Uncertain
 from epireach.fitting.exports import cases_at_source
-from epireach.fitting.noise import draw_counts, log_chance
+from epireach.fitting.noise import draw_counts, log_likelihood
 from epireach.fitting.sampling import converge, diagnose, first_chain
 from epireach.fitting.scores import LEVELS, weighted_interval_score
 from epireach.fitting.target import CHAINS, Evaluation, TooNoisyError
@@ -92,8 +92,8 @@ def test_chains_that_stand_still_have_not_converged():
 def test_the_noise_is_scipys(dispersion):
     counts, means = np.array([0.0, 3, 250, 0]), np.array([0.5, 4, 200, 0])
     theirs = stats.nbinom(dispersion, dispersion / (dispersion + means)) if dispersion else stats.poisson(means)
-    assert log_chance(counts, means, dispersion) == pytest.approx(theirs.logpmf(counts).sum())
-    assert log_chance(counts + 1, means, dispersion) == -np.inf
+    assert log_likelihood(counts, means, dispersion) == pytest.approx(theirs.logpmf(counts).sum())
+    assert log_likelihood(counts + 1, means, dispersion) == -np.inf
     drawn = draw_counts(np.random.default_rng(1), np.full(20_000, 4.0), dispersion)
     assert_mean((drawn - 4) ** 2, theirs.var()[1])
 

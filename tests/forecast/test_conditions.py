@@ -3,12 +3,12 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import epireach
-from epireach.config.scenarios import BASELINE, Question
 from epireach.arrival_forecast.methods import VALUES
+from epireach.config.scenarios import BASELINE, Question
 from epireach.networks.generators import line
 from epireach.scenarios.arrival_forecast import uncovered_note
-from epireach.scenarios.summaries.import_routes import import_routes
 from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.summaries.import_routes import import_routes
 from tests.reference.forecast_checks import CASES, GROUPS, SEIR, cities, errors, scenario_of, simulated_days
 from tests.support import network_of
 
@@ -27,11 +27,11 @@ def test_agrees_with_an_ensemble(name, way):
     network, step_days = WAYS[way]
     scenario = scenario_of(CASES[name]) | {"step_days": step_days}
     forecast, days = epireach.forecast(network, **scenario), simulated_days(network, scenario, RUNS)
-    found, chance = errors(forecast, days), days.count().median() / RUNS
+    found, probability = errors(forecast, days), days.count().median() / RUNS
     assert found.answered >= found.places - 1
     # The places share one sampling error, that of the take-off. Four of those come on top of what is allowed.
-    assert found.chance < 0.01 + 4 * np.sqrt(chance * (1 - chance) / RUNS)
-    assert found.days / found.spread < 0.05 + 4 / np.sqrt(chance * RUNS)
+    assert found.probability < 0.01 + 4 * np.sqrt(probability * (1 - probability) / RUNS)
+    assert found.days / found.spread < 0.05 + 4 / np.sqrt(probability * RUNS)
     assert 0.85 < found.coverage < 0.97
 
 

@@ -2,20 +2,20 @@ import numpy as np
 import pytest
 
 import epireach
-from epireach.config.disease import Disease
-from epireach.engines.metapopulation.continuous.engine import set_clock, simulate_continuously
-from epireach.engines.metapopulation.inputs import arrival_days
 from epireach.arrival_forecast.arrivals import forecast_arrivals
 from epireach.arrival_forecast.backward.equation import BackwardEquation
 from epireach.arrival_forecast.origin_search import OriginSearch
 from epireach.arrival_forecast.origins import mean_arrival_days, threatening_origins
 from epireach.arrival_forecast.setting import Setting, continuous_setting, steady_si
+from epireach.config.disease import Disease
+from epireach.engines.metapopulation.continuous.engine import set_clock, simulate_continuously
+from epireach.engines.metapopulation.inputs import arrival_days
 from epireach.networks.generators import line, synthetic_world
 from epireach.sampling.streams import generator, stream_keys
 from epireach.studies.arrival_time.two_cities import normalised_mean
 from epireach.theory.outbreak import growth_rate, major_outbreak_probability
 from tests.engines.test_stochastic import MODELS
-from tests.reference.backward import chance_of_arrival, continuous_chance_of_arrival
+from tests.reference.backward import continuous_probability_of_arrival, probability_of_arrival
 from tests.reference.continuous_checks import FADING, FASTEST, MEASLES, OWN
 from tests.support import network_of
 
@@ -31,18 +31,18 @@ def one_case(place, network=WORLD):
 @pytest.mark.parametrize("name", MODELS)
 def test_the_kernel_agrees_with_the_plain_equation(name):
     targets, equation = [3, 17, 39], BackwardEquation(Setting(MODELS[name], WORLD, 30))
-    horizons, chances = equation.solve([np.array([target]) for target in targets], np.arange(40), 30)
+    horizons, probabilities = equation.solve([np.array([target]) for target in targets], np.arange(40), 30)
     for lane, target in enumerate(targets):
-        plain = chance_of_arrival(MODELS[name], WORLD, target, 30)[horizons.astype(int)]
-        assert chances[:, :, lane] == pytest.approx(plain, rel=1e-3, abs=1e-12)
+        plain = probability_of_arrival(MODELS[name], WORLD, target, 30)[horizons.astype(int)]
+        assert probabilities[:, :, lane] == pytest.approx(plain, rel=1e-3, abs=1e-12)
 
 
 @pytest.mark.parametrize("name", MODELS)
 def test_the_kernel_in_continuous_time_agrees_with_an_adaptive_solver(name):
     setting = continuous_setting(MODELS[name], WORLD, 30)
-    horizons, chances = BackwardEquation(setting).solve([np.array([17])], np.arange(40), setting.steps)
-    plain = continuous_chance_of_arrival(MODELS[name], WORLD, 17, horizons * setting.step_days)
-    assert chances[:, :, 0] == pytest.approx(plain, rel=0.01, abs=1e-7)
+    horizons, probabilities = BackwardEquation(setting).solve([np.array([17])], np.arange(40), setting.steps)
+    plain = continuous_probability_of_arrival(MODELS[name], WORLD, 17, horizons * setting.step_days)
+    assert probabilities[:, :, 0] == pytest.approx(plain, rel=0.01, abs=1e-7)
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -70,7 +70,7 @@ def test_two_cities_keep_the_right_answer_however_short_the_step_or_slow_the_dis
 )
 def test_the_forecast_is_the_branching_processs_where_susceptibles_last(disease, cases, days):
     network, model, grid = line([10**11] * 2, 10**7), Disease(**disease).as_model(), np.linspace(0, days, 20_001)
-    reached = 1 - (1 - continuous_chance_of_arrival(model, network, 1, grid)[:, 0]) ** cases
+    reached = 1 - (1 - continuous_probability_of_arrival(model, network, 1, grid)[:, 0]) ** cases
     right = [np.trapezoid(1 - reached / reached[-1], grid), *np.interp([0.05, 0.5, 0.95], reached / reached[-1], grid)]
     ours = epireach.forecast(network, model=disease, initial_cases={"0": cases}).iloc[1]
     assert ours.probability == pytest.approx(reached[-1], abs=0.002)
@@ -80,7 +80,7 @@ def test_the_forecast_is_the_branching_processs_where_susceptibles_last(disease,
 def test_nothing_arrives_after_travel_stops_in_the_middle_of_a_day():
     network, closed = line([10**8] * 2, 10**5), {"v": [{"travel": 0, "from_day": 20.4}]}
     table = epireach.forecast(network, model=SEIR, initial_cases={"0": 1}, variants=closed)
-    right = continuous_chance_of_arrival(Disease(**SEIR).as_model(), network, 1, [20.4])[0, 0]
+    right = continuous_probability_of_arrival(Disease(**SEIR).as_model(), network, 1, [20.4])[0, 0]
     assert table.probability[3] == pytest.approx(right, rel=0.005)
     assert table.p95[3] < 20.5
 

@@ -6,20 +6,20 @@ from scipy.interpolate import PchipInterpolator
 from scipy.linalg import expm
 
 import epireach
-from epireach.config.disease import Disease
-from epireach.engines.metapopulation.inputs import Period
 from epireach.arrival_forecast.backward import branching
 from epireach.arrival_forecast.backward.equation import BackwardEquation
+from epireach.arrival_forecast.backward.routes import ImportRoutes
+from epireach.arrival_forecast.backward.vicinity import vicinity_of
 from epireach.arrival_forecast.curves import each_step, on_steps, padded, summarise
 from epireach.arrival_forecast.forward.expected_counts import ContinuousDynamics, SimpleDynamics
 from epireach.arrival_forecast.forward.kernels import arrivals, arriving
-from epireach.arrival_forecast.backward.routes import Routes
 from epireach.arrival_forecast.forward.saturation import _delayed
 from epireach.arrival_forecast.setting import Setting, continuous_setting
-from epireach.arrival_forecast.backward.vicinity import vicinity_of
+from epireach.config.disease import Disease
+from epireach.engines.metapopulation.inputs import Period
 from epireach.theory.outbreak import major_outbreak_probability
 from tests.engines.test_stochastic import MODELS
-from tests.reference.backward import continuous_chance_of_arrival
+from tests.reference.backward import continuous_probability_of_arrival
 from tests.reference.forecast_checks import SEIR, cities
 
 SMALL, WORLD = cities(40), cities(320)
@@ -83,7 +83,7 @@ def test_curves_do_not_depend_on_the_threads(name):
 @pytest.mark.parametrize("name", SETTINGS)
 def test_the_vicinity_serves_targets_within_it_and_beyond(name):
     setting, whole = SETTINGS[name], BackwardEquation(SETTINGS[name])
-    vicinity = vicinity_of(whole, Routes(setting, CASES), CASES)
+    vicinity = vicinity_of(whole, ImportRoutes(setting, CASES), CASES)
     near, far = np.setdiff1d(vicinity.places, [TOWN])[:4], np.setdiff1d(np.arange(320), vicinity.places)[::40]
     targets = list(np.concatenate([near, far])[:, None])
     ours = each_step(*vicinity.hazards(whole, targets, 1000, 7))
@@ -95,10 +95,10 @@ def test_the_vicinity_serves_targets_within_it_and_beyond(name):
 def test_a_subnetwork_gives_the_plain_equations_chances():
     setting, target = continuous_setting(MODEL, SMALL, 120), np.array([17])
     whole, cases = BackwardEquation(setting), (np.arange(40) == 35).astype(np.int64)
-    part = Routes(setting, cases).subnetwork(target, target[:0], 0.004)
+    part = ImportRoutes(setting, cases).subnetwork(target, target[:0], 0.004)
     assert part.has_link.mean() < 0.5
     ages, hazards = whole.on(whole.coefficients.on(part)).hazards([target], cases, setting.steps, 1)
-    plain = continuous_chance_of_arrival(MODEL, SMALL, 17, ages * setting.step_days)[:, 35]
+    plain = continuous_probability_of_arrival(MODEL, SMALL, 17, ages * setting.step_days)[:, 35]
     assert -np.expm1(-hazards[:, 0]) == pytest.approx(plain, rel=0.02, abs=1e-6)
 
 
@@ -123,7 +123,7 @@ def test_the_forward_kernel_agrees_with_numpy(name):
     counts, (damping, susceptible) = 1000 * rng.random((len(setting.model.compartments), 40)), rng.random((2, 40))
     steps = []
     for dynamics in (SimpleDynamics(setting), ContinuousDynamics(setting)):
-        dynamics.begin(setting.spells[0])
+        dynamics.begin(setting.intervals[0])
         unlimited = dynamics.unlimited(counts[dynamics.infected], damping, susceptible[None], 0.7)
         steps.append(np.vstack([*dynamics.limited(counts, damping, 0.7), *unlimited]))
     assert steps[0] == pytest.approx(steps[1], rel=1e-10)
@@ -131,8 +131,8 @@ def test_the_forward_kernel_agrees_with_numpy(name):
 
 def test_unchecked_cases_follow_the_matrix_exponential():
     setting, cases = continuous_setting(MODEL, SMALL, 10), np.eye(1, 80).reshape(2, 40)
-    dynamics, travel = SimpleDynamics(setting), setting.moves(setting.spells[0]).T.toarray() / setting.step_days
-    dynamics.begin(setting.spells[0])
+    dynamics, travel = SimpleDynamics(setting), setting.moves(setting.intervals[0]).T.toarray() / setting.step_days
+    dynamics.begin(setting.intervals[0])
     rates = np.kron([[-1 / 2, 0.6], [1 / 2, -1 / 3]], np.eye(40)) + np.kron(np.eye(2), travel)
     for _ in range(200):
         cases = dynamics.unlimited(cases, np.ones(40), np.ones((1, 40)), 0.1 / setting.step_days).counts

@@ -15,9 +15,9 @@ from epireach.config.scenarios import Question
 from epireach.errors import InputError
 from epireach.files.built_in.datasets import BY_AGE, dataset
 from epireach.files.built_in.downloads import fetch
-from epireach.files.tables.given import Doubt
-from epireach.scenarios.planning.groups import population
+from epireach.files.tables.given import LeadingWarning
 from epireach.scenarios.inputs.reading import read_tables
+from epireach.scenarios.planning.groups import population
 from tests.support import network_of
 
 QUESTION = {"model": {"preset": "SIR", "r0": 2, "infectious_days": 3}, "initial_cases": {"A": 5}}
@@ -72,7 +72,7 @@ def test_a_matrix_reads_as_it_was_saved(text):
     found, warnings = groups(shares=SHARES, contacts=saved(text))
     assert found.groups == tuple(SHARES) and (found.contacts["all"] == CONTACTS).all()
     assert np.allclose(found.people, [[200, 600], [600, 1800], [200, 600]])
-    assert not any(isinstance(warning, Doubt) for warning in warnings)
+    assert not any(isinstance(warning, LeadingWarning) for warning in warnings)
 
 
 def test_each_setting_may_be_given_in_its_own_way():
@@ -101,7 +101,7 @@ def test_a_matrix_with_no_labels_is_offered_a_key_that_works(text):
 
 def test_a_transposed_matrix_is_doubted_until_a_key_settles_it():
     (doubt,) = groups(shares=SHARES, contacts=saved(FRAME.T.to_csv()))[1]
-    assert isinstance(doubt, Doubt) and "other way round" in doubt
+    assert isinstance(doubt, LeadingWarning) and "other way round" in doubt
     found, warnings = groups(shares=SHARES, contacts=pasted(doubt))
     assert (found.contacts["all"] == CONTACTS).all() and not warnings
     assert not groups(shares=SHARES, contacts={"file": "contacts.csv", "rows": "origins"})[1]

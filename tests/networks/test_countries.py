@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from epireach.errors import InputError
-from epireach.files.surveillance.first_cases import read_first_cases
 from epireach.files.networks.network_tables import Options, read_network
+from epireach.files.surveillance.first_cases import read_first_cases
 from epireach.networks.countries import country_code, country_places, required_country
 
 AMERICAN = ["US", "USA", "us", "U.S.", "United States", "United States of America"]
@@ -20,13 +20,13 @@ def read(countries):
 @pytest.mark.parametrize("name", AMERICAN)
 def test_a_country_has_all_its_places_however_each_is_written(name):
     network, warnings = read([*AMERICAN, "CA"])
-    assert [*country_places(network, name)] == [*range(len(AMERICAN))]
+    assert [*country_places(network.places, name)] == [*range(len(AMERICAN))]
     assert not warnings
 
 
 def test_regions_of_ones_own_are_found_in_any_case():
     network, warnings = read(["Mainland", "MAINLAND", "Isles"])
-    assert [*country_places(network, "Mainland")] == [0, 1]
+    assert [*country_places(network.places, "Mainland")] == [0, 1]
     assert not warnings
 
 
@@ -56,7 +56,7 @@ def test_a_country_with_no_first_case_counts_once(tmp_path):
     ],
 )
 def test_a_doubtful_name_is_refused_with_each_country_that_it_may_mean(name, codes):
-    for find in (required_country, lambda name: country_places(read(["CD", "KR", "PL", "FI"]).network, name)):
+    for find in (required_country, lambda name: country_places(read(["CD", "KR", "PL", "FI"]).network.places, name)):
         with pytest.raises(InputError) as caught:
             find(name)
         assert re.findall(r"\((\w\w)\)", str(caught.value)) == codes.split()
@@ -65,7 +65,7 @@ def test_a_doubtful_name_is_refused_with_each_country_that_it_may_mean(name, cod
 @pytest.mark.parametrize(("name", "other"), [("Niger", "Nigeria"), ("Austria", "AU"), ("Congo (Brazzaville)", "CD")])
 def test_a_country_with_no_place_is_not_offered_another(name, other):
     with pytest.raises(InputError, match=r"Check the column `country`\.$"):
-        country_places(read([other]).network, name)
+        country_places(read([other]).network.places, name)
 
 
 def test_the_names_of_international_tables_are_known():
@@ -75,4 +75,4 @@ def test_the_names_of_international_tables_are_known():
 
 
 def test_the_channel_islands_are_both_jersey_and_guernsey():
-    assert [*country_places(read(["GG", "GB", "JE"]).network, "Channel Islands")] == [0, 2]
+    assert [*country_places(read(["GG", "GB", "JE"]).network.places, "Channel Islands")] == [0, 2]

@@ -79,7 +79,7 @@ def test_airports_become_cities(cities):
 
 def test_places_are_found_by_id_name_or_country(cities):
     assert cities.find("FAR") == cities.find("sao far") == 2
-    assert [*country_places(cities, "Namibia")] == [*country_places(cities, "NA")] == [1, 2]
+    assert [*country_places(cities.places, "Namibia")] == [*country_places(cities.places, "NA")] == [1, 2]
     with pytest.raises(InputError, match="Did you mean 'Capital'"):
         cities.find("Capitol")
     cities = Network.from_frames(cities.places, cities.flows)  # as a user's own

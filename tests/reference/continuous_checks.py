@@ -183,8 +183,8 @@ CHECKS = {
             for name in ("flu", "SIR", "brief")
         },
     },
-    "ODE solver: `reaction_diffusion`": {
-        name: partial(large_outbreak, *_LARGE[name], measured=True, engine="reaction_diffusion")
+    "ODE solver: `deterministic`": {
+        name: partial(large_outbreak, *_LARGE[name], measured=True, engine="deterministic")
         for name in ("flu", "SIR", "fastest", "brief", "SIRS", "own")
     },
     "Exact final sizes: one place of 100 to 3,000": {
@@ -213,7 +213,7 @@ CHECKS = {
     "Commuters: an ODE solver": {
         f"{name}, {engine}": partial(large_outbreak, *_LARGE[name], measured=True, engine=engine, links=links)
         for name, links in {"flu": (3_000_000,), "SIRS": (30_000, 30_000), "own": (4_000_000,)}.items()
-        for engine in ("stochastic", "reaction_diffusion")
+        for engine in ("stochastic", "deterministic")
     },
     "Commuters: Gillespie": {
         "SIR": partial(small_network, SIR, [100] * 3, (40,), 2, 40, 2000),

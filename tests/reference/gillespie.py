@@ -51,7 +51,7 @@ def _run(rng, counts, infections, arrival, watched, curve, disease, periods):
     compartments, places = counts.shape
     # Infection, vaccination, the transitions, then each compartment's journeys.
     rates, totals = np.zeros((places, rate.size + compartments)), np.zeros(places)
-    day, seen, infected = 0.0, 0, infections.sum()
+    day, recorded, infected = 0.0, 0, infections.sum()
     for period in range(stops.size):
         leaving = travel[period].sum(axis=1)
         for place in range(places):
@@ -78,8 +78,8 @@ def _run(rng, counts, infections, arrival, watched, curve, disease, periods):
                     rates[place, k] = rate[k] * counts[source[k], place]
                 totals[place] = rates[place].sum()
             day = min(day + rng.standard_exponential() / max(totals.sum(), 1e-300), stops[period])
-            while seen < watched.size and watched[seen] <= day:
-                curve[seen], seen = infected, seen + 1
+            while recorded < watched.size and watched[recorded] <= day:
+                curve[recorded], recorded = infected, recorded + 1
             if day == stops[period]:
                 break
             place = there = _pick(rng, totals)

@@ -14,11 +14,11 @@ import epireach
 from epireach.config.scenarios import Question
 from epireach.networks.network import Commuters
 from epireach.sampling.streams import stream_keys
-from epireach.scenarios.simulation import series as series_module
-from epireach.scenarios.simulation.simulator import Cell, Course
-from epireach.scenarios.simulation.ensemble import batches
 from epireach.scenarios.planning.plan import Plan
 from epireach.scenarios.planning.take_off import take_off_theory
+from epireach.scenarios.simulation import series as series_module
+from epireach.scenarios.simulation.ensemble import batches
+from epireach.scenarios.simulation.simulator import Cell, Simulator
 from tests.support import ALPHA, assert_mean, network_of
 
 SIR = {"preset": "SIR", "r0": 2, "infectious_days": 4}
@@ -49,8 +49,8 @@ def test_outcomes_are_the_convolution_of_incidence_with_their_delay():
     }
     step, result = 0.01, town(outcomes=outcomes, **REAL)
     fine = Plan(Question(model=SIR, initial_cases={"A": 20}, days=160, step_days=step, **REAL), TOWN)
-    course = Course(fine, "baseline")
-    incidence = np.diff(course.advance(course.start(np.zeros(1), with_history=True)).history[0, :, -1], prepend=0)
+    simulator = Simulator(fine, "baseline")
+    incidence = np.diff(simulator.advance(simulator.start(np.zeros(1), with_history=True)).history[0, :, -1], prepend=0)
     time = np.arange(len(incidence)) * step
 
     def delayed(flow, mean, deviation):
@@ -89,17 +89,17 @@ def test_each_case_draws_its_own_outcome_even_after_the_last_has_recovered(cases
 def test_a_trigger_is_the_measure_on_the_days_that_each_run_calls_for_it(engine):
     trigger = {"transmission": 0.2, "when": {"above": 2000, "until_below": 300, "per": 200_000}}
     keys = {"model": SIR, "initial_cases": {"A": 5}, "days": 120, **engine}
-    course, cell = Course(Plan(Question(**keys, measures=[trigger]), TOWN), "baseline", [Cell("I")]), Cell("I")
+    simulator, cell = Simulator(Plan(Question(**keys, measures=[trigger]), TOWN), "baseline", [Cell("I")]), Cell("I")
     runs = stream_keys(1, "test", range(6))
     fired = set()
-    for key, now in zip(runs, course.daily(course.advance(course.start(runs)), cell)[0], strict=True):
+    for key, now in zip(runs, simulator.daily(simulator.advance(simulator.start(runs)), cell)[0], strict=True):
         days = []
         for day, infected in enumerate(now[:-1]):
             days += [day] * bool(infected < 150 if len(days) % 2 else infected > 1000)
         dated = [
             {"transmission": 0.2, "from_day": a, "to_day": b} for a, b in itertools.zip_longest(days[::2], days[1::2])
         ]
-        same = Course(Plan(Question(**keys, measures=dated), TOWN), "baseline", [cell])
+        same = Simulator(Plan(Question(**keys, measures=dated), TOWN), "baseline", [cell])
         np.testing.assert_allclose(same.daily(same.advance(same.start(key[None])), cell)[0][0], now, rtol=1e-9)
         fired.add(tuple(days))
     assert max(map(len, fired)) > 3 and (len(fired) > 1) == ("engine" not in engine)
@@ -112,12 +112,12 @@ def test_a_run_can_be_stopped_and_copied_on_any_day(engine):
         outcomes={"beds": {"share": 0.2, "delay_days": 3, "stay_days": 4}},
         measures=[{"vaccinate": 0.2, "from_day": 10}, {"vaccinate": 0.1, "when": {"quantity": "beds", "above": 5}}],
     )
-    course, keys = Course(Plan(question, TOWN), "baseline", [Cell("beds")]), stream_keys(1, "test", range(4))
-    whole, halted = course.advance(course.start(keys)), course.start(keys)
+    simulator, keys = Simulator(Plan(question, TOWN), "baseline", [Cell("beds")]), stream_keys(1, "test", range(4))
+    whole, halted = simulator.advance(simulator.start(keys)), simulator.start(keys)
     for day in range(61):
-        halted = course.advance(halted, day).take(np.arange(4))
+        halted = simulator.advance(halted, day).take(np.arange(4))
     np.testing.assert_array_equal(halted.counts, whole.counts)
-    np.testing.assert_array_equal(halted.seen.daily, whole.seen.daily)
+    np.testing.assert_array_equal(halted.recorded.daily, whole.recorded.daily)
     assert whole.counts[:, -1].min() > 0.27 * 100_000 * 0.95
 
 

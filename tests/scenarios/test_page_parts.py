@@ -8,8 +8,8 @@ from epireach.config.scenarios import BASELINE, Question
 from epireach.report.assumptions import assumptions
 from epireach.report.map_data import map_data
 from epireach.report.warnings import merged
-from epireach.scenarios.summaries.import_routes import import_routes
 from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.summaries.import_routes import import_routes
 from epireach.scenarios.summaries.single_runs import single_runs
 from tests.support import network_of
 

@@ -11,11 +11,11 @@ from epireach import load_network
 from epireach.config.loading import validate
 from epireach.config.scenarios import FittedQuestion
 from epireach.errors import InputError
-from epireach.files.tables.given import Doubt
+from epireach.files.tables.given import LeadingWarning
 from epireach.scenarios.fit.checks import checked_data
-from epireach.scenarios.planning.plan import Plan
 from epireach.scenarios.inputs.reading import read_tables
 from epireach.scenarios.inputs.sources import Sources
+from epireach.scenarios.planning.plan import Plan
 from tests.fitting.cases import SCENARIO
 
 PLACES = pd.DataFrame({"id": ["01", "02"], "name": ["North", "South"], "population": [10**6] * 2})
@@ -148,7 +148,7 @@ def test_a_sum_is_never_offered_as_the_only_way_and_a_total_in_it_is_doubted(rea
     )
     assert not any("repeats" in keys for keys in offered(read, text))
     warnings = read(BY_AGE, columns={"count": "Fallzahl"}, where={"Region": "South"}, repeats="sum").warnings
-    assert any(isinstance(warning, Doubt) and "'00+' seem to be totals" in warning for warning in warnings)
+    assert any(isinstance(warning, LeadingWarning) and "'00+' seem to be totals" in warning for warning in warnings)
 
 
 def test_a_sum_over_all_places_stays_the_whole_networks(read):

@@ -2,8 +2,8 @@ from pathlib import Path
 
 from epireach.config.scenarios import Question
 from epireach.scenarios.planning.plan import Plan
-from epireach.workflow.jobs.chunk_size import worthwhile_chunk
 from epireach.workflow.config import load_config
+from epireach.workflow.jobs.chunk_size import worthwhile_chunk
 from epireach.workflow.jobs.scenario_jobs import ScenarioJobs
 from tests.support import edit, network_of
 

@@ -1,4 +1,4 @@
-"""Each place's chance of being reached, and the distribution of its arrival day."""
+"""Each place's probability of being reached, and the distribution of its arrival day."""
 
 from collections.abc import Callable
 
@@ -7,12 +7,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.arrival_forecast.backward.blocks import BLOCK
-from epireach.arrival_forecast.backward.interpolation import BorrowedCurves
 from epireach.arrival_forecast.backward.branching import branching_curves
+from epireach.arrival_forecast.backward.interpolation import InterpolatedCurves
 from epireach.arrival_forecast.curves import padded, summarise, summarise_until
 from epireach.arrival_forecast.forward.mean_field import expected_imports
+from epireach.arrival_forecast.forward.saturation import (
+    MAX_SATURATION_ERROR,
+    has_distorted_waves,
+    saturation_error,
+    with_saturation,
+)
 from epireach.arrival_forecast.methods import BACKWARD, OUT_OF_RANGE, SAMPLED, VALUES
-from epireach.arrival_forecast.forward.saturation import MAX_STRAIN, has_distorted_waves, strain, with_saturation
 from epireach.arrival_forecast.setting import Setting
 from epireach.networks.network import Network
 
@@ -23,11 +28,11 @@ _SAMPLE = 4 * BLOCK  # the targets that are solved where not all can be
 _MAX_CELLS = 40_000_000  # steps × places
 _MAX_STAGES, _MAX_STATE = 512, 2_000_000  # infected compartments, and those × places
 _IMPORT_WORK = 300  # of one import at one horizon, in links
-_UNIMPORTANT = 0.02  # of a place's chance, beside its own imports
+_UNIMPORTANT = 0.02  # of a place's probability, beside its own imports
 
 
 def expected_steps(setting: Setting) -> float:
-    """For reckoning the work. A fast disease in continuous time has many steps, but its chances settle early."""
+    """For reckoning the work. A fast disease in continuous time has many steps, but its probabilities settle early."""
     settling = _SETTLING_E_FOLDS / max(abs(setting.growth_rate) * setting.step_days, 1e-9)
     settled = max(setting.steady_from, setting.outside.last) + settling
     return setting.steps if setting.model_step_days else min(setting.steps, settled)
@@ -56,11 +61,11 @@ def _span(setting: Setting) -> int:
         return 0
     is_slow = not setting.is_plain and setting.steady_from > setting.steps / 2
     span = min(setting.steps + setting.steps // 4 if is_slow else 3 * setting.steps, _MAX_CELLS // places)
-    return span if span > max(setting.spells[-1].start, setting.outside.last - 1) else 0
+    return span if span > max(setting.intervals[-1].start, setting.outside.last - 1) else 0
 
 
 def _with_own_imports(setting: Setting, place: int, reached: NDArray[np.float64]) -> tuple[list[float], float]:
-    """The VALUES of a place that has imports from outside, and its chance of being reached before any comes."""
+    """The VALUES of a place that has imports from outside, and its probability of being reached before any comes."""
     escape, certain_at = setting.outside.escape(place, len(reached)), setting.outside.certain_at(place)
     sooner = (np.diff(reached) * escape[:-1])[np.arange(len(reached) - 1) < certain_at].sum()
     either = 1 - (1 - reached) * escape
@@ -126,15 +131,15 @@ def forecast_arrivals(
         else:
             imports = expected_imports(setting, first_cases, span, places)
             count, is_source = min(affordable, _SAMPLE), (first_cases > 0) | has_imports
-            curve = borrowed = BorrowedCurves(imports.unlimited, is_source, count, solve)
-            borrowed.solve_too(np.flatnonzero(has_imports & (first_cases == 0))[:count])
+            curve = interpolated = InterpolatedCurves(imports.unlimited, is_source, count, solve)
+            interpolated.solve_too(np.flatnonzero(has_imports & (first_cases == 0))[:count])
             if not setting.is_plain:  # the rest of the work goes to the largest places that cannot borrow
-                left = places[~borrowed.are_trusted(setting)[places]]
+                left = places[~interpolated.are_trusted(setting)[places]]
                 largest = left[np.argsort(-network.population[left], kind="stable")]
-                borrowed.solve_too(largest[: max(affordable - len(borrowed.solved), 0)])
-                is_trusted = borrowed.are_trusted(setting)
-            solved = borrowed.solved
-        in_range = strain(setting, imports, first_cases)[places] <= MAX_STRAIN
+                interpolated.solve_too(largest[: max(affordable - len(interpolated.solved), 0)])
+                is_trusted = interpolated.are_trusted(setting)
+            solved = interpolated.solved
+        in_range = saturation_error(setting, imports, first_cases)[places] <= MAX_SATURATION_ERROR
         if span < setting.steps:  # too many to keep, which does no harm where nothing happens in the rest
             in_range &= imports.are_over[places] & [curve(place)[-1] == curve(place)[-2] for place in places]
         kept = np.ones(len(places))

@@ -1,12 +1,12 @@
-"""A place's chance of having been reached, as a curve over the steps."""
+"""A place's probability of having been reached, as a curve over the steps."""
 
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.compiling import inner, kernel
 from epireach.arrival_forecast.setting import Setting
+from epireach.compiling import inner, kernel
 
 _LEVELS = np.array([0.05, 0.5, 0.95])
 _NEARLY_CERTAIN = 1 - 1e-15
@@ -61,7 +61,7 @@ def on_steps(horizons: NDArray[np.float64], values: NDArray[np.float64]) -> NDAr
 
 
 def each_step(horizons: NDArray[np.float64], hazards: NDArray[np.float64]) -> NDArray[np.float32]:
-    """[step, target], from −ln(the chance of escape) at some horizons."""
+    """[step, target], from −ln(the probability of escape) at some horizons."""
     return np.maximum.accumulate(-np.expm1(-on_steps(horizons, hazards)), axis=0).astype(np.float32)
 
 

@@ -14,19 +14,19 @@ from epireach.engines.metapopulation.inputs import Phase
 
 Array = NDArray[np.float64]
 
-_DRIFT = 0.02  # of a place's susceptibles, within one spell
+_DRIFT = 0.02  # of a place's susceptibles, within one interval
 _FEW = 0.05  # of its people: fewer susceptibles may drift as much as these
 _MOVING = 0.05  # of a compartment, in one piece of several steps
 
 
-class Spell(NamedTuple):
-    """Steps in which nothing changes but the season. The last spell lasts for ever."""
+class Interval(NamedTuple):
+    """Steps in which nothing changes but the season. The last interval lasts for ever."""
 
     start: float
     phase: Phase
     susceptible: Array  # [group, place], as shares of the place's people, if there is no outbreak
     contact: Array  # βτ in each place
-    unvaccinated: Array  # [group, place]: the chance that a susceptible has not been protected
+    unvaccinated: Array  # [group, place]: the probability that a susceptible has not been protected
 
 
 def pieces(start: float, stop: float, steps: int = 1) -> Iterator[tuple[float, float]]:
@@ -47,43 +47,43 @@ def compartment_rates(model: Model) -> csr_array:
 def drifting(
     model: Model,
     counts: Array,
-    spells: Iterable[Spell],
+    intervals: Iterable[Interval],
     steps: int,
     step_days: float,
-    moves: Callable[[Spell], csr_array],
-) -> Iterator[Spell]:
-    """Short spells, with the susceptibles that travel and waning make of `counts`. `moves` gives rates per step."""
+    moves: Callable[[Interval], csr_array],
+) -> Iterator[Interval]:
+    """Short intervals, with the susceptibles that travel and waning make of `counts`. `moves` gives rates per step."""
     groups, healthy = model.group_count, ~model.is_infected
     changes, counts = compartment_rates(model)[healthy][:, healthy] * step_days, counts[healthy]
     mobile, phase, unvaccinated = model.is_mobile[healthy, None], None, np.ones((1, 1))
-    for spell, following in pairwise(chain(spells, [None])):
-        assert spell
-        if spell.phase is not phase:
-            phase, arriving = spell.phase, moves(spell).T.tocsr()
+    for interval, following in pairwise(chain(intervals, [None])):
+        assert interval
+        if interval.phase is not phase:
+            phase, arriving = interval.phase, moves(interval).T.tocsr()
             fastest = -arriving.diagonal().min() - changes.diagonal().min()
-        vaccinated = counts[:groups] * (1 - spell.unvaccinated / np.maximum(unvaccinated, 1e-300))
+        vaccinated = counts[:groups] * (1 - interval.unvaccinated / np.maximum(unvaccinated, 1e-300))
         counts[:groups] -= vaccinated
         counts[-groups:] += vaccinated
-        unvaccinated, longest = spell.unvaccinated, max(int(_MOVING / max(fastest, 1e-9)), 1)
-        for start, stop in pieces(spell.start, following.start if following else steps, longest):
+        unvaccinated, longest = interval.unvaccinated, max(int(_MOVING / max(fastest, 1e-9)), 1)
+        for start, stop in pieces(interval.start, following.start if following else steps, longest):
             change = (stop - start) * (changes @ counts + mobile * (arriving @ counts.T).T)
             middle, counts = np.maximum(counts + change / 2, 0), np.maximum(counts + change, 0)
             people = middle.sum(axis=0)
-            shares = np.where(people > 0, middle[:groups] / np.maximum(people, 1e-300), spell.susceptible)
-            yield spell._replace(start=start, susceptible=shares)
+            shares = np.where(people > 0, middle[:groups] / np.maximum(people, 1e-300), interval.susceptible)
+            yield interval._replace(start=start, susceptible=shares)
 
 
-def joined(spells: Iterable[Spell], steps: int, people: Array) -> Iterator[Spell]:
-    """Spells of one phase that hardly differ become one, with their mean. A person in each group is only rounding."""
+def joined(intervals: Iterable[Interval], steps: int, people: Array) -> Iterator[Interval]:
+    """Intervals of one phase that hardly differ become one, with their mean. One person a group is only rounding."""
     first, sums, allowed = None, np.empty(0), np.empty(0)
-    for spell, following in pairwise(chain(spells, [None])):
-        assert spell
+    for interval, following in pairwise(chain(intervals, [None])):
+        assert interval
         if first is None:
-            first, sums = spell, np.zeros((2, *spell.susceptible.shape))
-            rounding = (len(spell.susceptible) - 1) / np.maximum(people, 1)
-            allowed = _DRIFT * np.maximum(spell.susceptible.sum(axis=0), _FEW) + rounding
+            first, sums = interval, np.zeros((2, *interval.susceptible.shape))
+            rounding = (len(interval.susceptible) - 1) / np.maximum(people, 1)
+            allowed = _DRIFT * np.maximum(interval.susceptible.sum(axis=0), _FEW) + rounding
         stop = following.start if following else steps
-        sums += max(stop - spell.start, 1e-9) * np.array([spell.susceptible, spell.unvaccinated])
+        sums += max(stop - interval.start, 1e-9) * np.array([interval.susceptible, interval.unvaccinated])
         if (
             following is None
             or following.phase is not first.phase

@@ -14,10 +14,10 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import logsumexp
 
-from epireach.errors import InputError
 from epireach.arrival_forecast.backward.equation import Target
 from epireach.arrival_forecast.origins import mean_arrival_days
 from epireach.arrival_forecast.setting import Setting
+from epireach.errors import InputError
 
 _SCALES = 2.0 ** np.arange(-1, 4.1, 0.5)  # of the scatter, in e-folding times
 _SHIFT_STEP = 0.25
@@ -68,7 +68,7 @@ class OriginSearch:
         centres, unseen = _overdue_histogram(age.astype(np.float32) - means.compress(~is_seen, axis=1), 2 / self._rate)
         fits, shifts = np.empty((2, len(means), len(_SCALES), len(_REPORTED)))
         for number, scale in enumerate(_SCALES / self._rate):
-            # With z in scales, the density is exp(z − e^z), and the chance of no arrival yet is exp(−e^z).
+            # With z in scales, the density is exp(z − e^z), and the probability of no arrival yet is exp(−e^z).
             spread = logsumexp((residuals + age) / scale, axis=1, keepdims=True)
             of_seen = seen * (_SHIFTS - np.log(scale)) - np.exp(np.minimum(spread + _SHIFTS, 50))
             hazard = np.exp(np.minimum(centres[:, None, None] / scale + _SHIFTS, 50))

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from epireach.errors import InputError
 from epireach.arrival_forecast.arrivals import MAX_WORK, expected_steps, forecast_arrivals
-from epireach.arrival_forecast.backward.equation import BackwardEquation, Target
 from epireach.arrival_forecast.backward.blocks import BLOCK
+from epireach.arrival_forecast.backward.equation import BackwardEquation, Target
 from epireach.arrival_forecast.methods import VALUES
 from epireach.arrival_forecast.setting import Setting
+from epireach.errors import InputError
 
 _MAX_PAIRS = 20_000_000  # origins × targets
 _MAX_RECORD = 200_000_000  # steps × places × BLOCK
@@ -21,10 +21,10 @@ _MAX_RECORD = 200_000_000  # steps × places × BLOCK
 def _from_every_origin(
     equation: BackwardEquation, targets: Sequence[Target]
 ) -> tuple[NDArray[np.float64], NDArray[np.float32]]:
-    """Weights that sum over the setting's steps, and [horizon, origin, target] the chance of arrival from one case."""
+    """Weights that sum over the steps, and [horizon, origin, target] the probability of arrival from one case."""
     setting = equation.setting
     most = min(setting.steps, _MAX_RECORD // BLOCK // len(setting.network))
-    horizons, chances = equation.solve(targets, np.arange(len(setting.network)), most)
+    horizons, probabilities = equation.solve(targets, np.arange(len(setting.network)), most)
     if horizons[-1] >= most and most < setting.steps:
         raise InputError(
             f"Comparing {len(setting.network):,} origins over {setting.steps:,} steps is beyond the limit of "
@@ -33,14 +33,14 @@ def _from_every_origin(
     weights = np.diff(horizons, append=setting.steps)
     if not setting.model_step_days:  # the trapezoidal rule
         weights += np.diff(np.diff(horizons), prepend=0, append=0) / -2
-    return weights, chances
+    return weights, probabilities
 
 
 def threatening_origins(setting: Setting, target: int, cases: int, top: int) -> pd.DataFrame:
     """`origin`, VALUES and `method` for the `top` origins that leave the target unreached for the fewest days."""
     network = setting.network
-    weights, chances = _from_every_origin(BackwardEquation(setting), [np.array([target])])
-    escapes = (1 - chances[:, :, 0].astype(float)) ** cases
+    weights, probabilities = _from_every_origin(BackwardEquation(setting), [np.array([target])])
+    escapes = (1 - probabilities[:, :, 0].astype(float)) ** cases
     unreached = weights @ escapes
     is_candidate = (escapes[-1] < 1) & (network.population >= cases) & (np.arange(len(network)) != target)
     origins = np.flatnonzero(is_candidate)[np.argsort(unreached[is_candidate], kind="stable")[:top]]
@@ -66,10 +66,10 @@ def mean_arrival_days(setting: Setting, targets: Sequence[Target], threads: int 
     equation = BackwardEquation(setting)
 
     def solve(first: int) -> NDArray[np.float64]:
-        weights, chances = _from_every_origin(equation, targets[first : first + BLOCK])
-        reached = np.einsum("h,hot->ot", weights, chances, dtype=float)
+        weights, probabilities = _from_every_origin(equation, targets[first : first + BLOCK])
+        reached = np.einsum("h,hot->ot", weights, probabilities, dtype=float)
         with np.errstate(divide="ignore", invalid="ignore"):
-            return np.where(chances[-1] > 0, setting.steps - reached / chances[-1], np.inf)
+            return np.where(probabilities[-1] > 0, setting.steps - reached / probabilities[-1], np.inf)
 
     with ThreadPoolExecutor(threads) as pool:
         return np.hstack(list(pool.map(solve, range(0, len(targets), BLOCK)))) * setting.step_days

@@ -37,17 +37,17 @@ class Outside(NamedTuple):
         return float(self.time[(self.place == place) & (self.cases > 0)].min(initial=np.inf))
 
     def escape(self, place: int, length: int) -> Array:
-        """The chance that the place's streams have brought nobody, by each step."""
+        """The probability that the place's streams have brought nobody, by each step."""
         own, hazard = (self.place == place) & (self.rate != 0), np.zeros(length)
         for time, rate in zip(self.time[own], self.rate[own], strict=True):
             hazard += rate * np.maximum(np.arange(length) - time, 0)
         return np.exp(-np.maximum.accumulate(hazard))
 
-    def hazards(self, horizons: Array, ages: Array, chances: NDArray[np.float32], in_steps: bool) -> Array:
-        """[horizon, target]: −ln(the chance of escape). `chances` is [age, `place`, target], of one case that came
+    def hazards(self, horizons: Array, ages: Array, probabilities: NDArray[np.float32], in_steps: bool) -> Array:
+        """[horizon, target]: −ln P(escape). `probabilities` is [age, `place`, target], of one case that came
         so long before the horizon. They stay as they are beyond the last age.
         """
-        values, widths = chances.astype(float), np.diff(ages)[:, None, None]
+        values, widths = probabilities.astype(float), np.diff(ages)[:, None, None]
         slopes, totals = np.zeros((2, *values.shape))
         slopes[:-1] = 0 if in_steps else np.diff(values, axis=0) / np.maximum(widths, 1e-12)
         totals[1:] = (widths * (values[:-1] + slopes[:-1] * widths / 2)).cumsum(axis=0)
@@ -56,9 +56,9 @@ class Outside(NamedTuple):
             age = np.round(some[:, None] - self.time, 9)
             row = np.maximum(np.searchsorted(ages, age, "right") - 1, 0)
             part, before = (age - ages[row])[..., None], values[row, self.place]
-            chance = np.clip(before + part * slopes[row, self.place], 0, 1 - 1e-15)
-            streamed = totals[row, self.place] + part * (before + chance) / 2
-            each = self.rate[:, None] * streamed - self.cases[:, None] * np.log1p(-chance)
+            probability = np.clip(before + part * slopes[row, self.place], 0, 1 - 1e-15)
+            streamed = totals[row, self.place] + part * (before + probability) / 2
+            each = self.rate[:, None] * streamed - self.cases[:, None] * np.log1p(-probability)
             found.append((each * (age >= 0)[..., None]).sum(axis=1))
         return np.maximum(np.concatenate(found), 0.0)
 

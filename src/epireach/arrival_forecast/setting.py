@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from epireach.arrival_forecast.intervals import Interval, drifting, joined, pieces
+from epireach.arrival_forecast.outside import Outside, outside_cases
 from epireach.diseases.compartments import Model, preset
 from epireach.engines.metapopulation.clock import halved_day
 from epireach.engines.metapopulation.inputs import Campaign, Conditions, Period, Phase, each_place
 from epireach.engines.metapopulation.movement.routes import leaving_probability
 from epireach.engines.metapopulation.seasons import YEAR_DAYS
-from epireach.arrival_forecast.outside import Outside, outside_cases
-from epireach.arrival_forecast.intervals import Spell, drifting, joined, pieces
 from epireach.networks.network import Network
 from epireach.theory.commuting import presence
 from epireach.theory.outbreak import (
@@ -33,7 +33,7 @@ _GROWTH_PER_STEP = 0.25
 _GROWTH_PER_LEAP, _FASTEST_PER_LEAP = 0.4, 2.5
 _GENERATIONS = 20  # of the power method
 _TOWN = 1000  # people: in fewer, the groups' shares are mostly rounding
-_LEVELS = 8  # of susceptibility, between which the chance of take-off is interpolated
+_LEVELS = 8  # of susceptibility, between which the probability of take-off is interpolated
 
 
 def _mixed(mixing: NDArray[np.float64], cases: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -119,25 +119,25 @@ class Setting:
             counts[model.entrance(self.conditions.immune_in) > 0] = people * immune
         return counts
 
-    def mixed(self, spell: Spell, cases: NDArray[np.float64]) -> NDArray[np.float64]:
+    def mixed(self, interval: Interval, cases: NDArray[np.float64]) -> NDArray[np.float64]:
         """[group, place]: each group's exposure to the cases of all."""
-        return cases if len(cases) == 1 else _mixed(self.mixing(spell), cases)
+        return cases if len(cases) == 1 else _mixed(self.mixing(interval), cases)
 
-    def mixing(self, spell: Spell) -> NDArray[np.float64]:
+    def mixing(self, interval: Interval) -> NDArray[np.float64]:
         """[a, b], or [a, b, place]."""
-        return self.model.mixing if spell.phase.mixing is None else spell.phase.mixing
+        return self.model.mixing if interval.phase.mixing is None else interval.phase.mixing
 
-    def relative_r(self, spell: Spell) -> NDArray[np.float64]:
-        """Each place's R in a spell, as a multiple of R0, before its season."""
-        return spell.phase.transmission * _relative_r(self.model, spell.susceptible, self.mixing(spell))
+    def relative_r(self, interval: Interval) -> NDArray[np.float64]:
+        """Each place's R in an interval, as a multiple of R0, before its season."""
+        return interval.phase.transmission * _relative_r(self.model, interval.susceptible, self.mixing(interval))
 
     @cached_property
     def openness(self) -> NDArray[np.float64]:
         """The same at its highest, seasons included, with no measure on contacts."""
         if not self.is_divided:
             return each_place(self.network, 1 + np.abs(self.conditions.amplitude))
-        some = [self.group_shares * (1 - self.conditions.immune), self.spells[-1].susceptible]
-        some += [spell.susceptible for spell in self.spells[:: len(self.spells) // 4 + 1]]
+        some = [self.group_shares * (1 - self.conditions.immune), self.intervals[-1].susceptible]
+        some += [interval.susceptible for interval in self.intervals[:: len(self.intervals) // 4 + 1]]
         highest = np.max([_relative_r(self.model, shares, self.model.mixing) for shares in some], axis=0)
         return highest * (1 + np.abs(self.conditions.amplitude))
 
@@ -155,13 +155,15 @@ class Setting:
 
     @cached_property
     def _has_susceptibles(self) -> NDArray[np.bool_]:
-        """[place, spell]."""
-        return np.array([(spell.susceptible * self.network.population).sum(axis=0) > 0.5 for spell in self.spells]).T
+        """[place, interval]."""
+        return np.array(
+            [(interval.susceptible * self.network.population).sum(axis=0) > 0.5 for interval in self.intervals]
+        ).T
 
     def _open_spans(self, place: int, start: float, stop: float) -> list[tuple[float, float]]:
         if (is_open := self._has_susceptibles[place]).all():
             return [(start, stop)]
-        bounds = np.array([*(spell.start for spell in self.spells), np.inf])
+        bounds = np.array([*(interval.start for interval in self.intervals), np.inf])
         spans = bounds[np.flatnonzero(np.diff(is_open, prepend=False, append=False))].reshape(-1, 2)
         return [(max(first, start), min(last, stop)) for first, last in spans if first <= stop and start < last]
 
@@ -172,8 +174,8 @@ class Setting:
 
     @cached_property
     def slowest_rate(self) -> float:
-        """Per step, once the measures have stopped changing: how slowly a chance of arrival may come to rest."""
-        factors, most = np.unique(self.relative_r(self.spells[-1])), _LEVELS if self.model.expansion else 64
+        """Per step, once the measures have stopped changing: how slowly a probability of arrival may come to rest."""
+        factors, most = np.unique(self.relative_r(self.intervals[-1])), _LEVELS if self.model.expansion else 64
         growths = [
             abs(growth_rate(self.model.with_transmission(factor))) for factor in factors[:: len(factors) // most + 1]
         ]
@@ -182,14 +184,14 @@ class Setting:
     @cached_property
     def last_model(self) -> Model:
         """With the transmission of a typical place, once nothing changes."""
-        return self.model.with_transmission(float(np.median(self.relative_r(self.spells[-1]))))
+        return self.model.with_transmission(float(np.median(self.relative_r(self.intervals[-1]))))
 
     @cached_property
     def grows_in_the_end(self) -> bool:
         """Whether R is well above 1 everywhere, once nothing changes."""
-        return bool(min(reproduction_number(self.model), 1e300) * self.relative_r(self.spells[-1]).min() > 1.1)
+        return bool(min(reproduction_number(self.model), 1e300) * self.relative_r(self.intervals[-1]).min() > 1.1)
 
-    def _planned_spells(self, susceptible: NDArray[np.float64]) -> Iterator[Spell]:
+    def _planned_intervals(self, susceptible: NDArray[np.float64]) -> Iterator[Interval]:
         """As if nobody moved, and no immunity waned."""
         left = np.ones(susceptible.shape)
         for phase in self.phases or [Phase(0, self.steps)]:
@@ -197,11 +199,11 @@ class Setting:
             left = left * (1 - phase.vaccination)
             for start in range(phase.start, phase.stop if phase.campaigns else phase.start + 1):
                 left = left * _missed_by(phase.campaigns, start * self.step_days, (start + 1) * self.step_days)
-                yield Spell(start, phase, susceptible * left, contact, left)
+                yield Interval(start, phase, susceptible * left, contact, left)
 
     @cached_property
-    def spells(self) -> list[Spell]:
-        planned = self._planned_spells(self.group_shares * (1 - self.conditions.immune))
+    def intervals(self) -> list[Interval]:
+        planned = self._planned_intervals(self.group_shares * (1 - self.conditions.immune))
         if not self.is_divided:
             return list(planned)
         short = drifting(self.model, self.healthy_counts(), planned, self.steps, self.step_days, self._travel_rates)
@@ -210,14 +212,14 @@ class Setting:
     @property
     def steady_from(self) -> float:
         """The step from which nothing changes."""
-        return math.inf if self.has_seasons else self.spells[-1].start
+        return math.inf if self.has_seasons else self.intervals[-1].start
 
-    def spells_until(self, stop: float) -> Iterator[tuple[Spell, float]]:
-        """Each spell that begins before step `stop`, with the number of its steps before then."""
-        ends = [*(spell.start for spell in self.spells[1:]), stop]
-        for spell, end in zip(self.spells, ends, strict=True):
-            if spell.start < stop:
-                yield spell, min(end, stop) - spell.start
+    def intervals_until(self, stop: float) -> Iterator[tuple[Interval, float]]:
+        """Each interval that begins before step `stop`, with the number of its steps before then."""
+        ends = [*(interval.start for interval in self.intervals[1:]), stop]
+        for interval, end in zip(self.intervals, ends, strict=True):
+            if interval.start < stop:
+                yield interval, min(end, stop) - interval.start
 
     @property
     def has_commuters(self) -> bool:
@@ -234,13 +236,13 @@ class Setting:
         """For each compartment."""
         return self.model.is_mobile & self.network.residents.commute[self.model.group_of]
 
-    def whereabouts(self, spell: Spell) -> tuple[csr_array, NDArray[np.float64]]:
+    def whereabouts(self, interval: Interval) -> tuple[csr_array, NDArray[np.float64]]:
         """[home, place] where one who may commute spends the time, and the people who are present in each place."""
-        shares, counts = presence(self.network, spell.phase.commuting), self.healthy_counts()
+        shares, counts = presence(self.network, interval.phase.commuting), self.healthy_counts()
         return shares, np.maximum(shares.T @ counts[self.commutes].sum(axis=0) + counts[~self.commutes].sum(axis=0), 1)
 
-    def link_probability(self, spell: Spell) -> NDArray[np.float64]:
-        return self.network.travel_rate * self.step_days * spell.phase.travel
+    def link_probability(self, interval: Interval) -> NDArray[np.float64]:
+        return self.network.travel_rate * self.step_days * interval.phase.travel
 
     def links(self, values: NDArray[np.float64]) -> csr_array:
         """[from, to], with each link in its place even if its value is 0."""
@@ -248,14 +250,14 @@ class Setting:
         starts = np.searchsorted(network.origin, np.arange(len(network) + 1))
         return csr_array((values, network.destination, starts), shape=(len(network),) * 2)
 
-    def moves(self, spell: Spell) -> csr_array:
+    def moves(self, interval: Interval) -> csr_array:
         """[from, to]: where one person is after a step's travel."""
-        probability = self.link_probability(spell)
+        probability = self.link_probability(interval)
         return self._with_diagonal(probability, 1 - leaving_probability(self.network, probability))
 
-    def _travel_rates(self, spell: Spell) -> csr_array:
+    def _travel_rates(self, interval: Interval) -> csr_array:
         """[from, to]: the rates of travel per step, and on the diagonal minus their sum."""
-        rates = self.link_probability(spell)
+        rates = self.link_probability(interval)
         return self._with_diagonal(rates, -np.bincount(self.network.origin, rates, len(self.network)))
 
     def _with_diagonal(self, of_links: NDArray[np.float64], diagonal: NDArray[Any]) -> csr_array:
@@ -278,16 +280,16 @@ class Setting:
 
     @cached_property
     def take_off(self) -> NDArray[np.float64]:
-        """In each place, the chance that one case starts a lasting lineage, at its `openness`."""
+        """In each place, the probability that one case starts a lasting lineage, at its `openness`."""
         if self.steady_growth:
             return np.ones(len(self.network))
-        # The chance is nearly linear in 1/R, from the threshold on.
+        # The probability is nearly linear in 1/R, from the threshold on.
         closed = 1 / np.maximum(self.openness, 1e-9)
         growing = closed[self.local_r > 1]
         levels = np.unique(np.linspace(growing.min(), growing.max(), _LEVELS).round(12)) if growing.size else [1.0]
         under = (self.model.with_transmission(1 / level) for level in levels)
-        chances = [major_outbreak_probability(model, self.model_step_days) for model in under]
-        return np.interp(closed, levels, chances) * (self.local_r > 1)
+        probabilities = [major_outbreak_probability(model, self.model_step_days) for model in under]
+        return np.interp(closed, levels, probabilities) * (self.local_r > 1)
 
     def entering(self, parent: str) -> NDArray[np.float64]:
         """[stage, group]: where the group's people go who enter one of the user's compartments."""
@@ -297,7 +299,7 @@ class Setting:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ContinuousSetting(Setting):
-    """The steps are only the days for which chances are given, and a spell may begin between two."""
+    """The steps are only the days for which probabilities are given, and an interval may begin between two."""
 
     periods: Sequence[Period]
     leap: float  # the longest Runge-Kutta step, in steps
@@ -310,8 +312,8 @@ class ContinuousSetting(Setting):
     def _vaccinations(self) -> list[NDArray[np.float64] | float]:
         return _coverages(self.periods)
 
-    def _planned_spells(self, susceptible: NDArray[np.float64]) -> Iterator[Spell]:
-        """In a campaign, each step is a spell, with its mean share of susceptibles."""
+    def _planned_intervals(self, susceptible: NDArray[np.float64]) -> Iterator[Interval]:
+        """In a campaign, each step is an interval, with its mean share of susceptibles."""
         left = np.ones(susceptible.shape)
         for period in self.periods:
             start, stop = (round(day / self.step_days, 9) for day in period[:2])
@@ -325,15 +327,15 @@ class ContinuousSetting(Setting):
             for first, last in pieces(start, stop) if period.campaigns else [(start, stop)]:
                 first_day, last_day = first * self.step_days, last * self.step_days
                 mean = left * _missed_by(period.campaigns, first_day, (first_day + last_day) / 2)
-                yield Spell(first, phase, susceptible * mean, contact, mean)
+                yield Interval(first, phase, susceptible * mean, contact, mean)
                 left = left * _missed_by(period.campaigns, first_day, last_day)
 
-    def moves(self, spell: Spell) -> csr_array:
-        return self._travel_rates(spell)
+    def moves(self, interval: Interval) -> csr_array:
+        return self._travel_rates(interval)
 
     @cached_property
     def stage_changes(self) -> NDArray[np.float64]:
-        """Rates too."""
+        """[from, to] among the infected compartments: rates per step, with minus the exit rate on the diagonal."""
         return progression(self.model) * self.step_days
 
 

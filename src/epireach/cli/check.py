@@ -7,9 +7,9 @@ from epireach.config.uncertain import key_path
 from epireach.report.assumptions import assumptions
 from epireach.report.fit_assumptions import fit_assumptions
 from epireach.report.words import percent, printable
-from epireach.scenarios.planning.warnings import setup_warnings
 from epireach.scenarios.inputs.networks import network_name
 from epireach.scenarios.planning.take_off import take_off_theory
+from epireach.scenarios.planning.warnings import setup_warnings
 from epireach.workflow.config import load_config
 from epireach.workflow.preflight import check_study, read_scenario, scenario_doubts
 
@@ -20,12 +20,16 @@ def main(arguments: Namespace) -> None:
     for name, scenario in (config.scenarios or {}).items():
         plan, read, counts = read_scenario(loaded, name)
         doubts += scenario_doubts(name, scenario, plan, read)
-        chance = take_off_theory(plan)
+        probability = take_off_theory(plan)
         facts = [
             *assumptions(plan, network_name(scenario)),
             *counts,
             *fit_assumptions(plan, {key_path(key): own.noise for key, own in scenario.series.items()}, scenario.hub),
-            *([("Take-off", f"{percent(chance)} by branching theory, with no measure")] if chance >= 0 else []),
+            *(
+                [("Take-off", f"{percent(probability)} by branching theory, with no measure")]
+                if probability >= 0
+                else []
+            ),
             *(("Warning", message) for message in (*read.warnings[len(read.doubts) :], *setup_warnings(plan))),
         ]
         lines += [f"Scenario {name}", *(f"  {topic}: {words}" for topic, words in facts)]

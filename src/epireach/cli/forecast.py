@@ -10,6 +10,9 @@ from contextlib import contextmanager
 import numpy as np
 import pandas as pd
 
+from epireach.arrival_forecast.methods import METHOD_NOTES
+from epireach.arrival_forecast.origins import can_afford, threatening_origins
+from epireach.arrival_forecast.setting import Setting
 from epireach.cli.network_flags import OWN_NETWORK, READING, first_cases_table, flags_network, given_flags, says_one_way
 from epireach.cli.output import print_table
 from epireach.config.loading import validate
@@ -17,17 +20,14 @@ from epireach.config.scenarios import BASELINE, Question
 from epireach.errors import InputError
 from epireach.files.surveillance.first_cases import read_first_cases
 from epireach.files.tables.headers import clean_text
-from epireach.arrival_forecast.methods import METHOD_NOTES
-from epireach.arrival_forecast.origins import can_afford, threatening_origins
-from epireach.arrival_forecast.setting import Setting
 from epireach.locations import usable_cores
 from epireach.networks.network import Network
 from epireach.report.assumptions import growth_words
 from epireach.report.words import percent, printable
-from epireach.scenarios.planning.warnings import flow_doubts
 from epireach.scenarios.arrival_forecast import forecast_setting, variant_forecast
-from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.planning.limits import checked_plan
 from epireach.scenarios.planning.take_off import take_off_theory
+from epireach.scenarios.planning.warnings import flow_doubts
 
 _DISEASE = ("preset", "r0", "transmission_rate", "latent_days", "infectious_days", "immune_days")
 _TOP = 20
@@ -69,7 +69,7 @@ def _question(arguments: Namespace) -> Question:
 
 
 def _arrivals(question: Question, network: Network, is_one_way: bool) -> tuple[str, pd.DataFrame]:
-    plan = Plan(question, network)
+    plan = checked_plan(question, network)
     for doubt in flow_doubts(plan, is_one_way):
         _note(f"Warning: {doubt}")
     table = variant_forecast(plan, BASELINE, usable_cores()).drop(columns="variant")

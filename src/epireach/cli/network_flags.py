@@ -10,8 +10,8 @@ from epireach.config.root import CommonConfig
 from epireach.config.tables import FirstCaseKeys, LinkKeys
 from epireach.config.yaml_text import read_flag
 from epireach.errors import InputError
-from epireach.files.tables.given import TABLES, Given, Options
 from epireach.files.networks.network_tables import ReadNetwork, read_keyed_network
+from epireach.files.tables.given import TABLES, Given, Options
 from epireach.scenarios.inputs.networks import named_network
 
 READING = ("period", "both_ways", "decimal", "encoding")

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from epireach.files.spreadsheet import csv_text
 from epireach.arrival_forecast.methods import BACKWARD
+from epireach.files.spreadsheet import csv_text
 from epireach.networks.network import Network
 from epireach.report.words import percent, printable
 

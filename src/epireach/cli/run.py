@@ -19,9 +19,9 @@ _AS_THE_DEFAULT_PROFILE = ["--rerun-incomplete", "--scheduler", "greedy"]
 def _prepare(arguments: Namespace) -> list[str]:
     """Check the config and the folder, set the environment, and give Snakemake's command line."""
     from epireach.workflow.config import load_config
-    from epireach.workflow.terminal.display import DISPLAY_VARIABLE
     from epireach.workflow.folder import check_room
     from epireach.workflow.startup import CONFIG_VARIABLE
+    from epireach.workflow.terminal.display import DISPLAY_VARIABLE
 
     folder, config, environment = arguments.directory.absolute(), arguments.config, os.environ
     if config is None and (folder / "config.yaml").is_file():

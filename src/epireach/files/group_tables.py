@@ -10,16 +10,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.errors import InputError, suggestion
+from epireach.files.networks.links import PERIOD_DAYS
+from epireach.files.networks.places import FIRST_ROW
 from epireach.files.tables.advice import Fix, advised
 from epireach.files.tables.cells import summed
 from epireach.files.tables.column_guesses import explain_columns
-from epireach.files.tables.given import Doubt, Given
+from epireach.files.tables.given import Given, LeadingWarning
 from epireach.files.tables.headers import Head, Header, HeaderRule, clean_text, header_by_shape, trimmed
-from epireach.files.networks.links import PERIOD_DAYS
 from epireach.files.tables.matrices import ROW_LABEL, half_labelled, labelled, labels_of, matrix_cells, unlabelled
-from epireach.files.networks.places import FIRST_ROW
-from epireach.files.tables.roles import Roles, mends_offered, read_roles
 from epireach.files.tables.reader import NoHeaderError, Table
+from epireach.files.tables.roles import Roles, fixes_offered, read_roles
 from epireach.networks.ages import band_names, first_ages, is_band
 
 _PREM_CONTACT = ("age contactee", "age cotactee")  # the second is how Prem et al. (2021) spell it
@@ -140,7 +140,7 @@ def _offer_keys_for_no_labels(given: Given, names: Sequence[str], has_header: bo
         if shape == (len(names), len(names)):
             raise InputError(
                 f"{given.name} has no labels. Add them on both sides or, if its rows and columns are {_shown(names)} "
-                f"in that order, write {given.mend(**keys)}."
+                f"in that order, write {given.fix(**keys)}."
             ) from None
 
 
@@ -181,15 +181,15 @@ def _listed(table: Table, given: Given) -> pd.DataFrame:
     pairs = pd.DataFrame({end: table.ids(end) for end in _LIST.required[:2]})
     if not given.options.repeats:
         unused = [title for title, name in zip(table.titles, table.header.names, strict=False) if title and not name]
-        add, where = given.mend(repeats="sum"), {**given.options.where, **dict.fromkeys(unused, "VALUE")}
+        add, where = given.fix(repeats="sum"), {**given.options.where, **dict.fromkeys(unused, "VALUE")}
         fix = f"Add them with {add}, or keep some rows with `where: {{COLUMN: VALUE}}`."
         if len(unused) > 1:  # such as countries and settings, with the settings' total among them
-            fix = f"Keep one matrix with {given.mend(where=where)}, or add up its parts with `repeats: sum`."
+            fix = f"Keep one matrix with {given.fix(where=where)}, or add up its parts with `repeats: sum`."
         table.refuse(
             pairs.duplicated(),
             lambda i: f"the contacts of {pairs.origin[i]!r} with {pairs.destination[i]!r} are repeated. {fix}",
         )
-    with mends_offered(given):
+    with fixes_offered(given):
         pairs["contacts"] = summed(table, "contacts", minimum=0, maximum=1e12)
     matrix = pairs.sort_values("contacts").groupby(["origin", "destination"]).contacts.sum().unstack()
     return matrix.reindex(index=pairs.origin.unique(), columns=pairs.destination.unique())
@@ -242,7 +242,7 @@ def read_contacts(given: Given, names: Sequence[str], is_by_age: bool = False) -
     matrix = squared(_listed(table, given) if "origin" in table.header.roles else _matrix(table), table.name)
     for row, column in (blank := np.argwhere(matrix.isna()))[:1]:
         table.warnings.append(
-            Doubt(
+            LeadingWarning(
                 f"{given.short_name} gives no number for {len(blank):,} pair(s) of groups, such as "
                 f"{matrix.index[row]!r} with {matrix.index[column]!r}. They are read as no contacts. Write 0 to "
                 "confirm that, or fill them in."
@@ -264,9 +264,9 @@ def _read_shares(given: Given) -> tuple[pd.Series, list[str]]:
         raise explain_columns(error, given, _SHARES) from None
     names = table.ids("group")
     if not given.options.repeats:
-        mend = given.mend(repeats="sum")
-        table.refuse(names.duplicated(), lambda i: f"{names[i]!r} is repeated. To add its rows, write {mend}.")
-    with mends_offered(given):
+        add_up = given.fix(repeats="sum")
+        table.refuse(names.duplicated(), lambda i: f"{names[i]!r} is repeated. To add its rows, write {add_up}.")
+    with fixes_offered(given):
         people = pd.Series(summed(table, "share", minimum=0, maximum=1e11, share=True), names)
     if (is_total := names.str.fullmatch(r"(?i)(grand )?totals?|sum")).any():
         fix = Fix(

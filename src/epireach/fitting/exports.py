@@ -8,17 +8,17 @@ from scipy.special import betaln
 from epireach.estimates import Z95, Estimate
 
 
-def cases_at_source(exported: int, chance: float) -> Estimate:
+def cases_at_source(exported: int, probability: float) -> Estimate:
     """Each case is found abroad with this chance. The interval is that of the binomial likelihood's ratio."""
 
     def log_likelihood(cases: float) -> float:
         stayed = cases - exported
-        return float(stayed * math.log1p(-chance) - math.log1p(cases) - betaln(stayed + 1, exported + 1))
+        return float(stayed * math.log1p(-probability) - math.log1p(cases) - betaln(stayed + 1, exported + 1))
 
-    best = exported / chance
+    best = exported / probability
 
     def excess(cases: float) -> float:
         return log_likelihood(cases) - log_likelihood(best) + Z95**2 / 2
 
     low = exported if excess(exported) >= 0 else brentq(excess, exported, best)
-    return Estimate(best, float(low), float(brentq(excess, best, (2 * exported + 10) / chance)))
+    return Estimate(best, float(low), float(brentq(excess, best, (2 * exported + 10) / probability)))

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.fitting.transforms import Bend, fit_bend
 from epireach.fitting.target import Points
+from epireach.fitting.transforms import Transform, fit_transform
 
 _FREEDOM = 8  # tails heavier than a posterior's keep a chain from sticking in them
 _SHARES = 0.82, 0.14, 0.04  # of the fitted components, of their wide copies, and of one wide component over them all
@@ -27,7 +27,7 @@ class Mixture:
     shares: NDArray[np.float64]
     centres: NDArray[np.float64]  # [component, coordinate]
     roots: NDArray[np.float64]  # the Cholesky factor of each component's scale
-    bend: Bend | None = None  # the components lie where it has straightened the points
+    transform: Transform | None = None  # the components lie where it has straightened the points
 
     @cached_property
     def _inverses(self) -> NDArray[np.float64]:
@@ -39,7 +39,7 @@ class Mixture:
 
     def _distances(self, points: Points) -> NDArray[np.float64]:
         """Squared, as [component, point]."""
-        points = self.bend.straighten(points) if self.bend else points
+        points = self.transform.straighten(points) if self.transform else points
         return ((self._inverses @ (points.T - self.centres[:, :, None])) ** 2).sum(axis=1)
 
     def log_parts(self, points: Points) -> NDArray[np.float64]:
@@ -59,7 +59,9 @@ class Mixture:
     def step(self, point: NDArray[np.float64], component: int, normal: NDArray[np.float64]) -> NDArray[np.float64]:
         """From a point, in the shape of a component."""
         move = self.roots[component] @ normal
-        return self.bend.restore(self.bend.straighten(point[None]) + move)[0] if self.bend else point + move
+        return (
+            self.transform.restore(self.transform.straighten(point[None]) + move)[0] if self.transform else point + move
+        )
 
     def draw_within(
         self, rng: np.random.Generator, count: int, low: NDArray[np.float64], high: NDArray[np.float64]
@@ -70,7 +72,7 @@ class Mixture:
             which = rng.choice(len(self.shares), batch, p=self.shares)
             steps = rng.standard_normal((batch, len(low))) / np.sqrt(rng.chisquare(_FREEDOM, (batch, 1)) / _FREEDOM)
             points = self.centres[which] + np.einsum("nij,nj->ni", self.roots[which], steps)
-            points = self.bend.restore(points) if self.bend else points
+            points = self.transform.restore(points) if self.transform else points
             kept.append(points[((points > low) & (points < high)).all(axis=1)])
             found += len(kept[-1])
         return np.concatenate(kept)[:count], found / (batch * len(kept))
@@ -107,8 +109,8 @@ def fit_mixture(points: Points, weights: NDArray[np.float64]) -> Mixture:
     kept = np.concatenate([heaviest[: _MOST_POINTS // 3], heaviest[_MOST_POINTS // 3 :: stride]])
     points, weights = points[kept], weights[kept] * np.where(np.arange(len(kept)) < _MOST_POINTS // 3, 1, stride)
     weights, size, sample = weights / weights.sum(), points.shape[1], effective_size(weights)
-    bend = fit_bend(points, weights)
-    points = bend.straighten(points)
+    transform = fit_transform(points, weights)
+    points = transform.straighten(points)
     whole = mixture = best = _from_weights(points, weights[None], least_scale)
     floor, numbers = 0.01 * whole.roots[0] @ whole.roots[0].T, (size + 1) * (size + 2) / 2
 
@@ -132,5 +134,5 @@ def fit_mixture(points: Points, weights: NDArray[np.float64]) -> Mixture:
         np.concatenate([best.shares * _SHARES[0], best.shares * _SHARES[1], _SHARES[2:]]),
         np.concatenate([best.centres, best.centres, whole.centres]),
         np.concatenate([best.roots, _WIDE_SCALE * best.roots, _WIDE_SCALE * whole.roots]),
-        bend if len(bend.order) else None,
+        transform if len(transform.order) else None,
     )

@@ -7,7 +7,7 @@ from scipy.special import betainc, gammaln, ndtri, pdtr, xlogy
 Counts = NDArray[np.float64]
 
 
-def log_chance(counts: Counts, means: Counts, dispersion: float | None) -> Counts:
+def log_likelihood(counts: Counts, means: Counts, dispersion: float | None) -> Counts:
     """Of all the counts together. They lie along the last axis of `means`. A dispersion of None is Poisson's."""
     means = np.maximum(means, 0.0)  # differences of real numbers can fall short of 0 by rounding
     if dispersion is None:

@@ -13,7 +13,7 @@ from epireach.fitting.target import Points
 _LEAST_GAIN = 1.3  # a quadratic must leave this many times less variance than a straight line
 
 
-class Bend(NamedTuple):
+class Transform(NamedTuple):
     order: NDArray[np.int64]  # the coordinates that are shifted
     forms: NDArray[np.float64]  # for each, its shift as a quadratic form in 1 and the coordinates
 
@@ -51,7 +51,7 @@ def _regression(
     return float(left / spare**2) + 1e-300 if spare > 0.2 else np.inf, coefficients
 
 
-def fit_bend(points: Points, weights: NDArray[np.float64]) -> Bend:
+def fit_transform(points: Points, weights: NDArray[np.float64]) -> Transform:
     """The weights add up to 1."""
     size, centre = points.shape[1], np.einsum("n,ni->i", weights, points)
     spread = np.sqrt(np.einsum("n,ni->i", weights, (points - centre) ** 2)) + 1e-12
@@ -76,4 +76,4 @@ def fit_bend(points: Points, weights: NDArray[np.float64]) -> Bend:
         free.remove(own)
         order.append(own - 1)
         forms.append(to_standard.T @ form @ to_standard)
-    return Bend(np.array(order, np.int64), np.array(forms).reshape(-1, size + 1, size + 1))
+    return Transform(np.array(order, np.int64), np.array(forms).reshape(-1, size + 1, size + 1))

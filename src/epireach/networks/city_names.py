@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from epireach.networks.geography import kilometres
-from epireach.networks.names import Kind, Name, name_key, pack
+from epireach.networks.names import Kind, Name, pack
+from epireach.networks.spelling import name_key
 
 _SERVES_KM = 60
 _METROPOLIS = 1_000_000  # people: an airport at a village that is this near to one serves it

@@ -1,7 +1,6 @@
 """Finding a place by what people call it: an id, a name, "name, country", or one of its other names."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from enum import IntEnum
 from typing import NamedTuple
@@ -10,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from epireach.errors import InputError, suggestion
+from epireach.networks.spelling import fold_names, name_key
 
 OTHER_NAMES = "other_names"  # the column that holds them in a stored table of places
 FAR_LARGER = 5
 _WORTH_A_WORD = 1 / 20  # of the people of the place that is taken
-_PLAIN_LETTERS = str.maketrans("ıøłđðħ", "iolddh", "'’‘ʻʼ`")
 
 
 class Kind(IntEnum):
@@ -35,17 +34,6 @@ class Found(NamedTuple):
     place: int
     note: str = ""  # what the text was taken for, where that is not plain
     has_rivals: bool = False
-
-
-def fold_names(names: pd.Series) -> pd.Series:
-    """Without case and accents, so that 'sao paulo' finds São Paulo."""
-    return names.str.normalize("NFKD").str.replace("[\u0300-\u036f]", "", regex=True).str.casefold()
-
-
-def name_key(name: str) -> str:
-    """Equal for spellings that differ in case, accents, signs or 'St.'."""
-    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name)).casefold().translate(_PLAIN_LETTERS)
-    return re.sub(r"\bst\b", "saint", re.sub(r"[-–\s.,/()]+", " ", plain)).strip()
 
 
 def _spelling(name: str) -> str:
@@ -110,7 +98,7 @@ class Gazetteer(NamedTuple):
         raise InputError(f"there is no place {text!r} in the network.{self._hint(text)}")
 
     def _in_country(self, country: str) -> np.ndarray:
-        from epireach.networks.countries import in_country  # slow to import, and it imports this
+        from epireach.networks.countries import in_country  # slow to import
 
         return in_country(self.places["country"], country, or_namesake=True)
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from epireach.config.groups import ALL
+from epireach.scenarios.planning.plan import Plan
 from epireach.scenarios.summaries.burden import Rows, TookOff, burden, counted_runs, leading_figures
 from epireach.scenarios.summaries.influence import influences
-from epireach.scenarios.planning.plan import Plan
 from epireach.scenarios.summaries.sampling_error import chain_batches
 
 

@@ -15,8 +15,8 @@ from epireach.engines.metapopulation.clock import thresholds
 from epireach.engines.metapopulation.observation.delays import Consequence
 from epireach.report.network_words import network_facts
 from epireach.report.words import counted, percent
-from epireach.scenarios.planning.conditions import consequence, reported_name
 from epireach.scenarios.dates import dates_of
+from epireach.scenarios.planning.conditions import consequence, reported_name
 from epireach.scenarios.planning.plan import Plan
 from epireach.theory.outbreak import growth_rate, reproduction_number
 
@@ -166,8 +166,8 @@ def _run_words(plan: Plan) -> str:
         counts = f"events are exact where under {thresholds(question.large_count)[0]:,} people are infected"
     engine = f"{counted(question.runs, 'stochastic realisation')}; {counts}"
     if question.is_deterministic:
-        solutions = counted(question.runs, "deterministic reaction-diffusion solution")
-        engine = solutions if plan.uncertain else "one deterministic reaction-diffusion solution"
+        solutions = counted(question.runs, "deterministic solution")
+        engine = solutions if plan.uncertain else "one deterministic solution"
         engine += ", in which a place is reached at one infected person"
     start = f" from {question.start_date}" if question.start_date else ""
     return f"{_days(question.days)}{start} {time}; {engine if question.runs else 'the forecast alone'}"

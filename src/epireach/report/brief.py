@@ -12,19 +12,23 @@ from epireach.scenarios.planning.take_off import is_over_all_runs
 def _arrival(plan: Plan, places: pd.DataFrame) -> str:
     if len(plan.network) == 1:
         return "There is only one place."
-    day, chance = places.mean_day, places.probability
+    day, probability = places.mean_day, places.probability
     is_other = day > 0
-    likely = day[is_other & (chance >= chance[is_other].max() / 2)]
+    likely = day[is_other & (probability >= probability[is_other].max() / 2)]
     if likely.empty:
         unknown = "Not known: the forecast is out of its range. Run an ensemble."
-        return unknown if chance.isna().any() else f"Nowhere else within {counted(number(plan.question.days), 'day')}."
+        return (
+            unknown
+            if probability.isna().any()
+            else f"Nowhere else within {counted(number(plan.question.days), 'day')}."
+        )
     first = likely.idxmin()
     label = plan.network.label(plan.network.find(places.place[first]))
     start_date = plan.question.start_date
     when = time(start_date, day[first]) if start_date else f"day {number(day[first], 2)}"
     if plan.question.runs and not plan.question.is_random:
         return f"First in {label}, on {when}."
-    return f"First in {label}, on {when} on average ({percent(chance[first])} chance)."
+    return f"First in {label}, on {when} on average ({percent(probability[first])} chance)."
 
 
 def _size(plan: Plan, effects: pd.DataFrame | None, curves: pd.DataFrame | None) -> str:

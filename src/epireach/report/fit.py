@@ -13,10 +13,10 @@ from epireach.figures.colours import COLOURS
 from epireach.fitting.sampling import MOST_R_HAT
 from epireach.report.fit_panels import Panel
 from epireach.report.words import number, time
-from epireach.scenarios.summaries.burden import Rows
 from epireach.scenarios.fit.misfit import MISFIT
 from epireach.scenarios.fit.priors import DISPERSION, fitted_numbers
 from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.summaries.burden import Rows
 
 _MOST_PANELS, _MOST_HELD_OUT, _BINS, _MOST_POINTS = 9, 500, 30, 400
 

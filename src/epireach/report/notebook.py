@@ -42,8 +42,8 @@ class ShownInNotebooks:
 
     def _repr_html_(self) -> str:
         from epireach.figures.glyphs import missing_letters
-        from epireach.report.warnings import merged
         from epireach.report.pages import data_address, render
+        from epireach.report.warnings import merged
 
         with missing_letters():
             self.plot().savefig(picture := io.BytesIO(), format="png", dpi=150)

@@ -7,8 +7,8 @@ import pandas as pd
 
 from epireach.config.scenarios import BASELINE
 from epireach.report.chart_data import rounded
-from epireach.scenarios.summaries.import_routes import import_routes
 from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.summaries.import_routes import import_routes
 
 _MAX_PAGE_ROWS = 120_000
 _LEAST_SHARE = 0.025

@@ -14,18 +14,18 @@ from epireach.report.chart_data import curve_charts, size_chart
 from epireach.report.fit import FitTables, fit_section
 from epireach.report.map_data import map_data
 from epireach.report.network_words import mixing_words
-from epireach.report.warnings import forecast_notes, merged
 from epireach.report.pages import render
 from epireach.report.place_data import place_data
 from epireach.report.series_data import series_charts
 from epireach.report.take_off_words import take_off_answer
+from epireach.report.warnings import forecast_notes, merged
 from epireach.report.words import time, time_span
 from epireach.scenarios.arrival_forecast import uncovered_note
 from epireach.scenarios.planning.plan import Plan
 from epireach.scenarios.planning.take_off import is_over_all_runs, take_off_theory
 
 
-class Ensemble(NamedTuple):
+class EnsembleTables(NamedTuple):
     summary: pd.DataFrame
     variants: pd.DataFrame
     curves: pd.DataFrame
@@ -34,7 +34,7 @@ class Ensemble(NamedTuple):
     daily: DailyTables | None = None
 
 
-def places_table(plan: Plan, forecast: pd.DataFrame, ensemble: Ensemble | None) -> pd.DataFrame:
+def places_table(plan: Plan, forecast: pd.DataFrame, ensemble: EnsembleTables | None) -> pd.DataFrame:
     """A row for each variant and place: what is known of the place, the ensemble's columns, then the forecast's."""
     keys = ["variant", "place"]
     table = forecast[keys].merge(plan.network.places.rename(columns={"id": "place"}), how="left")
@@ -48,7 +48,7 @@ def scenario_page(
     seed: int,
     plan: Plan,
     places: pd.DataFrame,
-    ensemble: Ensemble | None,
+    ensemble: EnsembleTables | None,
     warnings: list[str],
     doubts: Sequence[str] = (),
     shapes: Sequence[Shape] = (),
@@ -57,9 +57,9 @@ def scenario_page(
 ) -> str:
     question, prefix = plan.question, "" if ensemble else "forecast_"
     forecast_warnings, notes = forecast_notes(places, bool(ensemble), uncovered_note(plan))
-    day, chance = places[f"{prefix}mean_day"], places[f"{prefix}probability"]
+    day, probability = places[f"{prefix}mean_day"], places[f"{prefix}probability"]
     others = (places.variant == BASELINE) & (day > 0)
-    first = day[others & (chance >= chance[others].max() / 2)].nsmallest(3).index
+    first = day[others & (probability >= probability[others].max() / 2)].nsmallest(3).index
     effects: dict[Any, Any] = ensemble.variants.set_index(["variant", "quantity"]).to_dict("index") if ensemble else {}
     major = None
     if ensemble:
@@ -68,7 +68,7 @@ def scenario_page(
             major = {"end": bands.iloc[-1], "peak_day": bands.day[bands.infected_now_p50.idxmax()]}
     # Half as likely as a large outbreak, or as the likeliest place.
     take_off = effects[BASELINE, "take_off"]["mean"] if ensemble else take_off_theory(plan)
-    likely = min((share for share in (chance[others].max(), take_off) if share > 0), default=1) / 2
+    likely = min((share for share in (probability[others].max(), take_off) if share > 0), default=1) / 2
     data: dict[str, Any] = place_data(plan, places, prefix) | {
         "likely": float(likely),
         "days": question.days,
@@ -92,8 +92,8 @@ def scenario_page(
         attack_ratio_is_a_share=plan.ever_infected(BASELINE) is not None,
         effects=effects,
         major=major,
-        first=[(plan.network.label(row), day[row], chance[row]) for row in first],
-        expected_places=chance.groupby(places.variant, sort=False).sum(skipna=False).to_dict(),
+        first=[(plan.network.label(row), day[row], probability[row]) for row in first],
+        expected_places=probability.groupby(places.variant, sort=False).sum(skipna=False).to_dict(),
         warnings=merged(warnings, [*question.measures]) + forecast_warnings,
         notes=notes,
         doubts=doubts,

@@ -10,14 +10,14 @@ from epireach.compiling import inline, kernel
 from epireach.vectors import WIDTH, Vector, where
 
 TABLE_ROWS = 256  # a binomial table covers 0 to 255 people
-_LEAST_CHANCE = 1e-4  # a table's resolution is too coarse for less
+_LEAST_PROBABILITY = 1e-4  # a table's resolution is too coarse for less
 
 
 @kernel
 def build_alias(
     weights: NDArray[np.float64], starts: NDArray[np.int64]
 ) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-    """Vose's method on each slice between two `starts`: keep column j with chance keep[j], else take alias[j]."""
+    """Vose's method on each slice between two `starts`: keep column j with probability keep[j], else take alias[j]."""
     keep, alias = np.ones(weights.size), np.arange(weights.size)
     small, large = np.empty(weights.size, np.int64), np.empty(weights.size, np.int64)
     for row in range(starts.size - 1):
@@ -61,7 +61,8 @@ def binomial_tables(
     """A table for each probability, end to end, and their bounds. One may be empty. `rows` is a power of 2."""
     none = np.empty(0, np.uint32)
     tables = [
-        _binomial_table(float(p), rows, are_square) if p >= _LEAST_CHANCE else none for p in probabilities.round(14)
+        _binomial_table(float(p), rows, are_square) if p >= _LEAST_PROBABILITY else none
+        for p in probabilities.round(14)
     ]
     return np.concatenate([none, *tables]), np.cumsum([0, *map(len, tables)])
 

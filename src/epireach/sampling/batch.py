@@ -76,14 +76,14 @@ def odds_of(hazard: Vector) -> Vector:
 
 
 @inline
-def _chance_of(hazard: Vector) -> Vector:
+def _probability_of(hazard: Vector) -> Vector:
     """1 − e^−hazard, to double precision, up to SERIES_HAZARD."""
     x = hazard * (1 / 8)
     high = 1 / 120 - x * (1 / 720 - x * (1 / 5040 - x * (1 / 40320 - x * (1 / 362880))))
-    chance = x * (1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24 - x * high))))
+    probability = x * (1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24 - x * high))))
     for _ in range(3):
-        chance = chance * (2 - chance)
-    return chance
+        probability = probability * (2 - probability)
+    return probability
 
 
 @inline
@@ -120,7 +120,7 @@ def _walk(people: Vector, hazard: Vector, words: Vector) -> tuple[Vector, Vector
 
 @inner
 def invert(people: float, hazard: float, tail: float) -> int:
-    """The walk for one place, in double precision. It gives over k if `tail` is below the chance of that."""
+    """The walk for one place, in double precision. It gives over k if `tail` is below the probability of that."""
     mass, odds, k = math.exp(-people * hazard), math.expm1(hazard), 0
     rest = -math.expm1(-people * hazard) - tail
     while rest > 0 and k < people and (mass > 1e-18 or k < people * hazard):
@@ -150,9 +150,11 @@ def _draw_large(batch: Batch, rows: int, key: np.uint64) -> None:
         store(waiting, rows, filled(waiting[0], np.uint32))
         for first in range(0, rows, WIDTH):
             own = load(waiting, first)
-            people, chance = gather(batch.people, own), _chance_of(gather(batch.hazard, own))
-            is_most = chance > 0.5
-            drawn = try_binomials(people, where(is_most, 1 - chance, chance), trial_key, gather(batch.place, own))
+            people, probability = gather(batch.people, own), _probability_of(gather(batch.hazard, own))
+            is_most = probability > 0.5
+            drawn = try_binomials(
+                people, where(is_most, 1 - probability, probability), trial_key, gather(batch.place, own)
+            )
             rejected, drawn = lane_bits(drawn < 0), cast(where(is_most, people - drawn, drawn), np.int64)
             for lane in range(min(WIDTH, rows - first)):
                 waiting[np.uint64(left)] = row = lane_of(own, lane)
@@ -176,7 +178,8 @@ def draw(batch: Batch, rows: int, key: np.uint64) -> None:
         store(batch.drawn, first, steps)
         large = enlist(batch.waiting, large, first, is_usual & is_large)
         singly = lane_bits((walks & is_in_doubt) | (is_row & ~is_usual))
-        for lane in range(WIDTH if singly else 0):
-            if (singly >> lane) & 1:
-                _draw_singly(batch, first + lane, key)
+        if singly:
+            for lane in range(WIDTH):
+                if (singly >> lane) & 1:
+                    _draw_singly(batch, first + lane, key)
     _draw_large(batch, large, key)

@@ -11,7 +11,7 @@ from epireach.sampling.streams import Stream, uniform
 # Below this mean, walking up the distribution from 0 is quicker than rejection.
 _INVERSION_MEAN = 24.0
 _CERTAIN = 1e3  # a hazard; it is finite, so that nobody times it is 0
-_LONGEST_WALK = 160  # the chance of a longer one is below 1e-70
+_LONGEST_WALK = 160  # the probability of a longer one is below 1e-70
 _RECIPROCAL = 1.0 / np.arange(1, _LONGEST_WALK + 1)
 _LOG_FACTORIAL = np.array([math.lgamma(k + 1) for k in range(256)])
 _STIRLING_ERROR = _LOG_FACTORIAL - np.array(

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from epireach.config.scenarios import Question
-from epireach.config.uncertain import key_path
 from epireach.arrival_forecast.arrivals import forecast_arrivals, no_forecast
 from epireach.arrival_forecast.methods import VALUES
 from epireach.arrival_forecast.setting import Setting, continuous_setting
+from epireach.config.scenarios import Question
+from epireach.config.uncertain import key_path
 from epireach.networks.network import Network
 from epireach.scenarios.dates import with_dates
 from epireach.scenarios.planning.plan import Plan

@@ -13,19 +13,19 @@ from epireach.files.built_in.datasets import DOWNLOADS, are_at_hand, is_at_hand
 from epireach.locations import user_cache
 from epireach.report.description import read_description
 from epireach.report.words import printable
-from epireach.workflow.jobs.chunk_size import worthwhile_chunk
 from epireach.workflow.config import STUDIES, LoadedConfig
-from epireach.workflow.terminal.display import Display, take_over_terminal
 from epireach.workflow.folder import check_room, claim_folder, clear_dead_lock
 from epireach.workflow.handover import hand_over
-from epireach.workflow.reruns.leftovers import find_leftovers, leftover_warning, listing, write_note
+from epireach.workflow.jobs.chunk_size import worthwhile_chunk
+from epireach.workflow.jobs.table_jobs import TableJob
 from epireach.workflow.lifeline import hold_lifeline
+from epireach.workflow.reruns.leftovers import find_leftovers, leftover_warning, listing, write_note
 from epireach.workflow.reruns.own_files import keep_own_files, paths_in, refuse_overwriting
 from epireach.workflow.reruns.recipes import results_folder
-from epireach.workflow.snakemake_internals import after_parsing, drop_rate_limit
 from epireach.workflow.reruns.staleness import judge_by_recipes
+from epireach.workflow.snakemake_internals import after_parsing, drop_rate_limit
 from epireach.workflow.startup import is_within_parent
-from epireach.workflow.jobs.table_jobs import TableJob
+from epireach.workflow.terminal.display import Display, take_over_terminal
 from epireach.workflow.warm.launch import start_warm_process
 from epireach.workflow.wiring import order_of
 

@@ -7,15 +7,16 @@ from contextlib import contextmanager, suppress
 from epireach.config.loading import locate
 from epireach.config.scenarios import Scenario
 from epireach.errors import InputError, SettingError
-from epireach.files.tables.given import TABLES
 from epireach.files.networks.network_tables import ReadNetwork
-from epireach.scenarios.planning.warnings import flow_doubts
-from epireach.scenarios.planning.factors import factor_doubts
+from epireach.files.tables.given import TABLES
 from epireach.scenarios.fit.checks import checked_data
 from epireach.scenarios.inputs.networks import scenario_network
-from epireach.scenarios.planning.plan import Plan
 from epireach.scenarios.inputs.reading import read_tables
 from epireach.scenarios.inputs.sources import Sources
+from epireach.scenarios.planning.factors import factor_doubts
+from epireach.scenarios.planning.limits import checked_plan
+from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.planning.warnings import flow_doubts
 from epireach.workflow.config import STUDIES, LoadedConfig
 
 
@@ -50,7 +51,7 @@ def read_scenario(loaded: LoadedConfig, name: str) -> tuple[Plan, ReadNetwork, l
     with _located(loaded, "scenarios", name):
         raw = loaded.raw["scenarios"][name]
         question, warnings = read_tables(scenario, read.network, loaded.config.mirror, raw)
-        plan = Plan(question, read.network)
+        plan = checked_plan(question, read.network)
         data = checked_data(plan, scenario, Sources(plan.network, scenario.start_date, scenario.days, raw=raw))
         return plan, read.with_more(warnings + (data.warnings if data else [])), data.facts if data else []
 

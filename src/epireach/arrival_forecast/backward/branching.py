@@ -7,19 +7,19 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.arrival_forecast.backward.equation import BackwardEquation
 from epireach.arrival_forecast.backward.blocks import BLOCK
-from epireach.arrival_forecast.curves import each_step, padded, summarise
-from epireach.arrival_forecast.backward.routes import Routes, has_known_routes
-from epireach.arrival_forecast.setting import Setting
+from epireach.arrival_forecast.backward.equation import BackwardEquation
+from epireach.arrival_forecast.backward.routes import ImportRoutes, has_known_routes
 from epireach.arrival_forecast.backward.vicinity import Vicinity, vicinity_of
+from epireach.arrival_forecast.curves import each_step, padded, summarise
+from epireach.arrival_forecast.setting import Setting
 
 Curves = dict[int, NDArray[np.float32]]  # by target
 _Solver = Callable[[NDArray[np.int64]], Curves]  # of a block of targets
 
 # Shares of a target's imports that a subnetwork may lack, tried in turn: with a vicinity, and then without.
 _LEFT_OUT_WITH, _LEFT_OUT_WITHOUT = (0.012, 0.004), (0.004, 0.0005)
-_MAX_CHANCE_ERROR, _MAX_DAY_ERROR = 0.001, 0.012  # the second in e-folding times
+_MAX_PROBABILITY_ERROR, _MAX_DAY_ERROR = 0.001, 0.012  # the second in e-folding times
 _FEW_BLOCKS, _SMALL_NETWORK = 4, 300  # with fewer, or fewer places, there is little to save
 
 
@@ -28,13 +28,13 @@ def _blocks(targets: NDArray[np.int64]) -> list[NDArray[np.int64]]:
 
 
 def _agree(setting: Setting, one: NDArray[np.float32], other: NDArray[np.float32]) -> bool:
-    """In the chance and the mean day, and in the quantiles unless they are whole steps."""
+    """In the probability and the mean day, and in the quantiles unless they are whole steps."""
     length = min(len(one), len(other))  # when a curve is taken to have settled depends on the others in its block
     curves = (padded(curve[:length], setting.steps + 1) for curve in (one, other))
     ours, theirs = (np.nan_to_num(summarise(setting, curve)) for curve in curves)
     errors, rate = np.abs(ours - theirs), max(abs(setting.growth_rate), 1 / (setting.steps * setting.step_days))
     of_days = errors[1] if setting.model_step_days else errors[1:].max()
-    return bool(errors[0] <= _MAX_CHANCE_ERROR and of_days * rate <= _MAX_DAY_ERROR)
+    return bool(errors[0] <= _MAX_PROBABILITY_ERROR and of_days * rate <= _MAX_DAY_ERROR)
 
 
 def _solved(
@@ -68,14 +68,16 @@ class _Branching:
     def on_the_whole(self, block: NDArray[np.int64]) -> Curves:
         return self._curves(block, self._equation)
 
-    def _on_a_part(self, routes: Routes, allowed: float, vicinity: Vicinity | None, block: NDArray[np.int64]) -> Curves:
+    def _on_a_part(
+        self, routes: ImportRoutes, allowed: float, vicinity: Vicinity | None, block: NDArray[np.int64]
+    ) -> Curves:
         whole = self._equation
         part = routes.subnetwork(block, vicinity.places if vicinity else block[:0], allowed)
         return (
             self._curves(block, whole.on(whole.coefficients.on(part)), vicinity) if part else self.on_the_whole(block)
         )
 
-    def shortcuts(self, routes: Routes) -> Iterator[_Solver]:
+    def shortcuts(self, routes: ImportRoutes) -> Iterator[_Solver]:
         """The quickest first."""
         if vicinity := vicinity_of(self._equation, routes, self._first_cases):
             yield from (partial(self._on_a_part, routes, allowed, vicinity) for allowed in _LEFT_OUT_WITH)
@@ -83,7 +85,7 @@ class _Branching:
 
 
 def _by_a_shortcut(
-    branching: _Branching, routes: Routes, setting: Setting, targets: NDArray[np.int64], threads: int
+    branching: _Branching, routes: ImportRoutes, setting: Setting, targets: NDArray[np.int64], threads: int
 ) -> Curves:
     """A sample is solved on the whole network, and the others by the first shortcut that gives the sample's curves."""
     ordered = targets[routes.in_order(targets)]
@@ -105,11 +107,11 @@ def _by_a_shortcut(
 def branching_curves(
     setting: Setting, first_cases: NDArray[np.int64], targets: NDArray[np.int64], span: int, stride: int, threads: int
 ) -> list[NDArray[np.float32]]:
-    """For each target, its chance of being reached by each step, up to `span` or until that has settled."""
+    """For each target, its probability of being reached by each step, up to `span` or until that has settled."""
     branching, network = _Branching(setting, first_cases, span, stride), setting.network
     curves: Curves = {}
     if len(targets) >= _FEW_BLOCKS * BLOCK and len(network) >= _SMALL_NETWORK and has_known_routes(setting):
-        curves = _by_a_shortcut(branching, Routes(setting, first_cases), setting, targets, threads)
+        curves = _by_a_shortcut(branching, ImportRoutes(setting, first_cases), setting, targets, threads)
     # A block runs until its last target has settled, so those with few visitors go together.
     left = targets[~np.isin(targets, [*curves])]
     left = left[np.argsort((network.inflow + network.commuting.inflow)[left], kind="stable")]

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, diags_array, eye_array, kron
 
+from epireach.arrival_forecast.backward.kernels import Contacts, Meetings, Stages
+from epireach.arrival_forecast.backward.sparse import Moves, sparse
+from epireach.arrival_forecast.intervals import Interval
+from epireach.arrival_forecast.setting import ContinuousSetting, Setting
 from epireach.compiling import kernel
 from epireach.engines.metapopulation.inputs import each_place, entrance
-from epireach.arrival_forecast.backward.kernels import Contacts, Meetings, Stages
-from epireach.arrival_forecast.setting import ContinuousSetting, Setting
-from epireach.arrival_forecast.backward.sparse import Moves, sparse
-from epireach.arrival_forecast.intervals import Spell
 
 _SLOW_TRAVEL = 0.1  # the most that travel's leading eigenvalue times a leap may be, if travel is to be extrapolated
 
@@ -75,7 +75,7 @@ def _lumped(
 class Coefficients(NamedTuple):
     stages: Stages
     phases: dict[int, PhaseArrays]  # by id
-    contacts: dict[int, Contacts]  # by a spell's id
+    contacts: dict[int, Contacts]  # by an interval's id
     block: NDArray[np.int64]  # of each place, within a stage; −1 if it has none
     size: int  # blocks in a stage
     in_steps: bool
@@ -165,26 +165,26 @@ def _stages(setting: Setting) -> Stages:
     )
 
 
-def _of_phase(setting: Setting, spell: Spell, order: NDArray[np.int64]) -> tuple[PhaseArrays, Contacts]:
+def _of_phase(setting: Setting, interval: Interval, order: NDArray[np.int64]) -> tuple[PhaseArrays, Contacts]:
     """The contacts are those with everybody susceptible."""
     network, groups, block = setting.network, setting.model.group_count, np.argsort(order)
-    (shares, present), mixing = setting.whereabouts(spell), setting.mixing(spell)
+    (shares, present), mixing = setting.whereabouts(interval), setting.mixing(interval)
     workplaces, residents = (sparse(matrix[order], block) for matrix in (shares, shares.T.tocsr()))
     commute = setting.commutes[:groups], network.residents.commute
     meetings = Meetings(workplaces, residents, *(own[: groups * setting.has_commuters].copy() for own in commute))
     people = network.population if setting.has_commuters else np.ones(len(order))
     numbers = (
-        (spell.contact / present if setting.has_commuters else spell.contact)[order],
+        (interval.contact / present if setting.has_commuters else interval.contact)[order],
         each_place(network, setting.conditions.amplitude)[order],
         people[None, order],
         mixing.T[None] if mixing.ndim == 2 else mixing.T[order],
     )
-    moves, is_slow = setting.moves(spell), False
+    moves, is_slow = setting.moves(interval), False
     leaving = -moves.diagonal()
     if isinstance(setting, ContinuousSetting):
         moves = moves + diags_array(leaving)
         is_slow = not setting.has_commuters and _leading_rate(moves) * setting.leap <= _SLOW_TRAVEL
-    flows = sparse(setting.links(setting.link_probability(spell)))
+    flows = sparse(setting.links(setting.link_probability(interval)))
     arrays = PhaseArrays(sparse(moves[order], block), meetings, leaving[order].astype(np.float32), is_slow, flows)
     return arrays, Contacts(*(np.ascontiguousarray(own, np.float32) for own in numbers))
 
@@ -193,10 +193,10 @@ def coefficients(setting: Setting) -> Coefficients:
     # In the order of their degrees, the processor foresees the length of each place's loop.
     order = np.argsort(np.bincount(setting.network.origin, minlength=len(setting.network)), kind="stable")
     phases, of_all, contacts = {}, {}, {}
-    for spell in setting.spells:
-        if (key := id(spell.phase)) not in phases:
-            phases[key], of_all[key] = _of_phase(setting, spell, order)
-        susceptible = np.ascontiguousarray(of_all[key].susceptible * spell.susceptible[:, order], np.float32)
-        contacts[id(spell)] = of_all[key]._replace(susceptible=susceptible)
+    for interval in setting.intervals:
+        if (key := id(interval.phase)) not in phases:
+            phases[key], of_all[key] = _of_phase(setting, interval, order)
+        susceptible = np.ascontiguousarray(of_all[key].susceptible * interval.susceptible[:, order], np.float32)
+        contacts[id(interval)] = of_all[key]._replace(susceptible=susceptible)
     in_steps = bool(setting.model_step_days)
     return Coefficients(_stages(setting), phases, contacts, np.argsort(order), len(order), in_steps)

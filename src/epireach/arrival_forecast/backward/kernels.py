@@ -1,6 +1,6 @@
 """The backward equation, in steps and in continuous time.
 
-r[c, i] is the chance that one person in stage c and place i, or anybody infected through them, reaches a target
+r[c, i] is the probability that one person in stage c and place i, or anybody infected through them, reaches a target
 within the horizon; r = 1 in the target. With v = r averaged over where the person travels, one more step gives
 
     1 − r[c, i] = exp(−β_c τ v[new, i]) × (1 − Σ_d P(c → d) v[d, i]).
@@ -19,15 +19,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.compiling import inline, inner, lean_kernel
 from epireach.arrival_forecast.backward.blocks import BLOCK, Block, filled, lesser, load, store, zero_below
 from epireach.arrival_forecast.backward.sparse import Moves, times
+from epireach.compiling import inline, inner, lean_kernel
 from epireach.vectors import square_root
 
 _NEGLIGIBLE = 1e-25
 _TILE = 32  # places whose numbers are worked on together, so that they stay in the first cache
 HISTORY = 5  # the rate of travel, and its first four backward differences
-# Of the differences, for each part of a leap: what they add to the rate at that part's chances.
+# Of the differences, for each part of a leap: what they add to the rate at that part's probabilities.
 _EXTRAPOLATION = np.array(
     [[1 / 2, 5 / 12, 3 / 8, 49 / 144], [1 / 3, 1 / 4, 7 / 36, 23 / 144], [1 / 4, 1 / 8, 1 / 12, 1 / 16]], np.float32
 )
@@ -70,7 +70,7 @@ class Meetings(NamedTuple):
 
 
 class Watched(NamedTuple):
-    """Cases whose chances are recorded."""
+    """Cases whose probabilities are recorded."""
 
     place: NDArray[np.int64]
     shares: NDArray[np.float32]  # [case, stage]
@@ -91,8 +91,8 @@ def _rate(contacts: Contacts, place: int, season: np.float32) -> np.float32:
 
 
 @inline
-def _bounded(chance: Block) -> Block:
-    return zero_below(lesser(chance, 1), _NEGLIGIBLE)
+def _bounded(probability: Block) -> Block:
+    return zero_below(lesser(probability, 1), _NEGLIGIBLE)
 
 
 @inline
@@ -106,7 +106,7 @@ def _meet(
     stop: int,
     met: NDArray[np.float32],
 ) -> None:
-    """From the chances `values`, the rate of infections that succeed, as [group, place]: in `met[0]` of a case who is
+    """From the `values`, the rate of infections that succeed, as [group, place]: in `met[0]` of a case who is
     in the place, and in `met[1]` of a resident who commutes. Among commuters it takes all places at once.
     """
     (groups, places), by_place, by_home = contacts.susceptible.shape, met[0], met[1]
@@ -129,13 +129,14 @@ def _meet(
             times(meetings.residents, by_home[row * BLOCK :], by_place)
             for place in range(places):
                 store(by_home, row + place, load(by_place, place))
-    for group in range(0 if is_simple else groups):
-        for place in range(first, stop):
-            mixing, total = contacts.mixing[min(place, len(contacts.mixing) - 1), group], filled(0)
-            for other in range(groups):
-                total = total + mixing[other] * load(by_home, other * places + place)
-            total = _rate(contacts, place, season) * total
-            store(by_place, group * places + place, zero_below(total, _NEGLIGIBLE))
+    if not is_simple:
+        for group in range(groups):
+            for place in range(first, stop):
+                mixing, total = contacts.mixing[min(place, len(contacts.mixing) - 1), group], filled(0)
+                for other in range(groups):
+                    total = total + mixing[other] * load(by_home, other * places + place)
+                total = _rate(contacts, place, season) * total
+                store(by_place, group * places + place, zero_below(total, _NEGLIGIBLE))
     for group in range(meetings.cases_commute.size):
         if meetings.cases_commute[group]:
             times(meetings.workplaces, by_place[group * places * BLOCK :], by_home[group * places * BLOCK :])
@@ -244,7 +245,7 @@ def step_back(
 ) -> None:
     """Lengthen the horizon of `reach` by a step for each of `seasons`.
 
-    `targets` are the cells that stay at 1. After each step, `record` takes the chances of the `watched`.
+    `targets` are the cells that stay at 1. After each step, `record` takes the probabilities of the `watched`.
     """
     places, now, then, moved = contacts.rate.size, reach, spares[0], spares[1]
     tile = places if meetings.cases_commute.size else _TILE
@@ -268,8 +269,9 @@ def step_back(
             then[cell] = 1
         _record(watched, then, step, record)
         now, then = then, now
-    for block in range(reach.size // BLOCK if seasons.size % 2 else 0):
-        store(reach, block, load(now, block))
+    if seasons.size % 2:
+        for block in range(reach.size // BLOCK):
+            store(reach, block, load(now, block))
 
 
 @inline
@@ -341,7 +343,7 @@ def flow_back(
 ) -> None:
     """As `step_back`, by each leap in turn, with r + h f(r + h/2 f(r + h/3 f(r + h/4 f(r)))).
 
-    That Runge-Kutta method needs little memory. It is of fourth order while chances are small and grow over many
+    That Runge-Kutta method needs little memory. It is of fourth order while probabilities are small and grow over many
     e-folding times, and of second order in the few in which they level off. Most of its work is in the links. So in
     a smooth leap only the first part goes over them, and the others extrapolate that, as in Adams-Bashforth's method.
     """
@@ -354,38 +356,40 @@ def flow_back(
         if is_pair:
             length = np.float32(leaps.lengths[step])
             _smooth_leap_of_pair(stages.pair, moves, contacts, seasons[step], leaps, length, start, end)
-        for turn in range(0 if is_pair else 4 * tiles):
-            # In a smooth leap no place needs another's parts, so each tile takes its four at once.
-            number, done = (turn // 4, turn % 4) if is_smooth else (turn % tiles, turn // tiles)
-            first, stop, part = number * tile, min((number + 1) * tile, places), 4 - done
-            now, then = start if part == 4 else spare if part % 2 else end, end if part % 2 else spare
-            length = np.float32(leaps.lengths[step] / part)
-            if part == 4 or not is_smooth:
-                _travel(stages, moves, now, first, stop, moved)
-            _meet(stages, meetings, contacts, seasons[step], now, first, stop, met)
-            for stage in range(stages.weights.size):
-                weight, infections, row = stages.weights[stage], _met_row(stages, stage, places), stage * places
-                changes, travels = _changes(stages, stage), stages.travels[stage]
-                if travels and part == 4 and leaps.history.size:
-                    for block in range(row + first, row + stop):
-                        _remember(leaps.history, block, load(moved, block))
-                elif travels and is_smooth:
-                    for block in range(row + first, row + stop):
-                        store(moved, block, _extrapolated(leaps.history, block, part))
-                for place in range(first, stop):
-                    own, slope = load(now, row + place), filled(0)
-                    if travels:
-                        slope = load(moved, row + place) - leaps.leaving[np.uint64(place)] * own
-                    if weight:
-                        slope = slope + weight * load(met, infections + place) * (1 - own)
-                    slope = _after_changes(stages, stage, changes, now, place, slope)
-                    store(then, row + place, _bounded(load(start, row + place) + length * slope))
-            if number == tiles - 1 and not is_smooth:
-                for cell in targets:
-                    then[cell] = 1
+        if not is_pair:
+            for turn in range(4 * tiles):
+                # In a smooth leap no place needs another's parts, so each tile takes its four at once.
+                number, done = (turn // 4, turn % 4) if is_smooth else (turn % tiles, turn // tiles)
+                first, stop, part = number * tile, min((number + 1) * tile, places), 4 - done
+                now, then = start if part == 4 else spare if part % 2 else end, end if part % 2 else spare
+                length = np.float32(leaps.lengths[step] / part)
+                if part == 4 or not is_smooth:
+                    _travel(stages, moves, now, first, stop, moved)
+                _meet(stages, meetings, contacts, seasons[step], now, first, stop, met)
+                for stage in range(stages.weights.size):
+                    weight, infections, row = stages.weights[stage], _met_row(stages, stage, places), stage * places
+                    changes, travels = _changes(stages, stage), stages.travels[stage]
+                    if travels and part == 4 and leaps.history.size:
+                        for block in range(row + first, row + stop):
+                            _remember(leaps.history, block, load(moved, block))
+                    elif travels and is_smooth:
+                        for block in range(row + first, row + stop):
+                            store(moved, block, _extrapolated(leaps.history, block, part))
+                    for place in range(first, stop):
+                        own, slope = load(now, row + place), filled(0)
+                        if travels:
+                            slope = load(moved, row + place) - leaps.leaving[np.uint64(place)] * own
+                        if weight:
+                            slope = slope + weight * load(met, infections + place) * (1 - own)
+                        slope = _after_changes(stages, stage, changes, now, place, slope)
+                        store(then, row + place, _bounded(load(start, row + place) + length * slope))
+                if number == tiles - 1 and not is_smooth:
+                    for cell in targets:
+                        then[cell] = 1
         for cell in targets:
             end[cell] = 1
         _record(watched, end, step, record)
         start, end = end, start
-    for block in range(reach.size // BLOCK if leaps.lengths.size % 2 else 0):
-        store(reach, block, load(start, block))
+    if leaps.lengths.size % 2:
+        for block in range(reach.size // BLOCK):
+            store(reach, block, load(start, block))

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array, diags_array
 
-from epireach.compiling import inner, kernel, lean_kernel
 from epireach.arrival_forecast.backward.blocks import BLOCK, filled, greatest, load, store, zero_below
 from epireach.arrival_forecast.backward.coefficients import Subnetwork
-from epireach.arrival_forecast.setting import Setting
 from epireach.arrival_forecast.backward.sparse import Moves, row_times, sparse
+from epireach.arrival_forecast.setting import Setting
+from epireach.compiling import inner, kernel, lean_kernel
 from epireach.theory.outbreak import growth_rate
 from epireach.vectors import aligned_zeros, where
 
@@ -114,8 +114,8 @@ def _through_the_rest(links: Moves, part: Subnetwork, sums: NDArray[np.float32])
 
 def _travel_patterns(setting: Setting) -> list[NDArray[np.float64]]:
     """Each link's highest rate, then its rate in each phase that differs."""
-    spells = {id(spell.phase): spell for spell in setting.spells}.values()
-    rates = {own.tobytes(): own for own in map(setting.link_probability, spells)}
+    intervals = {id(interval.phase): interval for interval in setting.intervals}.values()
+    rates = {own.tobytes(): own for own in map(setting.link_probability, intervals)}
     highest = np.max([*rates.values()], axis=0)
     return [*({highest.tobytes(): highest} | rates).values()]
 
@@ -124,11 +124,11 @@ def has_known_routes(setting: Setting) -> bool:
     """Where some places are faster than others, routes go out of their way through them. Commuters take no route."""
     if setting.has_commuters or np.ptp(setting.conditions.amplitude) > _ALIKE:
         return False
-    are_alike = all(np.ptp(own) <= _ALIKE * own.max() for own in map(setting.relative_r, setting.spells))
+    are_alike = all(np.ptp(own) <= _ALIKE * own.max() for own in map(setting.relative_r, setting.intervals))
     return are_alike and len(_travel_patterns(setting)) <= _MOST_PATTERNS
 
 
-class Routes:
+class ImportRoutes:
     """From the places of first cases and imports. Threads may share it."""
 
     def __init__(self, setting: Setting, first_cases: NDArray[np.int64]) -> None:

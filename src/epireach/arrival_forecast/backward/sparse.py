@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from epireach.compiling import inline, inner
 from epireach.arrival_forecast.backward.blocks import Block, filled, load, store
+from epireach.compiling import inline, inner
 
 
 class Moves(NamedTuple):

@@ -10,21 +10,21 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from epireach.arrival_forecast.backward.blocks import BLOCK
 from epireach.arrival_forecast.backward.equation import BackwardEquation, Pass, Target, Trace, first_hazards, joined
 from epireach.arrival_forecast.backward.kernels import Watched
-from epireach.arrival_forecast.backward.blocks import BLOCK
-from epireach.arrival_forecast.backward.routes import Routes
+from epireach.arrival_forecast.backward.routes import ImportRoutes
 from epireach.arrival_forecast.setting import ContinuousSetting
 from epireach.theory.outbreak import growth_rate, major_outbreak_probability
 
-_RISEN = 0.3  # of the chance of take-off
-_BEHIND = 0.003  # the share of early cases who may be where the chance has not yet risen
+_RISEN = 0.3  # of the probability of take-off
+_BEHIND = 0.003  # the share of early cases who may be where the probability has not yet risen
 _LEFT_OUT = 0.0005, 0.003  # early journeys; the second if the first leaves too many places
-# Of journeys before the last spell, the share that is taken to matter to one target: from an origin, and onwards.
+# Of journeys before the last interval, the share that is taken to matter to one target: from an origin, and onwards.
 _FIRST_TOWARDS, _LATER_TOWARDS = 0.5, 0.05
 _MOST_PLACES = 0.15  # of the network's; more save little
-_MARGIN = 100  # times the journeys that are left out, which a target's chance must be
-_CAUTION = 0.8  # of the time that steady growth would take: chances rise faster, as ever longer routes come in
+_MARGIN = 100  # times the journeys that are left out, which a target's probability must be
+_CAUTION = 0.8  # of the time that steady growth would take: probabilities rise faster, as ever longer routes come in
 _SHORTEST, _LONGEST = 1, 12  # e-folding times between two looks at a pass
 
 
@@ -41,7 +41,9 @@ def _cubic(ages: NDArray[np.float64], values: NDArray[np.float32], chosen: NDArr
 class Vicinity:
     """It lacks links on which `allowed` early journeys are expected in all. Threads may share it."""
 
-    def __init__(self, whole: BackwardEquation, routes: Routes, first_cases: NDArray[np.int64], allowed: float) -> None:
+    def __init__(
+        self, whole: BackwardEquation, routes: ImportRoutes, first_cases: NDArray[np.int64], allowed: float
+    ) -> None:
         setting, network = whole.setting, whole.setting.network
         self._whole, self._first_cases, self._allowed = whole, first_cases, allowed
         self._take_off = major_outbreak_probability(setting.last_model, setting.model_step_days)
@@ -69,26 +71,26 @@ class Vicinity:
         return way.reach.reshape(-1, equation.coefficients.size, BLOCK)[:, equation.coefficients.block[self.places]]
 
     def _watched(self, equation: BackwardEquation) -> Watched:
-        """The first cases, or if there are days before the last spell, one in each stage and place."""
+        """The first cases, or if there are days before the last interval, one in each stage and place."""
         setting, origins = equation.setting, np.flatnonzero(self._first_cases)
         if not setting.steady_from:
-            return equation.watched(setting.spells[0], origins, origins[:0])
+            return equation.watched(setting.intervals[0], origins, origins[:0])
         stages = len(setting.model.infected)
         shares = np.repeat(np.eye(stages, dtype=np.float32), len(self.places), axis=0)
         return Watched(np.tile(equation.coefficients.block[self.places], stages), shares)
 
-    def _e_folds_to_rise(self, chances: NDArray[np.float32]) -> float:
-        """Roughly, for [place, target] `chances`; 0 once they have. A place with no way to the target is left out."""
-        visits = self._visits[:, None] * (chances > 0)
-        total, is_behind = visits.sum(axis=0), chances < _RISEN * self._take_off
+    def _e_folds_to_rise(self, probabilities: NDArray[np.float32]) -> float:
+        """Roughly, for [place, target] `probabilities`; 0 once they have. It skips places with no way to the target."""
+        visits = self._visits[:, None] * (probabilities > 0)
+        total, is_behind = visits.sum(axis=0), probabilities < _RISEN * self._take_off
         if ((visits * is_behind).sum(axis=0) < _BEHIND * total).all():
             return 0.0
-        least = ((visits * chances).sum(axis=0) / np.maximum(total, 1e-300)).min()
+        least = ((visits * probabilities).sum(axis=0) / np.maximum(total, 1e-300)).min()
         return max(_CAUTION * math.log(_RISEN * self._take_off / max(least, 1e-30)), _SHORTEST)
 
     def _steady(self, equation: BackwardEquation, targets: Sequence[Target], steps: float) -> Trace:
-        """Through the last spell: on the `equation`'s network until the chances have risen, and then on this one."""
-        way, watched, last = equation.start(targets), self._watched(equation), equation.setting.spells[-1]
+        """Through the last interval: on the `equation`'s network until the probabilities have risen, then on this."""
+        way, watched, last = equation.start(targets), self._watched(equation), equation.setting.intervals[-1]
         traces = [(np.zeros(1), equation.seen(way.reach, watched)[None])]
         age, e_folds, is_near = 0.0, _LONGEST / 2, False
         while age < steps:
@@ -112,16 +114,16 @@ class Vicinity:
         return joined(traces)
 
     def _back_to_start(self, targets: Sequence[Target], age: float, states: NDArray[np.float32]) -> NDArray[np.float32]:
-        """[horizon, origin, target], from [horizon, stage × place, target] when the last spell begins.
+        """[horizon, origin, target], from [horizon, stage × place, target] when the last interval begins.
 
         Each horizon has a copy of the network, so one pass takes them all.
         """
         equation, origins = self._equation(len(states)), np.flatnonzero(self._first_cases)
         setting, way = equation.setting, equation.start(targets)
         way.restart(states.reshape(len(states), -1, len(self.places), BLOCK).swapaxes(0, 1).ravel())
-        nobody, first = (equation.watched(setting.spells[0], own, origins[:0]) for own in (origins[:0], origins))
-        for spell, length in reversed([*setting.spells_until(setting.steady_from)]):
-            equation.advance(spell, way, age, length, nobody)
+        nobody, first = (equation.watched(setting.intervals[0], own, origins[:0]) for own in (origins[:0], origins))
+        for interval, length in reversed([*setting.intervals_until(setting.steady_from)]):
+            equation.advance(interval, way, age, length, nobody)
         ends = way.reach.reshape(-1, len(states), len(self.places), BLOCK)[:, :, first.place]
         return np.einsum("cs,shct->hct", first.shares, ends)
 
@@ -130,11 +132,11 @@ class Vicinity:
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """As `equation.hazards`. Its network must have all these places."""
         start, cases = equation.setting.steady_from, self._first_cases[self._first_cases > 0]
-        ages, chances = self._steady(equation, targets, steps - start)
+        ages, probabilities = self._steady(equation, targets, steps - start)
         if not start:
-            return ages, first_hazards(chances[..., : len(targets)], cases)
+            return ages, first_hazards(probabilities[..., : len(targets)], cases)
         chosen = np.append(np.arange(stride, ages[-1] - 1e-6, stride), ages[-1])
-        ends = self._back_to_start(targets, chosen[0], _cubic(ages, chances, chosen))
+        ends = self._back_to_start(targets, chosen[0], _cubic(ages, probabilities, chosen))
         later = first_hazards(ends[..., : len(targets)], cases)
         if later[-1].min() < _MARGIN * self._allowed:
             return equation.hazards(targets, self._first_cases, steps, stride)
@@ -144,7 +146,7 @@ class Vicinity:
         return np.append(horizons, start + chosen), np.vstack([early, later])
 
 
-def vicinity_of(whole: BackwardEquation, routes: Routes, first_cases: NDArray[np.int64]) -> Vicinity | None:
+def vicinity_of(whole: BackwardEquation, routes: ImportRoutes, first_cases: NDArray[np.int64]) -> Vicinity | None:
     """There is one if all cases come at the start, the outbreak grows in the end, and it begins in few places."""
     setting = whole.setting
     if setting.steady_from >= setting.steps or len(setting.outside.time) or setting.steady_growth:

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from scipy.sparse import diags_array
 
 from epireach.arrival_forecast.forward.kernels import Local, arrivals, arriving, flow
+from epireach.arrival_forecast.intervals import Interval, compartment_rates
 from epireach.arrival_forecast.setting import Setting
-from epireach.arrival_forecast.intervals import Spell, compartment_rates
 
 Counts = NDArray[np.float64]
 
@@ -41,20 +41,20 @@ class Dynamics:
         self._entering = setting.entering(model.infected_into)
         self._weights = setting.stage_weights * np.eye(self._groups)[:, model.group_of[self.infected]]  # [group, stage]
 
-    def begin(self, spell: Spell) -> None:
+    def begin(self, interval: Interval) -> None:
         """Of a new phase."""
-        self._spell, links = spell, self._setting.moves(spell).T.tocsr()
+        self._interval, links = interval, self._setting.moves(interval).T.tocsr()
         self._staying = links.diagonal()
         links.setdiag(0)
         self._arriving = arriving(links)
-        self._shares, self._present = self._setting.whereabouts(spell)
+        self._shares, self._present = self._setting.whereabouts(interval)
         self._at_home, self._visitors = self._shares.diagonal(), self._shares.T.tocsr()
         self._both_away = (self._shares - diags_array(self._at_home)).power(2)
         self.set_season(1.0)
         self.commuter_rates = self._commuter_rates()
 
     def set_season(self, factor: Counts | float) -> None:
-        self._contact = self._spell.contact * factor
+        self._contact = self._interval.contact * factor
         self._each = self._contact / self._present
         self._each_away = self._both_away @ self._each
 
@@ -77,15 +77,15 @@ class Dynamics:
 
     def _infections(self, cases: Counts, damping: Counts) -> tuple[Counts, Counts | float]:
         """[group, place]: of the residents if all were susceptible and in it, and those that come from elsewhere."""
-        setting, spell = self._setting, self._spell
+        setting, interval = self._setting, self._interval
         if not setting.has_commuters:
-            return self._contact * damping * setting.mixed(spell, self._weights @ cases), 0.0
+            return self._contact * damping * setting.mixed(interval, self._weights @ cases), 0.0
         commutes, goes_out = setting.commutes[self.infected], setting.commutes[: self._groups, None]
         moving, staying = (damping * ((self._weights * (commutes == side)) @ cases) for side in (True, False))
-        there = self._each * setting.mixed(spell, (self._visitors @ moving.T).T + staying)
-        own = self._each * setting.mixed(spell, self._at_home * moving + staying)
+        there = self._each * setting.mixed(interval, (self._visitors @ moving.T).T + staying)
+        own = self._each * setting.mixed(interval, self._at_home * moving + staying)
         force = np.where(goes_out, (self._shares @ there.T).T, there)
-        own = np.where(goes_out, self._at_home * own + self._each_away * setting.mixed(spell, moving), own)
+        own = np.where(goes_out, self._at_home * own + self._each_away * setting.mixed(interval, moving), own)
         return force * setting.network.population, np.maximum(force - own, 0.0) * setting.network.population
 
     def _step(self, counts: Counts, cases: Counts, outside: Counts, length: float) -> Step:

@@ -77,8 +77,9 @@ def arrivals(links: Arriving, counts: Array) -> Array:
 
 @inner
 def _add(total: Array, factor: float, values: Array) -> None:
-    for place in range(total.size if factor else 0):
-        total[place] += factor * values[place]
+    if factor:
+        for place in range(total.size):
+            total[place] += factor * values[place]
 
 
 @kernel

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.arrival_forecast.forward.expected_counts import dynamics_of
-from epireach.arrival_forecast.setting import Setting
 from epireach.arrival_forecast.intervals import pieces
+from epireach.arrival_forecast.setting import Setting
 from epireach.theory.outbreak import reproduction_number
 
 # In lasting lineages. Under imports that grow exponentially to a total of e^L, the geometric mean of a place's
@@ -19,7 +19,7 @@ _NOBODY = 1e-12  # infected people in all
 _CEILING = 1e30  # unchecked growth would overflow, and long before this a place has been reached
 
 
-class Imports(NamedTuple):
+class ExpectedImports(NamedTuple):
     """Cumulative, as [step, place]."""
 
     unlimited: NDArray[np.float32]  # if susceptibles never ran short
@@ -35,7 +35,7 @@ class Imports(NamedTuple):
 
 def expected_imports(
     setting: Setting, first_cases: NDArray[np.int64], steps: int, places: NDArray[np.int64]
-) -> Imports:
+) -> ExpectedImports:
     """Step the counts of a typical outbreak forwards, for as long as they matter to `places`.
 
     Plain expectations are led by rare early exports, and so would meet saturation far too late. Here, as in Brunet
@@ -66,18 +66,18 @@ def expected_imports(
     awaited = places[first_cases[places] == 0]
     is_saturated, phase, unvaccinated = np.zeros(len(network), bool), None, np.ones((1, 1))
     done, is_over = 0, False
-    for spell, length in setting.spells_until(steps):
-        if spell.phase is not phase:
-            phase = spell.phase
-            dynamics.begin(spell)
-        vaccinated = counts[:groups] * (1 - spell.unvaccinated / np.maximum(unvaccinated, 1e-300))
+    for interval, length in setting.intervals_until(steps):
+        if interval.phase is not phase:
+            phase = interval.phase
+            dynamics.begin(interval)
+        vaccinated = counts[:groups] * (1 - interval.unvaccinated / np.maximum(unvaccinated, 1e-300))
         counts[:groups] -= vaccinated
         counts[-groups:] += vaccinated
-        unvaccinated, susceptible = spell.unvaccinated, spell.susceptible
-        local_r, least = min(r0, 1e300) * setting.relative_r(spell), (1 - saturated_at) * (worth @ susceptible)
+        unvaccinated, susceptible = interval.unvaccinated, interval.susceptible
+        local_r, least = min(r0, 1e300) * setting.relative_r(interval), (1 - saturated_at) * (worth @ susceptible)
         stalled = 1 / np.maximum(local_r, 1)  # where R is above 1, the factor that would make it 1
         exposure = np.zeros((2, 2, len(network)))  # the Step's two times, each early and late
-        for start, stop in pieces(spell.start, spell.start + length):
+        for start, stop in pieces(interval.start, interval.start + length):
             step, part = math.floor(start), stop - start
             if limited[done, awaited].min(initial=np.inf) > _CERTAIN:
                 break
@@ -97,7 +97,7 @@ def expected_imports(
             enough = np.where(is_source, 0, cutoff)
             cases, lineages = counts[infected].sum(axis=0), branching.sum(axis=0)
             is_over = cases.sum() < _NOBODY and start >= outside.last
-            if is_over and spell is setting.spells[-1] and not _NOBODY < lineages.max() < _CEILING / steps:
+            if is_over and interval is setting.intervals[-1] and not _NOBODY < lineages.max() < _CEILING / steps:
                 break
             is_saturated |= worth @ counts[:groups] < least * np.maximum(counts.sum(axis=0), 1.0)
             counts, imports, *times = dynamics.limited(
@@ -112,8 +112,8 @@ def expected_imports(
             unlimited[step + 1], done = unlimited[done] + imports, step + 1
             np.minimum(branching, _CEILING / steps, out=branching)
         for total, (travelling, infectious) in zip((early, late), exposure.swapaxes(0, 1), strict=True):
-            total[: len(network.origin)] += setting.link_probability(spell) * travelling[network.origin]
+            total[: len(network.origin)] += setting.link_probability(interval) * travelling[network.origin]
             total[len(network.origin) :] += dynamics.commuter_rates * infectious[origin[len(network.origin) :]]
     unlimited[done:], limited[done:] = unlimited[done], limited[done]
     are_over = is_over | (limited[-1] > _CERTAIN)
-    return Imports(unlimited, limited, origin, destination, early, late, are_over, np.flatnonzero(is_source))
+    return ExpectedImports(unlimited, limited, origin, destination, early, late, are_over, np.flatnonzero(is_source))

@@ -6,18 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
-from epireach.compiling import kernel
-from epireach.arrival_forecast.forward.mean_field import Imports
+from epireach.arrival_forecast.forward.mean_field import ExpectedImports
 from epireach.arrival_forecast.setting import Setting
+from epireach.compiling import kernel
 from epireach.theory.outbreak import reproduction_number
 
 _GUMBEL = [-np.log(-np.log((i + 0.5) / 16)) for i in range(16)]
 _DELAYS = (np.array(_GUMBEL) - fmean(_GUMBEL)) / pstdev(_GUMBEL)
-MAX_STRAIN = 0.25  # in e-folding times
+MAX_SATURATION_ERROR = 0.25  # in e-folding times
 _SOURCES = 32  # the most whose chains are followed one by one
 _SURE = 4  # lasting lineages that are expected of a source, from which it hardly ever fails
-_DEAD_END = 5  # the strain of a source whose outbreak does not come: a twentieth of all lineages may be such
-_FAR_APART, _MUCH_LOST = 5, 0.2  # e-folding times between cases from outside; the share of a chance
+_DEAD_END = 5  # the saturation error of a source whose outbreak does not come: a twentieth of all lineages may be such
+_FAR_APART, _MUCH_LOST = 5, 0.2  # e-folding times between cases from outside; the share of a probability
 
 
 @kernel
@@ -49,10 +49,10 @@ def _delayed(cumulative: NDArray[np.float64], delays: NDArray[np.float64]) -> ND
 def with_saturation(
     reached: NDArray[np.float64], unlimited: NDArray[np.float64], limited: NDArray[np.float64]
 ) -> NDArray[np.float64]:
-    """Correct one place's chance of being reached by each step, given its expected imports.
+    """Correct one place's probability of being reached by each step, given its expected imports.
 
     Arrival is the wait for a first import, plus a random delay of the whole epidemic upstream. The delay has the
-    mean and variance that the branching process has beyond the wait, and is taken to be Gumbel. The chance is
+    mean and variance that the branching process has beyond the wait, and is taken to be Gumbel. The probability is
     scaled by what limited imports do to that sum, so nothing changes where susceptibles do not run short.
     """
     without, within = -np.expm1(-unlimited), -np.expm1(-limited)
@@ -69,7 +69,7 @@ def with_saturation(
 
 
 def _too_small_near_threshold(setting: Setting) -> NDArray[np.bool_]:
-    """Near R0 = 1, chance alone makes clusters of about 1/(R0 − 1)² cases, which expected counts do not show."""
+    """Near R0 = 1, probability alone makes clusters of about 1/(R0 − 1)² cases, which expected counts do not show."""
     r0 = reproduction_number(setting.model)
     generations = setting.steps * setting.step_days * setting.model.transmission_rate / max(r0, 1e-9)
     cluster = np.minimum(np.clip(np.abs(setting.local_r - 1), 1e-9, 1e9) ** -2, generations**2)
@@ -89,13 +89,13 @@ def _doubtful_sources(setting: Setting, first_cases: NDArray[np.int64]) -> tuple
 def has_distorted_waves(
     setting: Setting, first_cases: NDArray[np.int64], kept: NDArray[np.float64]
 ) -> NDArray[np.bool_]:
-    """`with_saturation` takes the outbreak for one wave. `kept` is the share of each chance that it leaves."""
+    """`with_saturation` takes the outbreak for one wave. `kept` is the share of each probability that it leaves."""
     times = [*setting.outside.time[setting.outside.cases > 0], *[0.0] * bool(first_cases.any())]
     gap = np.diff(np.sort(times)).max(initial=0) * setting.step_days
     return (kept < 1 - _MUCH_LOST) & (gap * setting.growth_rate > _FAR_APART)
 
 
-def strain(setting: Setting, imports: Imports, first_cases: NDArray[np.int64]) -> NDArray[np.float64]:
+def saturation_error(setting: Setting, imports: ExpectedImports, first_cases: NDArray[np.int64]) -> NDArray[np.float64]:
     """For each place, roughly the e-folding times by which saturation delays the places that feed it.
 
     A link that seeds n outbreaks before its origin is saturated loses about 1/n, and losses add up along the best

@@ -16,7 +16,7 @@ from epireach.engines.contact.kernel import (
     RECOVERED,
     SINCE,
     Arcs,
-    Course,
+    DiseaseCourse,
     scratch_for,
     simulate,
 )
@@ -31,11 +31,11 @@ class Ensemble(NamedTuple):
     times_reached: NDArray[np.int64]  # for each node, the realisations in which it was infected
 
 
-def course_of(disease: ContactDisease) -> Course:
+def course_of(disease: ContactDisease) -> DiseaseCourse:
     steps = np.array([stage.steps for stage in disease.stages], dtype=float)
     is_random = np.array([stage.geometric for stage in disease.stages], dtype=bool) & (steps > 1)
     is_sir = disease.immune_steps is None
-    return Course(
+    return DiseaseCourse(
         probabilities=np.array([stage.probability for stage in disease.stages], dtype=float),
         steps=np.where(is_random, 0, steps).astype(np.int64),
         hazards=-np.log1p(-np.where(is_random, 1 / steps, 0)),

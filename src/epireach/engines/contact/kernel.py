@@ -40,7 +40,7 @@ class Arcs(NamedTuple):
     shares: NDArray[np.int32]  # for the rule of shares: the arc's rank among its target's, and their number
 
 
-class Course(NamedTuple):
+class DiseaseCourse(NamedTuple):
     """The course of one infection."""
 
     probabilities: NDArray[np.float64]  # of each stage
@@ -74,7 +74,7 @@ def coins_key(key: np.uint64, clock: int) -> np.uint64:
 
 
 @inline
-def stage_length(course: Course, key: np.uint64, node: int, stage: int, step: int) -> int:
+def stage_length(course: DiseaseCourse, key: np.uint64, node: int, stage: int, step: int) -> int:
     if course.steps[stage]:
         return course.steps[stage]
     clock = stage if course.clock_is_age else step
@@ -109,7 +109,9 @@ def _aim(arcs: Arcs, scratch: Scratch, start: int, stop: int) -> int:
 
 
 @inner
-def _transmit_plainly(arcs: Arcs, course: Course, scratch: Scratch, key: np.uint64, step: int, count: int) -> int:
+def _transmit_plainly(
+    arcs: Arcs, course: DiseaseCourse, scratch: Scratch, key: np.uint64, step: int, count: int
+) -> int:
     """`_transmit` where arcs have no windows and no shares: LANES at a time, since a short loop's end is unforeseen."""
     infectious, hits, found = scratch.infectious, scratch.hits, 0
     since, coins = -1, coins_key(key, step)
@@ -135,7 +137,7 @@ def _transmit_plainly(arcs: Arcs, course: Course, scratch: Scratch, key: np.uint
 
 
 @inner
-def _transmit(arcs: Arcs, course: Course, scratch: Scratch, key: np.uint64, step: int, count: int) -> int:
+def _transmit(arcs: Arcs, course: DiseaseCourse, scratch: Scratch, key: np.uint64, step: int, count: int) -> int:
     """List the arcs that transmit, whatever their targets' state. A branch on a coin would cost more."""
     infectious, hits, found = scratch.infectious, scratch.hits, 0
     since, coins = -1, coins_key(key, step)
@@ -192,7 +194,7 @@ def _next_event(arcs: Arcs, scratch: Scratch, step: int, count: int) -> int:
 
 @inner
 def _progress(
-    course: Course, scratch: Scratch, key: np.uint64, step: int, count: int, listed: NDArray[np.int32]
+    course: DiseaseCourse, scratch: Scratch, key: np.uint64, step: int, count: int, listed: NDArray[np.int32]
 ) -> int:
     """Move on those whose stage is over at `step`, and return how many are still infectious."""
     infectious, kept = scratch.infectious, 0
@@ -232,7 +234,7 @@ def _choose_first_cases(scratch: Scratch, key: np.uint64, named: NDArray[np.int6
 @kernel
 def simulate(
     arcs: Arcs,
-    course: Course,
+    course: DiseaseCourse,
     scratch: Scratch,
     keys: NDArray[np.uint64],
     named_cases: NDArray[np.int64],

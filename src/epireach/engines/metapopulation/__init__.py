@@ -1,1 +1,1 @@
-"""Outbreaks in places that are joined by travel, in whole people or in real numbers."""
+"""Outbreaks in places that are joined by travel, on a stochastic or a deterministic engine."""

@@ -1,4 +1,4 @@
-"""What the three engines share: how realisations begin, and how they are led through the spells."""
+"""What the three engines share: how realisations begin, and how they are led through the intervals."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
@@ -10,19 +10,19 @@ from numpy.typing import NDArray
 from epireach.diseases.compartments import Model
 from epireach.engines.metapopulation.cases import SAME_DAY, import_arrays, infect_at_start
 from epireach.engines.metapopulation.inputs import NEVER, Conditions, Period, Phase
-from epireach.engines.metapopulation.state import EXTINCT, RUNNING, Outcome
+from epireach.engines.metapopulation.observation.observer import NEXT_DAY, Observer, no_observer, nothing_recorded
+from epireach.engines.metapopulation.state import EXTINCT, RUNNING, State
 from epireach.engines.metapopulation.vaccination import vaccinate_runs
-from epireach.engines.metapopulation.observation.observer import NEXT_DAY, Watch, no_watch, nothing_seen
 from epireach.errors import InputError
 from epireach.networks.network import Network
 
-Spell = TypeVar("Spell", bound=Phase | Period)
+Interval = TypeVar("Interval", bound=Phase | Period)
 PLACE_STEPS_A_CALL = 2_000_000  # a kernel cannot be interrupted
 _FIRST_CASES, _FIRST_IMPORTS, _TRIGGERS = range(2**62 + 1, 2**62 + 4)  # random numbers; no step has these indices
 
 
-class Engine(ABC, Generic[Spell]):
-    """Up to the day `lingers_until`, a realisation goes on after its last case, for the watch to see the uninfected."""
+class Engine(ABC, Generic[Interval]):
+    """Up to the day `lingers_until`, a run goes on after its last case, for the observer to see the uninfected."""
 
     whole_people: ClassVar[bool] = True
 
@@ -32,34 +32,34 @@ class Engine(ABC, Generic[Spell]):
         network: Network,
         days: float,
         conditions: Conditions | None = None,
-        watch: Watch | None = None,
+        observer: Observer | None = None,
         lingers_until: float = 0.0,
     ) -> None:
         self.model, self.network, self.days, self.lingers_until = model, network, days, float(lingers_until)
-        self.conditions, self.watch = conditions or Conditions(), watch or no_watch()
+        self.conditions, self.observer = conditions or Conditions(), observer or no_observer()
         self.imports = import_arrays(model, self.conditions, days)
 
     @abstractmethod
-    def prepare(self, spell: Spell) -> Any:
-        """All that the kernel needs to know of a spell."""
+    def prepare(self, interval: Interval) -> Any:
+        """All that the kernel needs to know of an interval."""
 
     @abstractmethod
-    def advance(self, task: Any, outcome: Outcome, runs: NDArray[np.int64], until_day: float) -> None:
-        """Take each run to the day or to the spell's end, unless it ends or a trigger switches before."""
+    def advance(self, task: Any, state: State, runs: NDArray[np.int64], until_day: float) -> None:
+        """Take each run to the day or to the interval's end, unless it ends or a trigger switches before."""
 
-    def behind(self, outcome: Outcome, day: float) -> NDArray[np.int64]:
+    def behind(self, state: State, day: float) -> NDArray[np.int64]:
         """The runs that have not come to the day, and go on."""
-        goes_on = (outcome.status == RUNNING) | ((outcome.status == EXTINCT) & (outcome.day < self.lingers_until))
-        is_unseen = (outcome.seen.marks[:, NEXT_DAY] == 0) & (self.watch.days > 0)
-        return np.flatnonzero(goes_on & ((outcome.day < day - SAME_DAY) | is_unseen))
+        goes_on = (state.status == RUNNING) | ((state.status == EXTINCT) & (state.day < self.lingers_until))
+        is_unseen = (state.recorded.marks[:, NEXT_DAY] == 0) & (self.observer.days > 0)
+        return np.flatnonzero(goes_on & ((state.day < day - SAME_DAY) | is_unseen))
 
-    def run(self, outcome: Outcome, spells: Iterable[Spell]) -> Outcome:
+    def run(self, state: State, intervals: Iterable[Interval]) -> State:
         """To the end, with no triggers."""
-        for spell in spells:
-            self.advance(self.prepare(spell), outcome, self.behind(outcome, self.days), self.days)
-        return outcome
+        for interval in intervals:
+            self.advance(self.prepare(interval), state, self.behind(state, self.days), self.days)
+        return state
 
-    def start(self, first_cases: NDArray[Any], keys: NDArray[np.uint64], records: int = 0) -> Outcome:
+    def start(self, first_cases: NDArray[Any], keys: NDArray[np.uint64], records: int = 0) -> State:
         """`first_cases` is [place] or [realisation, place]. The history gets `records` rows."""
         model, network, runs, groups = self.model, self.network, len(keys), self.model.group_count
         kind, compartments = np.int64 if self.whole_people else np.float64, len(model.compartments)
@@ -69,7 +69,7 @@ class Engine(ABC, Generic[Spell]):
                 f"There are more first cases than people in {network.label(np.argwhere(is_excess)[0, 1])}."
             )
         counts: NDArray[Any] = np.zeros((runs, compartments, len(network)), kind)
-        entered = np.zeros((runs, groups + compartments * (self.watch.days > 0), len(network)), kind)
+        entered = np.zeros((runs, groups + compartments * (self.observer.days > 0), len(network)), kind)
         counts[:, :groups] = network.residents.people
         keys = np.array(keys, np.uint64)
         self._infect(cases, counts, entered, keys, _FIRST_CASES)
@@ -83,9 +83,9 @@ class Engine(ABC, Generic[Spell]):
             self._infect(cases, counts, entered, keys, _FIRST_IMPORTS)
         infected = entered[:, :groups].sum(axis=1)
         history = np.repeat(np.column_stack([counts.sum(axis=2), infected.sum(axis=1)])[:, None], records, axis=1)
-        return Outcome(
+        return State(
             *(counts, entered, np.where(infected > 0, 0, NEVER).astype(np.int32), history, keys),
-            *(np.zeros(runs), np.zeros(runs), np.full(runs, RUNNING), nothing_seen(self.watch, runs), groups),
+            *(np.zeros(runs), np.zeros(runs), np.full(runs, RUNNING), nothing_recorded(self.observer, runs), groups),
             at_last_case=np.empty((runs, 0, len(network)), kind),
         )
 
@@ -108,14 +108,14 @@ class Engine(ABC, Generic[Spell]):
             if entered.shape[1] > groups:
                 entered[:, groups + rows] += own
 
-    def vaccinate(self, outcome: Outcome, runs: NDArray[np.int64], shares: NDArray[np.float64], trigger: int) -> None:
+    def vaccinate(self, state: State, runs: NDArray[np.int64], shares: NDArray[np.float64], trigger: int) -> None:
         """For a trigger that has fired. `shares` is [group, place]."""
         if self.whole_people:
-            arrays = outcome.counts, outcome.entered, outcome.keys, outcome.day
+            arrays = state.counts, state.entered, state.keys, state.day
             vaccinate_runs(shares, runs, *arrays, _TRIGGERS + trigger, np.zeros(1, np.uint64))
             return
         groups = len(shares)
-        moving = outcome.counts[runs, :groups] * shares
-        outcome.counts[runs, :groups] -= moving
-        outcome.counts[runs, -groups:] += moving
-        outcome.entered[runs, -groups:] += moving
+        moving = state.counts[runs, :groups] * shares
+        state.counts[runs, :groups] -= moving
+        state.counts[runs, -groups:] += moving
+        state.entered[runs, -groups:] += moving

@@ -78,16 +78,17 @@ def infect_people(
 def infect_shares(
     into: Entrance, place: int, cases: float, counts: NDArray[Any], changed: NDArray[Any], entered: NDArray[Any]
 ) -> None:
-    """The same in real numbers. The change that `counts` call for is added to `changed`."""
+    """The same, deterministically. The change that `counts` call for is added to `changed`."""
     groups, susceptible = into.row.shape[1], 0.0
     for group in range(groups):
         susceptible += counts[group, place]
-    for group in range(groups if susceptible > 0 else 0):
-        own = min(cases / susceptible, 1.0) * counts[group, place]
-        changed[group, place] -= own
-        for kind in range(len(into.row)):
-            changed[into.row[kind, group], place] += own * into.share[kind, group]
-            count_case(entered, groups, group, into.row[kind, group], place, own * into.share[kind, group])
+    if susceptible > 0:
+        for group in range(groups):
+            own = min(cases / susceptible, 1.0) * counts[group, place]
+            changed[group, place] -= own
+            for kind in range(len(into.row)):
+                changed[into.row[kind, group], place] += own * into.share[kind, group]
+                count_case(entered, groups, group, into.row[kind, group], place, own * into.share[kind, group])
 
 
 @inline

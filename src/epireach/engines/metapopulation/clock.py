@@ -29,15 +29,15 @@ def thresholds(large_count: int | None) -> tuple[int, int]:
     return max(large // 10, 100), large
 
 
-def mixing_gains(model: Model, network: Network, spell: Phase | Period) -> tuple[NDArray[np.float64], ...]:
+def mixing_gains(model: Model, network: Network, interval: Phase | Period) -> tuple[NDArray[np.float64], ...]:
     """For each place, against the whole network with no measure: the growth, and the most force on any group."""
     if model.group_count == 1:
         return np.ones(1), np.ones(1)
-    pressure = local_mixing(model, network, spell) * (network.residents.people / np.maximum(network.population, 1))
-    vector = most = pressure.sum(axis=1) + 1e-12
+    force = local_mixing(model, network, interval) * (network.residents.people / np.maximum(network.population, 1))
+    vector = most = force.sum(axis=1) + 1e-12
     for _ in range(8):  # the power method, shifted so that it cannot swing
-        vector = np.einsum("abp,bp->ap", pressure, vector) + vector
-    image = np.einsum("abp,bp->ap", pressure, vector)
+        vector = np.einsum("abp,bp->ap", force, vector) + vector
+    image = np.einsum("abp,bp->ap", force, vector)
     return image.sum(axis=0) / vector.sum(axis=0), most.max(axis=0)
 
 

@@ -185,13 +185,14 @@ def force_of_infection(coupling: Coupling, counts: NDArray[Any], force: NDArray[
             each = -math.log1p(-min(each, 1 - 1e-15)) if coupling.in_steps else each
             own[place] = each * (own[place] + at_home[place] * commuting[place])
     _mix(coupling.mixing, there, force)
-    for group in range(0 if coupling.direct.size else groups):
-        if coupling.is_mobile[group]:
-            own, local = force[group], moving[group]
-            for place in range(own.size):
-                local[place] = own[place]
-                own[place] *= at_home[place]
-            _add_product(coupling.visitors, local, own, coupling.total)
+    if not coupling.direct.size:
+        for group in range(groups):
+            if coupling.is_mobile[group]:
+                own, local = force[group], moving[group]
+                for place in range(own.size):
+                    local[place] = own[place]
+                    own[place] *= at_home[place]
+                _add_product(coupling.visitors, local, own, coupling.total)
 
 
 @kernel
@@ -243,15 +244,20 @@ def _direct(coupling: Coupling, contact: NDArray[np.float64]) -> NDArray[np.floa
 
 
 def build_coupling(
-    model: Model, network: Network, spell: Phase | Period, conditions: Conditions, days: float, in_steps: bool = False
+    model: Model,
+    network: Network,
+    interval: Phase | Period,
+    conditions: Conditions,
+    days: float,
+    in_steps: bool = False,
 ) -> Coupling:
     """`days` is the engine's unit of time."""
-    factor, links, places, mobile = spell.commuting, network.commuting, len(network), network.may_commute
+    factor, links, places, mobile = interval.commuting, network.commuting, len(network), network.may_commute
     at_home, away, workplaces, visitors, visiting = remembered(
         network, "commuters", (factor,), lambda: _links(network, factor)
     )
-    contact = each_place(network, model.transmission_rate * days * spell.transmission)
-    mixing, commute = local_mixing(model, network, spell), network.residents.commute
+    contact = each_place(network, model.transmission_rate * days * interval.transmission)
+    mixing, commute = local_mixing(model, network, interval), network.residents.commute
     coupling = Coupling(
         at_home if len(away) else at_home[:0],
         workplaces,

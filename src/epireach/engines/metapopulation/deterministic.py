@@ -1,4 +1,4 @@
-"""The real-number engine: dX_i/dt = reactions + Σ_j (r_ji X_j − r_ij X_i), by the classical Runge-Kutta method."""
+"""The deterministic engine: dX_i/dt = reactions + Σ_j (r_ji X_j − r_ij X_i), by the classical Runge-Kutta method."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -23,15 +23,15 @@ from epireach.engines.metapopulation.coupling import (
 from epireach.engines.metapopulation.flattening import flat
 from epireach.engines.metapopulation.inputs import NEVER, Period, Phase, Structure, each_group, structure
 from epireach.engines.metapopulation.memo import remembered
-from epireach.engines.metapopulation.state import BELOW_THRESHOLD, Outcome, record_totals
+from epireach.engines.metapopulation.observation.observer import NEXT_DAY, Observer, Recorded, last_change, observe
 from epireach.engines.metapopulation.seasons import Season, build_season, set_season
+from epireach.engines.metapopulation.state import BELOW_THRESHOLD, State, record_totals
 from epireach.engines.metapopulation.vaccination import (
     CampaignTable,
     campaign_table,
     set_campaign_shares,
     vaccinate_deterministically,
 )
-from epireach.engines.metapopulation.observation.observer import NEXT_DAY, Seen, Watch, last_change, observe
 from epireach.networks.network import Network
 
 _REACTION_PER_STEP = 0.25  # the fastest reaction rate × the step, for an error of about 1e-5 in a final size
@@ -53,7 +53,7 @@ class _Rates(NamedTuple):
     imports: Imports
 
 
-class _Task(NamedTuple):
+class _OdeTask(NamedTuple):
     rates: _Rates
     stretch: Stretch
     parts: int  # of each step
@@ -72,8 +72,9 @@ def _move(slope: NDArray[np.float64], source: int, target: int, tally: int, flux
     for place in range(flux.size):
         losing[place] -= flux[place]
         gaining[place] += flux[place]
-    for place in range(flux.size if tally < len(slope) else 0):
-        slope[tally, place] += flux[place]
+    if tally < len(slope):
+        for place in range(flux.size):
+            slope[tally, place] += flux[place]
 
 
 @inner
@@ -116,13 +117,14 @@ def _derivative(
         infect_shares(
             rates.imports.into, int(rates.imports.streams[number, 2]), rate, state, slope, slope[compartments:]
         )
-    for compartment in model.mobile[: model.mobile.size if rates.origin.size else 0]:
-        people = state[compartment]
-        for place in range(places):
-            net = -rates.leaving[place] * people[place]
-            for link in range(rates.starts[place], rates.starts[place + 1]):
-                net += rates.travel[link] * people[rates.origin[link]]
-            slope[compartment, place] += net
+    if rates.origin.size:
+        for compartment in model.mobile:
+            people = state[compartment]
+            for place in range(places):
+                net = -rates.leaving[place] * people[place]
+                for link in range(rates.starts[place], rates.starts[place + 1]):
+                    net += rates.travel[link] * people[rates.origin[link]]
+                slope[compartment, place] += net
 
 
 @inner
@@ -171,7 +173,7 @@ def _integrate(
 
 @inner
 def _mark_arrivals(
-    task: _Task, counts: NDArray[Any], before: NDArray[Any], arrival: NDArray[np.int32], day: float, passed: float
+    task: _OdeTask, counts: NDArray[Any], before: NDArray[Any], arrival: NDArray[np.int32], day: float, passed: float
 ) -> None:
     """A count rises to 1 exponentially, or from next to nothing in a straight line. `before` is brought up to date."""
     for place in range(arrival.size):
@@ -188,9 +190,9 @@ def _mark_arrivals(
 
 @kernel
 def _advance(
-    task: _Task,
-    watch: Watch,
-    seen: Seen,
+    task: _OdeTask,
+    observer: Observer,
+    recorded: Recorded,
     run: int,
     until_day: float,
     all_counts: NDArray[np.float64],
@@ -218,14 +220,14 @@ def _advance(
     _copy(all_counts[run], counts)
     _copy(all_entered[run], entered)
     _mark_arrivals(task, counts, before, arrivals[run], 0.0, -1.0)
-    is_new, record = watch.days and not seen.marks[run, NEXT_DAY], 0
-    pauses = observe(watch, seen, run, counts, entered, key, 0.0, 0.0) if is_new else False
+    is_new, record = observer.days and not recorded.marks[run, NEXT_DAY], 0
+    pauses = observe(observer, recorded, run, counts, entered, key, 0.0, 0.0) if is_new else False
     for step in range(round((day[run] - first_day) / length), steps):
         start = first_day + step * length
         if pauses or start >= until_day - SAME_DAY:
             break
-        if seen.marks[run, NEXT_DAY] < min(start + length - SAME_DAY, watch.days):  # a day ends within the step
-            pauses = observe(watch, seen, run, counts, entered, key, start, start + length - SAME_DAY)
+        if recorded.marks[run, NEXT_DAY] < min(start + length - SAME_DAY, observer.days):  # a day ends within the step
+            pauses = observe(observer, recorded, run, counts, entered, key, start, start + length - SAME_DAY)
         if not step:
             vaccinate_deterministically(task.vaccination, counts, entered)
         # In continuous time, a campaign gives the doses of half a step at each end of it.
@@ -251,9 +253,9 @@ def _advance(
             record += 1
         if history.size:
             record_totals(counts, entered[:groups], history[run, record : history.shape[1] if stops else record + 1])
-        if watch.days:
-            until = last_change(watch, day[run]) if stops else day[run] + SAME_DAY
-            pauses |= observe(watch, seen, run, counts, entered, key, day[run], until)
+        if observer.days:
+            until = last_change(observer, day[run]) if stops else day[run] + SAME_DAY
+            pauses |= observe(observer, recorded, run, counts, entered, key, day[run], until)
         if stops:
             status[run], pauses = BELOW_THRESHOLD, True
     _copy(counts, all_counts[run])
@@ -275,7 +277,7 @@ def _links(network: Network, factor: NDArray[np.float64] | float) -> tuple[Any, 
     return leaving, starts, network.origin[order].astype(np.uint32), rate[order]
 
 
-class RealEngine(Engine[Phase | Period]):
+class DeterministicEngine(Engine[Phase | Period]):
     """A place is reached once it holds one infected person.
 
     In steps, that is looked at after each. In continuous time, measures act from their very times, and an arrival is
@@ -292,36 +294,36 @@ class RealEngine(Engine[Phase | Period]):
         steps = np.arange(round(clock.days / clock.step_days) + 1) * clock.step_days if in_steps else None
         self.recorded_days = clock.recorded_days if steps is None else steps.astype(float)
 
-    def rates(self, spell: Phase | Period) -> tuple[_Rates, float]:
+    def rates(self, interval: Phase | Period) -> tuple[_Rates, float]:
         """The rates, and the longest safe step in days.
 
         With step × the fastest rate of leaving a count at most 1, counts stay positive. That is also inside RK4's
         limit of stability, 2.78 over the largest eigenvalue, since no eigenvalue exceeds twice that rate.
         """
         model, network = self.model, self.network
-        links = remembered(network, "inflows", (spell.travel,), lambda: _links(network, spell.travel))
-        coupling = build_coupling(model, network, spell, self.conditions, 1.0)
-        contact = coupling.contact * mixing_gains(model, network, spell)[1] * (1 + np.abs(self.conditions.amplitude))
+        links = remembered(network, "inflows", (interval.travel,), lambda: _links(network, interval.travel))
+        coupling = build_coupling(model, network, interval, self.conditions, 1.0)
+        contact = coupling.contact * mixing_gains(model, network, interval)[1] * (1 + np.abs(self.conditions.amplitude))
         reaction = max(contact.max() * model.layout.mean_weight, *map(model.exit_rate, model.compartments))
         reaction += bool(len(self.imports.streams)) * _REACTION_PER_STEP
         fastest = max(links[0].max() + reaction, reaction / _REACTION_PER_STEP, 1e-9)
-        season = build_season(network, self.conditions, coupling, spell.commuting)
+        season = build_season(network, self.conditions, coupling, interval.commuting)
         return _Rates(self._arrays, *links, coupling, season, self.imports), float(1 / fastest)
 
-    def prepare(self, spell: Phase | Period) -> list[_Task]:
-        (rates, longest), clock = self.rates(spell), self._clock
-        if isinstance(spell, Period):
-            limits = longest_steps(self.model, self.network, spell, 0, self.conditions.amplitude)
-            stretches = list(clock.stretches(spell, min(limits["transmission"], limits["vaccination"])))
+    def prepare(self, interval: Phase | Period) -> list[_OdeTask]:
+        (rates, longest), clock = self.rates(interval), self._clock
+        if isinstance(interval, Period):
+            limits = longest_steps(self.model, self.network, interval, 0, self.conditions.amplitude)
+            stretches = list(clock.stretches(interval, min(limits["transmission"], limits["vaccination"])))
         else:
-            stretches = [Stretch(spell.start * clock.step_days, clock.step_days, spell.stop - spell.start)]
+            stretches = [Stretch(interval.start * clock.step_days, clock.step_days, interval.stop - interval.start)]
         return [
-            _Task(
+            _OdeTask(
                 rates,
                 Stretch(float(start), float(length), int(steps)),
                 math.ceil(length / longest),
-                each_group(self.model, self.network, 0.0 if number else spell.vaccination),
-                campaign_table(spell.campaigns, self.model.group_count, len(self.network)),
+                each_group(self.model, self.network, 0.0 if number else interval.vaccination),
+                campaign_table(interval.campaigns, self.model.group_count, len(self.network)),
                 self._in_steps,
                 self.recorded_days,
                 float(clock.step_days if self._in_steps else clock.tick_days),
@@ -330,23 +332,25 @@ class RealEngine(Engine[Phase | Period]):
             for number, (start, length, steps) in enumerate(stretches)
         ]
 
-    def advance(self, task: list[_Task], outcome: Outcome, runs: NDArray[np.int64], until_day: float) -> None:
+    def advance(self, task: list[_OdeTask], state: State, runs: NDArray[np.int64], until_day: float) -> None:
         for run in runs:
-            any(self._go_through(own, outcome, int(run), until_day) for own in task)
+            for stretch_task in task:
+                if self._go_through(stretch_task, state, int(run), until_day):
+                    break
 
-    def _go_through(self, task: _Task, outcome: Outcome, run: int, until_day: float) -> bool:
+    def _go_through(self, task: _OdeTask, state: State, run: int, until_day: float) -> bool:
         """Returns whether the run has ended or paused."""
         (start, length, steps), cost = task.stretch, task.parts * (len(self.network) + task.rates.origin.size)
         stop, reach = min(start + steps * length, until_day), (PLACE_STEPS_A_CALL // cost + 1) * length
-        while outcome.day[run] < stop - SAME_DAY or (self.watch.days and not outcome.seen.marks[run, NEXT_DAY]):
+        while state.day[run] < stop - SAME_DAY or (self.observer.days and not state.recorded.marks[run, NEXT_DAY]):
             if _advance(
-                task, self.watch, outcome.seen, run, float(min(outcome.day[run] + reach, stop)), *outcome.arrays
+                task, self.observer, state.recorded, run, float(min(state.day[run] + reach, stop)), *state.arrays
             ):
                 return True
         return False
 
-    def solution(self, first_cases: NDArray[np.float64], spells: Iterable[Phase | Period]) -> Outcome:
-        return self.run(self.start(first_cases, np.zeros(1, np.uint64), len(self.recorded_days)), spells)
+    def solution(self, first_cases: NDArray[np.float64], intervals: Iterable[Phase | Period]) -> State:
+        return self.run(self.start(first_cases, np.zeros(1, np.uint64), len(self.recorded_days)), intervals)
 
 
 def solve(
@@ -358,9 +362,9 @@ def solve(
     *,
     phases: Iterable[Phase] | None = None,
     stop_below: float = 0.0,
-) -> Outcome:
+) -> State:
     """The one solution, recorded after each step."""
-    engine = RealEngine(model, network, Clock(steps * step_days, step_days), True, stop_below)
+    engine = DeterministicEngine(model, network, Clock(steps * step_days, step_days), True, stop_below)
     return engine.solution(first_cases, phases or [Phase(0, steps)])
 
 
@@ -372,8 +376,8 @@ def solve_continuously(
     *,
     periods: Iterable[Period] | None = None,
     stop_below: float = 0.0,
-) -> Outcome:
-    return RealEngine(model, network, clock, False, stop_below).solution(
+) -> State:
+    return DeterministicEngine(model, network, clock, False, stop_below).solution(
         first_cases, periods or [Period(0, clock.days)]
     )
 
@@ -397,7 +401,7 @@ def endings(
     max_days: float,
 ) -> list[Ending]:
     """How the solution ends under each termination threshold, from one pass through them in falling order."""
-    engine = RealEngine(model, network, Clock(max_days, max_days), True, 0.0)
+    engine = DeterministicEngine(model, network, Clock(max_days, max_days), True, 0.0)
     start, (rates, step) = engine.start(first_cases, np.zeros(1, np.uint64)), engine.rates(Phase(0, 0))
     states = np.array([np.vstack([start.counts[0], start.entered[0]])] * 4)
     most, taken, found = math.ceil(max_days / step), 0.0, {}

@@ -117,6 +117,6 @@ def each_group(model: Model, network: Network, values: ArrayLike) -> NDArray[np.
     return np.full((model.group_count, len(network)), values, float) if is_any else np.empty((0, len(network)))
 
 
-def local_mixing(model: Model, network: Network, spell: Phase | Period) -> NDArray[np.float64]:
+def local_mixing(model: Model, network: Network, interval: Phase | Period) -> NDArray[np.float64]:
     """[a, b, place]."""
-    return np.repeat(model.mixing[..., None], len(network), axis=2) if spell.mixing is None else spell.mixing
+    return np.repeat(model.mixing[..., None], len(network), axis=2) if interval.mixing is None else interval.mixing

@@ -7,21 +7,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.compiling import inner
-from epireach.engines.metapopulation.observation.observer import Seen
+from epireach.engines.metapopulation.observation.observer import Recorded
 
 RUNNING, EXTINCT, ALL_REACHED, BELOW_THRESHOLD = range(4)
 _REASONS = np.array(["days", "extinction", "all_reached", "threshold"], object)
 
 
 @dataclass
-class Outcome:
+class State:
     """The first axis of each array is the realisation.
 
     In continuous time, `arrival_step` and `end_step` count the clock's ticks, and `history` holds its recorded days.
     """
 
     counts: NDArray[Any]  # [realisation, compartment, place]
-    # [realisation, row, place], so far and with the first cases: each group's infections and then, under a watch, the
+    # [realisation, row, place], so far and with the first cases: each group's infections and then, if observed, the
     # entries into each compartment.
     entered: NDArray[Any]
     arrival_step: NDArray[np.int32]  # [realisation, place]
@@ -31,7 +31,7 @@ class Outcome:
     day: NDArray[np.float64]  # how far it has come
     end_step: NDArray[np.float64]
     status: NDArray[np.int64]
-    seen: Seen
+    recorded: Recorded
     groups: int
     # [realisation, compartment, place]: the counts at the last case, or −1 before it. It has no compartments unless
     # asked for: only a run that goes on after its last case needs them.
@@ -57,12 +57,12 @@ class Outcome:
     def stopped_by(self) -> NDArray[np.object_]:
         return _REASONS[self.status]
 
-    def take(self, runs: NDArray[np.integer[Any]]) -> "Outcome":
+    def take(self, runs: NDArray[np.integer[Any]]) -> "State":
         """Copies of these realisations. Give them new `keys`, or copies of one will stay alike."""
         parts: list[Any] = [array.take(runs, axis=0) for array in self.arrays]
-        parts += [Seen._make(array.take(runs, axis=0) for array in self.seen), self.groups]
+        parts += [Recorded._make(array.take(runs, axis=0) for array in self.recorded), self.groups]
         parts.append(self.at_last_case.take(runs, axis=0))
-        return Outcome(*parts)
+        return State(*parts)
 
 
 @inner

@@ -30,10 +30,10 @@ IN_WHEELS = {
 }
 
 
-def _check(path: Path, expected: str, origin: str, mend: str) -> None:
+def _check(path: Path, expected: str, origin: str, fix: str) -> None:
     found = file_digest(path)
     if found != expected:
-        raise InputError(f"{origin} has the wrong checksum: its SHA-256 is {found}, not {expected}. {mend}")
+        raise InputError(f"{origin} has the wrong checksum: its SHA-256 is {found}, not {expected}. {fix}")
 
 
 def _origin(source: Dataset) -> str:
@@ -58,7 +58,7 @@ def _download(source: Dataset, target: Path) -> None:
         download(source.url, target)
     except DownloadError as error:
         raise InputError(
-            f"Could not download {source.file} ({error.cause}). {error.mend}, or {_by_hand(source)}"
+            f"Could not download {source.file} ({error.cause}). {error.fix}, or {_by_hand(source)}"
         ) from error
 
 

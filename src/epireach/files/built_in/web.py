@@ -17,9 +17,9 @@ _NEEDS_SOCKS = "Install Python's support for it with `pip install pysocks`, or n
 
 
 class DownloadError(Exception):
-    def __init__(self, cause: str, mend: str = "Check the connection and run again") -> None:
+    def __init__(self, cause: str, fix: str = "Check the connection and run again") -> None:
         super().__init__(cause)
-        self.cause, self.mend = cause, mend
+        self.cause, self.fix = cause, fix
 
 
 class _PassingError(DownloadError):
@@ -50,8 +50,8 @@ def _explained(error: requests.RequestException, url: str) -> DownloadError:
     if isinstance(error, kinds.SSLError):
         if "CERTIFICATE_VERIFY_FAILED" not in str(error):
             return (_PassingError if "EOF" in str(error) else DownloadError)("no secure connection could be made")
-        mend = f"If your network has its own authority, name its PEM file in {_AUTHORITIES[0]} or {_AUTHORITIES[-1]}"
-        return DownloadError("the server's certificate could not be verified", mend)
+        fix = f"If your network has its own authority, name its PEM file in {_AUTHORITIES[0]} or {_AUTHORITIES[-1]}"
+        return DownloadError("the server's certificate could not be verified", fix)
     if isinstance(error, kinds.ChunkedEncodingError):
         return _PassingError("no connection after part of the file had come")
     if isinstance(error, kinds.ReadTimeout):

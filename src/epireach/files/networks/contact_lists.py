@@ -17,8 +17,8 @@ from epireach.files.tables.cells import numbers
 from epireach.files.tables.column_guesses import explain_columns
 from epireach.files.tables.given import Given, Options
 from epireach.files.tables.headers import Head, Header, HeaderRule, name_columns, positional
-from epireach.files.tables.roles import Roles, read_roles
 from epireach.files.tables.reader import NoHeaderError, Table
+from epireach.files.tables.roles import Roles, read_roles
 from epireach.networks.contacts import ContactGraph, contact_graph
 
 log = logging.getLogger(__name__)
@@ -80,13 +80,13 @@ def _question_first_row(table: Table, given: Given) -> None:
     if others.empty or any(map(str.isdigit, words)) or others.isin(words).any(axis=None):
         return
     row = f"{table.where(0)}: {words[0]!r} and {words[1]!r}"
-    mend = "Name the columns source and target, or add such a header above."
+    fix = "Name the columns source and target, or add such a header above."
     if given.role:
         titles = {role: table.cells[role].iloc[0] for role in ("t", *_ENDS) if role in table}
-        mend += f" Or write {given.mend(columns=titles)}."
+        fix += f" Or write {given.fix(columns=titles)}."
     if all(others[end].str.isdigit().all() for end in _ENDS):
-        raise InputError(f"{row} look like a header, as all other nodes are numbers. {mend}")
-    log.warning("Warning: %s are read as an edge, but occur nowhere else and may be a header. %s", row, mend)
+        raise InputError(f"{row} look like a header, as all other nodes are numbers. {fix}")
+    log.warning("Warning: %s are read as an edge, but occur nowhere else and may be a header. %s", row, fix)
 
 
 def _question_spellings(table: Table, labels: pd.Index) -> None:

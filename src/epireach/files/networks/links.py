@@ -10,17 +10,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.errors import InputError
+from epireach.files.networks.place_labels import AMBIGUOUS, PlaceLabels
+from epireach.files.networks.places import FIRST_ROW, Places
+from epireach.files.surveillance.counts import estimated_counts
 from epireach.files.tables.advice import advised
 from epireach.files.tables.cells import MISSING, summed
 from epireach.files.tables.column_guesses import explain_columns
-from epireach.files.surveillance.counts import estimated_counts
-from epireach.files.tables.given import Doubt, Given
+from epireach.files.tables.given import Given, LeadingWarning
 from epireach.files.tables.headers import HeaderRule, first_full_row, is_figures
 from epireach.files.tables.matrices import ROW_LABEL, half_labelled, labelled, matrix_cells, unlabelled
-from epireach.files.networks.place_labels import AMBIGUOUS, PlaceLabels
-from epireach.files.networks.places import FIRST_ROW, Places
-from epireach.files.tables.roles import Roles, count_dates, dates_to_average, mends_offered, read_roles
 from epireach.files.tables.reader import NoHeaderError, Table
+from epireach.files.tables.roles import Roles, count_dates, dates_to_average, fixes_offered, read_roles
 
 MAX_LINKS = 20_000_000
 PERIOD_DAYS = {"day": 1, "week": 7, "month": 365 / 12, "year": 365}
@@ -79,10 +79,8 @@ def _table(given: Given, labels: PlaceLabels) -> Table:
         if len(table) != 3:
             return read_roles(given, [ROLES], expected)
         if (ends >= 0).all():
-            as_list = given.mend(columns={role: number for number, role in enumerate(ROLES.required, 1)})
-            raise InputError(
-                f"{table.name} may be a matrix or a list. Write {given.mend(rows='origins')} or {as_list}."
-            )
+            as_list = given.fix(columns={role: number for number, role in enumerate(ROLES.required, 1)})
+            raise InputError(f"{table.name} may be a matrix or a list. Write {given.fix(rows='origins')} or {as_list}.")
     return table
 
 
@@ -110,7 +108,7 @@ def _ends(
 
 def _numbers(table: Table, given: Given) -> NDArray[np.float64]:
     values = given.options.values
-    with mends_offered(given):
+    with fixes_offered(given):
         if values not in _WHOLE:
             return estimated_counts(table, "travellers", minimum=0)
         return summed(table, "travellers", minimum=0, maximum=_WHOLE[values], share=values == "shares")
@@ -135,10 +133,10 @@ def _question_corner(table: Table, given: Given) -> None:
     is_destinations = _DESTINATIONS.fullmatch(corner) and (not _ORIGINS.match(corner) or re.search(r"[\\/]", corner))
     if is_destinations and not given.options.rows:
         table.warnings.append(
-            Doubt(
+            LeadingWarning(
                 f"{given.short_name}: the matrix's first column is called {corner!r}, but its rows are read as "
                 f"origins, which may reverse every link. If they are destinations, write "
-                f"{given.mend(rows='destinations')}; if not, `rows: origins`."
+                f"{given.fix(rows='destinations')}; if not, `rows: origins`."
             )
         )
 
@@ -155,7 +153,7 @@ def _matrix_links(table: Table, labels: PlaceLabels, given: Given) -> Links:
     if not given.options.repeats:
         is_again = pd.Series(rows).duplicated() & (rows >= 0)
         table.refuse(
-            is_again, lambda i: f"{row_labels[i]!r} is repeated. To add its rows, write {given.mend(repeats='sum')}."
+            is_again, lambda i: f"{row_labels[i]!r} is repeated. To add its rows, write {given.fix(repeats='sum')}."
         )
     if not height:
         columns = labels.find(column_labels)
@@ -181,9 +179,9 @@ def _as_written(given: Given, places: Places) -> tuple[Table, Links]:
         return table, (_listed_links if "origin" in table.header.roles else _matrix_links)(table, labels, given)
     except InputError:
         # What passed for a matrix's header may be the first row of a table that has none.
-        if table.titles and all(map(is_figures, table.titles)) and (mend := _other_reading(given, places, True)):
+        if table.titles and all(map(is_figures, table.titles)) and (fix := _other_reading(given, places, True)):
             raise InputError(
-                f"{given.name} has only numbers in its first row, so it may have no header. {mend}"
+                f"{given.name} has only numbers in its first row, so it may have no header. {fix}"
             ) from None
         raise
 
@@ -205,21 +203,21 @@ def _other_reading(given: Given, places: Places, has_no_header: bool) -> str | N
             (keys, is_list), others = working[0], [keys for keys, _ in working[1:2]]
             kind = "a list of origin, destination and travellers" if is_list else "a matrix whose rows are origins"
             is_open = is_list and keys.get("ids") == "rows_from_0" and others
-            other = f", or {given.mend(**others[0])} if the first place is 1" if is_open else ""
-            return f"If it is {kind}, write {given.mend(**keys)}{other}."
+            other = f", or {given.fix(**others[0])} if the first place is 1" if is_open else ""
+            return f"If it is {kind}, write {given.fix(**keys)}{other}."
     return None
 
 
 def _explained(error: NoHeaderError, given: Given, places: Places) -> InputError:
     row = error.head[first] if (first := first_full_row(error.head)) is not None else []
     for has_no_header in (True, False)[not any(map(is_figures, row)) :]:
-        if row and (mend := _other_reading(given, places, has_no_header)):
-            return InputError(f"{given.name}: found no header with {error.expected}. {mend}")
+        if row and (fix := _other_reading(given, places, has_no_header)):
+            return InputError(f"{given.name}: found no header with {error.expected}. {fix}")
     if len(row) > 3 and all(is_figures(cell) for cell in row) and len(error.head) >= min(len(row) - 1, 40):
         return InputError(
             f"{given.name} looks like a matrix with no labels and {len(row):,} columns, which cannot be read for "
             f"{len(places.frame):,} places. It needs a row and a column of numbers for each place, and then "
-            f"{given.mend(header=False, ids='rows_from_0')}. For a list, give `columns` by position."
+            f"{given.fix(header=False, ids='rows_from_0')}. For a list, give `columns` by position."
         )
     return explain_columns(error, given, ROLES)
 
@@ -240,19 +238,17 @@ def _question_shares(links: Links, table: Table, given: Given) -> None:
     else:
         return
     table.warnings.append(
-        Doubt(
+        LeadingWarning(
             f"{given.short_name}: the numbers {cause}, but are read as people. If they are {keys['values']} of the "
-            f"origin's population, write {given.mend(**keys)}; if not, `values: people`."
+            f"origin's population, write {given.fix(**keys)}; if not, `values: people`."
         )
     )
 
 
-def _note(
-    table: Table, given: Given, rows: NDArray[np.int64], text: str, kind: type[str] = str, mend: str = ""
-) -> None:
+def _note(table: Table, given: Given, rows: NDArray[np.int64], text: str, kind: type[str] = str, fix: str = "") -> None:
     if rows.size:
         count = f"({np.unique(rows).size:,} row(s) in all)"
-        table.warnings.append(kind(f"{given.short_name}, row {rows.min()}: {text} {count}.{mend}"))
+        table.warnings.append(kind(f"{given.short_name}, row {rows.min()}: {text} {count}.{fix}"))
 
 
 def _question_repeats(links: Links, places: int, table: Table, given: Given) -> None:
@@ -262,19 +258,19 @@ def _question_repeats(links: Links, places: int, table: Table, given: Given) -> 
     if options.repeats:  # which does not cover a link that is given each way
         again = again & ~pd.Series(links.origin * places + links.destination).duplicated().to_numpy()
     elif again.any() and (dates := count_dates(table)) > 1:
-        mend = f" For their average, write {given.mend(repeats='mean')}; for their total, `repeats: sum`."
+        fix = f" For their average, write {given.fix(repeats='mean')}; for their total, `repeats: sum`."
         text = (
             f"links repeat beside a column of {dates:,} dates, and all those dates are added up as one {options.period}"
         )
-        _note(table, given, links.row[again], text, Doubt, mend)
+        _note(table, given, links.row[again], text, LeadingWarning, fix)
         return
     if options.line_list:
         return
     text = (
         f"a link is repeated{', or given each way despite `both_ways`' * options.both_ways}, and its flows are added up"
     )
-    mend = "" if options.both_ways else f" To confirm that, write {given.mend(repeats='sum')}."
-    _note(table, given, links.row[again], text, mend=mend)
+    fix = "" if options.both_ways else f" To confirm that, write {given.fix(repeats='sum')}."
+    _note(table, given, links.row[again], text, fix=fix)
 
 
 def read_links(given: Given, places: Places) -> tuple[Links, list[str]]:

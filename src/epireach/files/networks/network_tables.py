@@ -12,11 +12,11 @@ import pandas as pd
 import pyarrow as pa
 
 from epireach.errors import InputError, about
-from epireach.files.tables.advice import advised
-from epireach.files.tables.column_guesses import NoIdError
-from epireach.files.tables.given import TABLES, Dialect, Doubt, Given, Options, Source, as_given
 from epireach.files.networks.links import ROLES, Links, read_links
 from epireach.files.networks.places import Places, read_places
+from epireach.files.tables.advice import advised
+from epireach.files.tables.column_guesses import NoIdError
+from epireach.files.tables.given import TABLES, Dialect, Given, LeadingWarning, Options, Source, as_given
 from epireach.networks.network import Commuters, Network
 
 TIME_AWAY = 1 / 3
@@ -29,10 +29,12 @@ class ReadNetwork(NamedTuple):
 
     @property
     def doubts(self) -> list[str]:
-        return [warning for warning in self.warnings if isinstance(warning, Doubt)]
+        return [warning for warning in self.warnings if isinstance(warning, LeadingWarning)]
 
     def with_more(self, warnings: list[str]) -> "ReadNetwork":
-        return self._replace(warnings=sorted(self.warnings + warnings, key=lambda text: not isinstance(text, Doubt)))
+        return self._replace(
+            warnings=sorted(self.warnings + warnings, key=lambda text: not isinstance(text, LeadingWarning))
+        )
 
 
 class Country(NamedTuple):
@@ -47,22 +49,22 @@ class Radiation(NamedTuple):
     share: float = RADIATION_SHARE
 
 
-def _mends(given: Given, places: Places, links: Links, days: float, is_commuters: bool) -> str:
+def _fixes(given: Given, places: Places, links: Links, days: float, is_commuters: bool) -> str:
     people, options = places.frame["population"].to_numpy(), given.options
-    mends = ["Correct the numbers"]
+    fixes = ["Correct the numbers"]
     if options.values in ("shares", "percentages"):
-        mends.append("remove `values` if they are people")
+        fixes.append("remove `values` if they are people")
     elif (np.bincount(links.destination, links.travellers, len(people)) * days <= people).all() and not options.rows:
-        mends.append("give `rows: destinations` if it is a matrix that is the other way round")
+        fixes.append("give `rows: destinations` if it is a matrix that is the other way round")
     if options.period == "day":
-        mends.append(f"give their `period` if they are totals over a longer time, as in {given.mend(period='year')}")
+        fixes.append(f"give their `period` if they are totals over a longer time, as in {given.fix(period='year')}")
     if not is_commuters:
         if days > 1:  # commuters cannot outnumber the residents either
-            mends.append("give the table as `commuters` if they go home each day")
+            fixes.append("give the table as `commuters` if they go home each day")
         longest = np.min(people / np.maximum(np.bincount(links.origin, links.travellers, len(people)), 1e-300))
         if days > longest > 0:
-            mends.append(f"give a `step_days` under {longest:.3g} if people do move that fast")
-    return f"{', or '.join(mends)}."
+            fixes.append(f"give a `step_days` under {longest:.3g} if people do move that fast")
+    return f"{', or '.join(fixes)}."
 
 
 def _check_outflow(given: Given, places: Places, links: Links, warnings: list[str], days: float) -> None:
@@ -75,12 +77,12 @@ def _check_outflow(given: Given, places: Places, links: Links, warnings: list[st
         )
         label = f"{name} ({id})" if pd.notna(name) and name not in ("", id) else id
         time = "in a day" if days == 1 else f"in one step of {days:g} day(s)"
-        doubts = [warning for warning in warnings if isinstance(warning, Doubt)]
+        doubts = [warning for warning in warnings if isinstance(warning, LeadingWarning)]
         raise InputError(
             f"{given.name}, row {', '.join(map(str, rows[:8]))}{'…' * (len(rows) > 8)}: {leaving[place]:,.8g} people "
             f"would {f'commute from {label}' if is_commuters else f'leave {label} {time}'}, but its population is "
             f"{frame['population'].iloc[place]:,}. "
-            + (f"The cause may be in {doubts[0]}" if doubts else _mends(given, places, links, days, is_commuters))
+            + (f"The cause may be in {doubts[0]}" if doubts else _fixes(given, places, links, days, is_commuters))
         )
 
 
@@ -129,8 +131,8 @@ def _places_for_links(read: Callable[[Given], Places], links: Given | None, give
         best = [columns for count, columns in found if count == most > 0]
         if not (links and best):
             raise
-        mends = " or ".join(given.mend(columns=columns) for columns in best)
-        raise InputError(f"{error.start} To read the ids that {links.short_name} uses, write {mends}.") from None
+        fixes = " or ".join(given.fix(columns=columns) for columns in best)
+        raise InputError(f"{error.start} To read the ids that {links.short_name} uses, write {fixes}.") from None
 
 
 def read_network(

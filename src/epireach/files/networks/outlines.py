@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from epireach.files.networks.places import read_places
+from epireach.files.networks.shapes import geometry_paths
 from epireach.files.tables.containers import unpacked
 from epireach.files.tables.given import TABLES, Given, Options
 from epireach.files.tables.json_tables import is_json, json_documents
-from epireach.files.networks.places import read_places
-from epireach.files.networks.shapes import geometry_paths
 from epireach.files.tables.text import decode
 from epireach.locations import WORKFLOW
 

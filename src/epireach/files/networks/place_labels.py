@@ -10,10 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.errors import InputError, suggestion
-from epireach.files.tables.given import Given
 from epireach.files.networks.places import FIRST_ROW, Places
-from epireach.networks.names import fold_names
+from epireach.files.tables.given import Given
 from epireach.networks.network import Network
+from epireach.networks.spelling import fold_names
 
 UNKNOWN, AMBIGUOUS = -1, -2
 
@@ -94,9 +94,9 @@ class PlaceLabels:
         if better and (best == len(labels) or (better[0] not in FIRST_ROW and best > 2 * (found >= 0).sum())):
             rest = {"outside": "drop"} if best < len(labels) else {}
             kinds = better if better[0] in FIRST_ROW else better[:1]
-            mends = " or ".join(given.mend(ids=kind, **rest) for kind in kinds)
+            fixes = " or ".join(given.fix(ids=kind, **rest) for kind in kinds)
             way = "row" if kinds[0] in FIRST_ROW else kinds[0]
-            return f"{start} The table seems to give places by {way}: write {mends}."
+            return f"{start} The table seems to give places by {way}: write {fixes}."
         if (found < 0).all():
             return (
                 f"{start} Nor is any other: the places' are such as {self.keys[0]!r}. Check that both tables' "
@@ -105,7 +105,7 @@ class PlaceLabels:
         hint = suggestion(label, self.keys) if self.kind not in FIRST_ROW else ""
         return (
             f"{start}{hint} Correct it or add the place. To leave out the links of the {(found < 0).sum():,} unknown "
-            f"one(s), write {given.mend(outside='drop')}."
+            f"one(s), write {given.fix(outside='drop')}."
         )
 
 

@@ -13,10 +13,10 @@ from epireach.errors import InputError, suggestion
 from epireach.files.tables.advice import Fix
 from epireach.files.tables.cells import MISSING, numbers, summed
 from epireach.files.tables.column_guesses import explain_columns
-from epireach.files.tables.given import Doubt, Given, listed
+from epireach.files.tables.given import Given, LeadingWarning, listed
 from epireach.files.tables.headers import find_columns
-from epireach.files.tables.roles import Roles, count_dates, dates_to_average, mends_offered, read_roles
 from epireach.files.tables.reader import NoHeaderError, Table
+from epireach.files.tables.roles import Roles, count_dates, dates_to_average, fixes_offered, read_roles
 from epireach.networks.countries import country_codes
 
 MAX_PLACES = 1_000_000
@@ -100,9 +100,9 @@ def _question_total(places: pd.DataFrame, table: Table, given: Given) -> None:
         own, titles = str(labels["id"]), table.titles_of("id")
         fix = "remove the row"
         if len(titles) == 1 and given.role:
-            fix = f"write {given.mend(exclude=given.options.excluding(titles[0], own))}"
+            fix = f"write {given.fix(exclude=given.options.excluding(titles[0], own))}"
         table.warnings.append(
-            Doubt(
+            LeadingWarning(
                 f"{given.short_name}, row {table.rows[table.cells['id'] == own][0]}: {own!r} has {people[largest]:,} "
                 f"people, and the other places together {others:,}. If it is their total, everyone counts twice: {fix}."
                 + " If it is a place, `exclude: {}`."
@@ -116,17 +116,15 @@ def _refuse_repeats(table: Table, given: Given) -> None:
     if count_dates(table) > 1:
         date = table.titles[table.header.roles["date"][0]] if table.titles else str(table.header.roles["date"][0] + 1)
         one = {**given.options.where, date: table.cells["date"].iloc[-1].split(" ")[0]}
-        mend = (
-            f"The rows have dates: average them with {given.mend(repeats='mean')}, or choose {given.mend(where=one)}."
-        )
+        fix = f"The rows have dates: average them with {given.fix(repeats='mean')}, or choose {given.fix(where=one)}."
     else:
-        mend = (
-            f"If the rows are parts of one place, such as ages, add them up with {given.mend(repeats='sum')}. If they "
+        fix = (
+            f"If the rows are parts of one place, such as ages, add them up with {given.fix(repeats='sum')}. If they "
             "are different places, give each its own id."
         )
     table.refuse(
         ids.duplicated(),
-        lambda i: f"the id {ids[i]!r} is repeated: row {table.rows[ids == ids[i]][0]} has it too. {mend}",
+        lambda i: f"the id {ids[i]!r} is repeated: row {table.rows[ids == ids[i]][0]} has it too. {fix}",
     )
 
 
@@ -139,7 +137,7 @@ def _merged(places: pd.DataFrame, table: Table, given: Given) -> pd.DataFrame:
     if is_total.all() and merged.population.any() and (len(merged) > 1 or len(rows) > 3):
         raise InputError(
             f"{table.where(int(places.population.argmax()))}: each place has a row that is the total of its others, "
-            f"so adding them counts everyone twice. Keep the totals, as in {given.mend(where={'COLUMN': 'VALUE'})}."
+            f"so adding them counts everyone twice. Keep the totals, as in {given.fix(where={'COLUMN': 'VALUE'})}."
         )
     merged["population"] /= dates_to_average(table, given)
     for column in places.columns.intersection(["name", "country"]):
@@ -166,16 +164,16 @@ def _round_people(places: pd.DataFrame, table: Table, given: Given) -> None:
     if fractions := int((people != people.round()).sum()):
         note = f"{given.short_name}: {fractions:,} fractional population(s) are rounded to whole people."
         scale = " They are so small that they may be thousands, millions or shares. If so, write them out in people."
-        table.warnings.append(Doubt(note + scale) if people.median() < _FEW_PEOPLE else note)
+        table.warnings.append(LeadingWarning(note + scale) if people.median() < _FEW_PEOPLE else note)
     places["population"] = people.round().astype(np.int64)
 
 
 def _require_coordinates(places: pd.DataFrame, table: Table, given: Given) -> None:
     need = "radiation `commuters` need every place's latitude and longitude"
     if "latitude" not in places:
-        mend = given.mend(columns={"latitude": "COLUMN", "longitude": "COLUMN"})
+        fix = given.fix(columns={"latitude": "COLUMN", "longitude": "COLUMN"})
         notes = "".join(f" {warning}" for warning in table.warnings if "degrees" in warning)
-        raise InputError(f"{table.name}: {need}. Add those columns, or name them, as in {mend}.{notes}")
+        raise InputError(f"{table.name}: {need}. Add those columns, or name them, as in {fix}.{notes}")
     lacking = places["id"][places[["latitude", "longitude"]].isna().any(axis=1)]
     ids = table.cells["id"]
     table.refuse(ids.isin(lacking), lambda i: f"{ids[i]!r} has no coordinates, but {need}. Fill them in.")
@@ -195,7 +193,7 @@ def read_places(given: Given, link_ids: str | None = None, need_coordinates: boo
         raise InputError(f"{table.name} has {count:,} places. Give from 1 to {MAX_PLACES:,}, the limit.")
     if count < len(table) and not given.options.repeats:
         _refuse_repeats(table, given)
-    with mends_offered(given):
+    with fixes_offered(given):
         people = summed(table, "population", minimum=0, maximum=MAX_POPULATION, mostly_whole=True)
     is_total = ids.str.fullmatch(_TOTAL, flags=re.IGNORECASE).to_numpy()
     table.refuse(

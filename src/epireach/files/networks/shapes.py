@@ -16,8 +16,9 @@ def geometry_paths(geometry: dict[str, Any]) -> Iterator[tuple[NDArray[np.float6
             yield from geometry_paths(part)
         return
     polygons = geometry["coordinates"]
-    for _ in range(3 - _DEPTH[geometry["type"]] if polygons else 0):
-        polygons = [polygons]
+    if polygons:
+        for _ in range(3 - _DEPTH[geometry["type"]]):
+            polygons = [polygons]
     for rings in polygons:
         for number, ring in enumerate(rings):
             if ring:

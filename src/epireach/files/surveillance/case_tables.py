@@ -10,9 +10,7 @@ import numpy as np
 import pandas as pd
 
 from epireach.errors import InputError
-from epireach.files.tables.advice import Fix, FixableError, advised
-from epireach.files.tables.cells import MISSING, numbers
-from epireach.files.tables.column_guesses import explain_columns
+from epireach.files.networks.place_labels import AMBIGUOUS
 from epireach.files.surveillance.count_columns import TIMES, TITLES, Columns, Wanted, shown
 from epireach.files.surveillance.count_evidence import (
     question_other_counts,
@@ -23,14 +21,16 @@ from epireach.files.surveillance.count_evidence import (
 )
 from epireach.files.surveillance.count_labels import EVERY, NO_GROUP, find_groups
 from epireach.files.surveillance.counts import count_ranges
+from epireach.files.surveillance.releases import seen_release
+from epireach.files.tables.advice import Fix, FixableError, advised
+from epireach.files.tables.cells import MISSING, numbers
+from epireach.files.tables.column_guesses import explain_columns
 from epireach.files.tables.dates import has_dates, is_date, is_serial, periods, year_week
 from epireach.files.tables.filters import WHERE
 from epireach.files.tables.given import Given, Options
 from epireach.files.tables.headers import SPARE, Head, Header, HeaderRule, header_by_shape, is_figures, trimmed
-from epireach.files.networks.place_labels import AMBIGUOUS
-from epireach.files.surveillance.releases import seen_release
-from epireach.files.tables.roles import Roles, by_role, layout, mends_offered, read_rows, role_rule
 from epireach.files.tables.reader import NoHeaderError, Table, refuse_formulas
+from epireach.files.tables.roles import Roles, by_role, fixes_offered, layout, read_rows, role_rule
 
 __all__ = ["EVERY", "MOST_COUNTS", "NO_ROW", "CaseRows", "Wanted", "read_case_table"]
 
@@ -231,12 +231,14 @@ class _Reader:
             is_blank = is_blank | (is_unknown & labels.isin(MISSING).to_numpy())
             is_unknown &= ~is_blank
         if is_unknown.all():
-            mend = "If it is the whole network, give the series `place: all`." if len(distinct) == 1 else "Check them."
+            advice = (
+                "If it is the whole network, give the series `place: all`." if len(distinct) == 1 else "Check them."
+            )
             table.refuse(
                 is_unknown,
                 lambda i: (
                     f"{finder.complaint(labels[i])} No other row names one either, so `outside: drop` would leave "
-                    f"none. {mend}"
+                    f"none. {advice}"
                 ),
             )
         table.refuse(is_unknown & (found == AMBIGUOUS), lambda i: finder.complaint(labels[i]))
@@ -259,8 +261,8 @@ class _Reader:
             self.left_out[f"with no {role}"] = int(is_blank.sum())
             return is_blank
         if role == "place":
-            fixes = [self.given.mend(**fix.keys) for fix in self.table.block_fixes(role)]
-            other = "".join(f" If a blank cell repeats the one above, write {mend}." for mend in fixes)
+            fixes = [self.given.fix(**fix.keys) for fix in self.table.block_fixes(role)]
+            other = "".join(f" If a blank cell repeats the one above, write {fix}." for fix in fixes)
             self.table.warn(is_blank, lambda _: f"it names no {role}, so it is taken for {meaning}.{other}")
         return np.zeros(len(is_blank), bool)
 
@@ -346,7 +348,7 @@ class _Reader:
         if self.options.line_list:
             rows = rows.assign(low=1.0, high=1.0, is_blank=False)
         else:
-            with mends_offered(self.given):
+            with fixes_offered(self.given):
                 rows = rows.join(count_ranges(table, "count", _LARGEST_COUNT))
         question_other_counts(columns)
         question_releases(columns)

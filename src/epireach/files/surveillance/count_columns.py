@@ -13,13 +13,13 @@ import numpy as np
 import pandas as pd
 
 from epireach.errors import InputError
-from epireach.files.tables.advice import Fix, FixableError
-from epireach.files.tables.cells import MISSING
 from epireach.files.surveillance.count_labels import PlaceFinder, find_groups
 from epireach.files.surveillance.counts import is_count
+from epireach.files.tables.advice import Fix, FixableError
+from epireach.files.tables.cells import MISSING
 from epireach.files.tables.dates import is_date, is_serial, year_week
 from epireach.files.tables.filters import WHERE
-from epireach.files.tables.given import Doubt, Given
+from epireach.files.tables.given import Given, LeadingWarning
 from epireach.files.tables.headers import folded
 from epireach.files.tables.reader import Table
 from epireach.networks.countries import country_codes
@@ -148,12 +148,12 @@ class Columns:
         return pd.to_numeric(self.cells(column), errors="coerce")
 
     def doubt(self, text: str) -> None:
-        self.table.warnings.append(Doubt(f"{self.given.short_name}: {text}"))
+        self.table.warnings.append(LeadingWarning(f"{self.given.short_name}: {text}"))
 
     def _choice(self, role: str, columns: list[int], what: str) -> InputError:
         return InputError(
             f"{self.table.name}: the columns {shown([*map(self.title, columns)], 30)} may each hold the {what}. Say "
-            f"which to read, as in {self.given.mend(columns={role: 'COLUMN'})}."
+            f"which to read, as in {self.given.fix(columns={role: 'COLUMN'})}."
         )
 
     def _take(self, role: str, columns: list[int], what: str) -> None:
@@ -250,7 +250,7 @@ class Columns:
             raise InputError(
                 f"{self.table.name} has no column of dates, days or weeks. Its columns are "
                 f"{shown([*map(self.title, self.free)], 30)}. Name one under `columns` as `date`, `day` or `week`, as "
-                f"in {self.given.mend(columns={'date': 'COLUMN'})}."
+                f"in {self.given.fix(columns={'date': 'COLUMN'})}."
             )
 
     def _is_time_title(self, column: int) -> bool:
@@ -368,7 +368,7 @@ class Columns:
         titles = [*map(self.title, dict.fromkeys([*likely, *self.count_candidates]))]
         return FixableError(
             f"{start} Any of {shown(titles, 30)} may hold them. Say which, as in "
-            f"{self.given.mend(columns={'count': 'COLUMN'})}.",
+            f"{self.given.fix(columns={'count': 'COLUMN'})}.",
             *others,
             is_open=True,
         )
@@ -443,7 +443,7 @@ class Columns:
                 self.doubt(
                     f"the rows of {shown(labels, 4)} in the column {title!r} are added up as the counts of all {role}s "
                     f"together, but these are not just the scenario's {role}s. To fit each its own, write "
-                    f"{self.given.mend(columns={role: title})}. To confirm the sum, give the series `{role}: all`."
+                    f"{self.given.fix(columns={role: title})}. To confirm the sum, give the series `{role}: all`."
                 )
         elif len(labels) > 1 or everything > 1:
             first = self._positions(role, column)
@@ -454,7 +454,7 @@ class Columns:
             if len(labels) == 1:
                 self.table.warnings.append(
                     f"{self.given.short_name}: the counts are fitted to the {role} {labels[0][:60]!r} alone, since the "
-                    f"column {title!r} names it. To confirm that, write {self.given.mend(columns={role: title})}. If "
+                    f"column {title!r} names it. To confirm that, write {self.given.fix(columns={role: title})}. If "
                     f"they are of all {role}s together, give the series `{role}: all`."
                 )
 

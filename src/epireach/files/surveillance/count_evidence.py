@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from epireach.errors import InputError
-from epireach.files.tables.advice import Fix, FixableError
 from epireach.files.surveillance.count_columns import TIMES, Columns, shown
 from epireach.files.surveillance.count_labels import is_total
 from epireach.files.surveillance.counts import is_count
+from epireach.files.tables.advice import Fix, FixableError
 from epireach.files.tables.reader import Table
 
 _NEAR_TOTAL = 0.05  # by which a published total may miss the sum of its parts
@@ -22,10 +22,10 @@ def question_other_counts(columns: Columns) -> None:
     (used,) = columns.roles["count"]
     alike = [columns.title(i) for i in columns.free if columns.is_like_quantity(i) and columns.holds(i, is_count)]
     if alike and not columns.is_like_quantity(used):
-        mend = columns.given.mend(columns={"count": alike[0] if len(alike) == 1 else "COLUMN"})
+        fix = columns.given.fix(columns={"count": alike[0] if len(alike) == 1 else "COLUMN"})
         columns.doubt(
             f"the column {columns.title(used)!r} is fitted to {columns.wanted.quantity}, and not {shown(alike)}. Say "
-            f"which is meant, as in {mend}."
+            f"which is meant, as in {fix}."
         )
 
 
@@ -35,7 +35,7 @@ def question_releases(columns: Columns) -> None:
         title = columns.title(column)
         columns.doubt(
             f"the cases of every date in {title!r} are counted. If each is a release of the whole list, write "
-            f"{columns.given.mend(columns={'as_of': title})}."
+            f"{columns.given.fix(columns={'as_of': title})}."
         )
 
 
@@ -59,9 +59,9 @@ def question_other_times(columns: Columns, days: pd.Series) -> None:
         title, word, is_dated = columns.title(column), columns.word(column), columns.has_dates(column)
         if len(columns.values(column)) < 2 or not (is_dated or columns.has_year_weeks(column)):
             continue
-        mend = columns.given.mend(columns={"date": title})
+        fix = columns.given.fix(columns={"date": title})
         unused = (
-            f"the rows are timed by {used}, and the dates in {title!r} are not used. For those, write {mend}. "
+            f"the rows are timed by {used}, and the dates in {title!r} are not used. For those, write {fix}. "
             f"Otherwise name {used} under `columns` as `{role}`."
         )
         if role != "date" and word != "date":  # which a scenario with no `start_date` cannot use
@@ -69,7 +69,7 @@ def question_other_times(columns: Columns, days: pd.Series) -> None:
         elif role != "date" or not is_dated or columns.cells(column).equals(columns.cells(own)):
             continue
         elif "end" in word and not columns.options.dated_by and len(columns.roles[role]) == 1:
-            columns.doubt(f"each count is taken to end on {used}. If it ends on {title!r}, write {mend}.")
+            columns.doubt(f"each count is taken to end on {used}. If it ends on {title!r}, write {fix}.")
         elif not re.search("start|begin|commenc|end", word):
             columns.table.warnings.append(f"{columns.given.short_name}: {unused}")
 
@@ -104,11 +104,11 @@ def question_sums(columns: Columns, rows: pd.DataFrame, cell: np.ndarray) -> Non
     for column in _dividing(columns, rows, cell):
         title = columns.title(column)
         if label := _total_label(columns, column, rows, cell):
-            mend = columns.given.mend(where={**columns.options.where, title: label})
-            columns.doubt(f"the rows whose {title} is {label!r} seem to be totals, so cases count twice. Write {mend}.")
+            fix = columns.given.fix(where={**columns.options.where, title: label})
+            columns.doubt(f"the rows whose {title} is {label!r} seem to be totals, so cases count twice. Write {fix}.")
         elif columns.has_dates(column) and re.search("as.?of|publi|releas|version|issue|updat", columns.word(column)):
-            mend = columns.given.mend(columns={"as_of": title})
-            columns.doubt(f"the rows of every date in {title!r} are added up. If those are releases, write {mend}.")
+            fix = columns.given.fix(columns={"as_of": title})
+            columns.doubt(f"the rows of every date in {title!r} are added up. If those are releases, write {fix}.")
 
 
 def repeats_error(columns: Columns, table: Table, rows: pd.DataFrame, cell: np.ndarray, when: str) -> InputError:
@@ -136,7 +136,7 @@ def repeats_error(columns: Columns, table: Table, rows: pd.DataFrame, cell: np.n
     listing = "; ".join(f"{columns.title(i)!r} ({shown(columns.labels(i), 6)})" for i in dividing[:6])
     where = {**columns.options.where, columns.title(dividing[0]) if len(dividing) == 1 else "COLUMN": "VALUE"}
     return FixableError(
-        f"{complaint} The rows differ in {listing}. Choose some with {columns.given.mend(where=where)}, or name a "
+        f"{complaint} The rows differ in {listing}. Choose some with {columns.given.fix(where=where)}, or name a "
         "column of places or groups under `columns`.",
         add,
         is_open=True,

@@ -8,15 +8,15 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.errors import InputError
+from epireach.files.networks.place_labels import PlaceLabels, find_place
+from epireach.files.networks.places import Places
 from epireach.files.tables.advice import Fix, FixableError, advised
 from epireach.files.tables.cells import MISSING
 from epireach.files.tables.column_guesses import explain_columns
 from epireach.files.tables.dates import dates
 from epireach.files.tables.given import Given, Options
-from epireach.files.networks.place_labels import PlaceLabels, find_place
-from epireach.files.networks.places import Places
-from epireach.files.tables.roles import Roles, read_roles
 from epireach.files.tables.reader import NoHeaderError, Table
+from epireach.files.tables.roles import Roles, read_roles
 from epireach.networks.countries import country_code, country_keys, country_places
 from epireach.networks.network import Network
 
@@ -79,17 +79,19 @@ def _read_first_cases(given: Given, network: Network) -> FirstCases:
     warnings, respelt, outside = table.warnings, list[str](), np.zeros(len(table), bool)
     for row, (place, country) in enumerate(zip(places, countries, strict=True)):
         try:
-            found = (find_place(network, place, labels, respelt),) if place else tuple(country_places(network, country))
+            found = (
+                (find_place(network, place, labels, respelt),)
+                if place
+                else tuple(country_places(network.places, country))
+            )
         except InputError as error:
             is_unknown = bool(place) and str(error).startswith("there is no place")
             if is_unknown and given.options.outside:
                 outside[row] = True
                 continue
             if place or "country" not in network.places or not country_code(country):
-                mend = f" To leave such rows out, write {given.mend(outside='drop')}." * (
-                    is_unknown and bool(given.role)
-                )
-                raise InputError(f"{table.where(row)}: {error}{mend}") from None
+                fix = f" To leave such rows out, write {given.fix(outside='drop')}." * (is_unknown and bool(given.role))
+                raise InputError(f"{table.where(row)}: {error}{fix}") from None
             absent.append(row)
             continue
         if (other := rows.setdefault(found, row)) != row and not given.options.line_list:

@@ -8,18 +8,18 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.errors import InputError
+from epireach.files.networks.place_labels import PlaceLabels, find_place
+from epireach.files.networks.places import Places
+from epireach.files.surveillance.counts import estimated_counts
+from epireach.files.surveillance.releases import seen_release
 from epireach.files.tables.advice import Fix, FixableError, advised
 from epireach.files.tables.cells import MISSING, numbers
 from epireach.files.tables.column_guesses import explain_columns
-from epireach.files.surveillance.counts import estimated_counts
 from epireach.files.tables.dates import dates, has_dates, is_date
 from epireach.files.tables.given import Given
 from epireach.files.tables.headers import folded
-from epireach.files.networks.place_labels import PlaceLabels, find_place
-from epireach.files.networks.places import Places
-from epireach.files.surveillance.releases import seen_release
-from epireach.files.tables.roles import Roles, mends_offered, read_roles
 from epireach.files.tables.reader import NoHeaderError, Table
+from epireach.files.tables.roles import Roles, fixes_offered, read_roles
 from epireach.networks.network import Network
 
 _COLUMNS = {
@@ -78,7 +78,7 @@ def _days(table: Table, given: Given, start_date: str | None) -> NDArray[np.floa
             numbers(table, "day", minimum=0) // 1 != days,
             lambda i: (
                 f"{written[i]} is day {days[i]:g} from `start_date`, but `day` is {table.cells['day'][i]}. "
-                f"Correct one, or say which to read, as in {given.mend(columns={'date': table.titles_of('date')[0]})}."
+                f"Correct one, or say which to read, as in {given.fix(columns={'date': table.titles_of('date')[0]})}."
             ),
         )
     return days
@@ -86,7 +86,7 @@ def _days(table: Table, given: Given, start_date: str | None) -> NDArray[np.floa
 
 def _cases(table: Table, given: Given) -> NDArray[np.int64]:
     table = replace(table, options=replace(table.options, blanks=table.options.blanks or "missing"))
-    with mends_offered(given):
+    with fixes_offered(given):
         cases = estimated_counts(table, "cases", maximum=1e11, whole=True).astype(np.int64)
     table.warn(cases < 0, lambda i: f"the count is {cases[i]:,}, but no case can be taken back, so it is left out.")
     return cases
@@ -102,8 +102,8 @@ def _positions(table: Table, given: Given, network: Network) -> NDArray[np.intp]
         except InputError as error:
             is_unknown = str(error).startswith("there is no place")
             if not (is_unknown and given.options.outside):
-                mend = f" To leave such rows out, write {given.mend(outside='drop')}." * is_unknown
-                raise InputError(f"{table.where(row)}: {error}{mend}") from None
+                fix = f" To leave such rows out, write {given.fix(outside='drop')}." * is_unknown
+                raise InputError(f"{table.where(row)}: {error}{fix}") from None
             found[place] = -1
     if respelt:
         table.warnings.append(f"{given.short_name}: {respelt[0]}, and {len(respelt) - 1:,} more likewise.")

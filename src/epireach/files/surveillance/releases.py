@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from epireach.errors import InputError
 from epireach.files.tables.dates import dates
-from epireach.files.tables.given import Doubt
+from epireach.files.tables.given import LeadingWarning
 from epireach.files.tables.reader import Table
 
 _WHOLE = 0.8
@@ -39,7 +39,7 @@ def seen_release(
         late = f"its first release, of {released.min():%Y-%m-%d}, is after the hub's `reference_date`, {reference}"
         if count > 1:
             raise InputError(f"{table.name}: {late}. Give a later date, or a file with earlier releases.")
-        table.warnings.append(Doubt(f"{file}: {late}, so the fit sees revisions that were not known then."))
+        table.warnings.append(LeadingWarning(f"{file}: {late}, so the fit sees revisions that were not known then."))
         is_seen, which = ~is_seen, ""
     last = released[is_seen].max()
     words = f"{last:%Y-%m-%d}, the last{which}, of {count:,} in the file"

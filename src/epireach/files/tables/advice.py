@@ -34,15 +34,15 @@ def _offers(read: Callable[[Given], object], given: Given, fix: Fix, steps: int)
         read(fixed)
     except InputError as error:
         if not isinstance(error, FixableError) or not steps:
-            yield False, f" {fix.condition}, it needs {fixed.mend()}, but has another fault too: {error}"
+            yield False, f" {fix.condition}, it needs {fixed.fix()}, but has another fault too: {error}"
         elif error.is_open or not error.fixes:
-            yield True, f" {fix.condition}, write {fixed.mend()}.{_CHOICE}{error.complaint}"
+            yield True, f" {fix.condition}, write {fixed.fix()}.{_CHOICE}{error.complaint}"
         else:
             for more in error.fixes:
                 both = f"{fix.condition}, and {more.condition[0].lower()}{more.condition[1:]}"
                 yield from _offers(read, fixed, Fix(both, more.keys), steps - 1)
     else:
-        yield True, f" {fix.condition}, write {fixed.mend()}."
+        yield True, f" {fix.condition}, write {fixed.fix()}."
 
 
 def advised(read: Callable[[Given], T], given: Given) -> T:

@@ -7,7 +7,7 @@ import zlib
 from pathlib import Path, PurePosixPath
 
 from epireach.errors import InputError, suggestion
-from epireach.files.tables.given import MendableError
+from epireach.files.tables.given import MissingKeyError
 
 ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 _LITTER = re.compile(r"(^|/)(__MACOSX/|\.[^/.]|Thumbs\.db$|desktop\.ini$)|/$")
@@ -40,7 +40,7 @@ def _chosen(path: Path, names: list[str], member: str | None) -> str:
     if not found:
         raise InputError(f"{path} has no `member` {member!r}.{suggestion(str(member), names)} It holds {listed}.")
     if len(found) > 1:
-        raise MendableError(f"{path} holds several files: {listed}. Choose one.", member=found[0])
+        raise MissingKeyError(f"{path} holds several files: {listed}. Choose one.", member=found[0])
     return found[0]
 
 

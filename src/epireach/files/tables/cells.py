@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from epireach.files.tables.given import MendableError
+from epireach.files.tables.given import MissingKeyError
 from epireach.files.tables.reader import Table
 
 # How R, pandas, spreadsheets and databases write a number that is not there.
@@ -117,7 +117,7 @@ def summed(table: Table, role: str, **rules: Any) -> NDArray[np.float64]:
     for column, part in zip(table.parts[role], parts, strict=True):
         is_called_so = len(parts) > 3 or any(word in column.casefold() for word in ("tot", "all", "sum"))
         if len(parts) > 2 and is_called_so and total.any() and np.allclose(2 * part, total, rtol=1e-4):
-            raise MendableError(
+            raise MissingKeyError(
                 f"{table.name}: the column {column!r} is the total of the others, so adding them counts everyone "
                 "twice.",
                 columns={role: column},

@@ -7,9 +7,17 @@ from epireach.errors import InputError, suggestion
 from epireach.files.tables.advice import Fix, FixableError
 from epireach.files.tables.filters import WHERE
 from epireach.files.tables.given import Given
-from epireach.files.tables.headers import Head, find_columns, first_full_row, header_by_shape, is_figures, trimmed, usual_width
-from epireach.files.tables.roles import Roles, layout
+from epireach.files.tables.headers import (
+    Head,
+    find_columns,
+    first_full_row,
+    header_by_shape,
+    is_figures,
+    trimmed,
+    usual_width,
+)
 from epireach.files.tables.reader import NoHeaderError
+from epireach.files.tables.roles import Roles, layout
 
 _TELLING = {
     "id": r"(^|[^a-z])(id|code|cod|key)([^a-z]|$)|(cd|code|id)\d*$|fips|nuts|zone",
@@ -92,13 +100,13 @@ def explain_columns(error: NoHeaderError, given: Given, roles: Roles) -> InputEr
     if not options.header:
         return InputError(
             f"{given.name} has {width} column(s) and no header, so `columns` must give the positions, from 1 to "
-            f"{width}, of {', '.join(roles.required)}. If they come first, write {given.mend(columns=numbered)}."
+            f"{width}, of {', '.join(roles.required)}. If they come first, write {given.fix(columns=numbered)}."
         )
     if width == 1 and "id" in roles.required and "id" not in roles.chosen(options):
         keys: dict[str, object] = {"header": False} if is_figures(row[0]) else {"columns": {"population": 1}}
         return InputError(
             f"{start} It has one column. If that is the populations, and the places are known by their rows, write "
-            f"{given.mend(**keys, ids='rows_from_0')}."
+            f"{given.fix(**keys, ids='rows_from_0')}."
         )
     titles, body = [*row, *[""] * (width - len(row))], head[position + 1 :]
     body = [cells for cells in body if any(map(is_figures, cells))]
@@ -108,7 +116,7 @@ def explain_columns(error: NoHeaderError, given: Given, roles: Roles) -> InputEr
         keys = {} if width == len(numbered) or chosen else {"columns": numbered}
         return InputError(
             f"{start} Its first row, {', '.join(row)[:200]!r}, looks like data. If so, write "
-            f"{given.mend(header=False, **keys)}{', with the right positions' * bool(keys)}."
+            f"{given.fix(header=False, **keys)}{', with the right positions' * bool(keys)}."
         )
     shown = [repr(title[:40]) if title else f"{i + 1} (no name)" for i, title in enumerate(titles[:_SHOWN])]
     start += f" Its columns are {', '.join(shown)}{', …' * (len(titles) > _SHOWN)}."
@@ -126,7 +134,7 @@ def explain_columns(error: NoHeaderError, given: Given, roles: Roles) -> InputEr
     explained = kind(start, Fix("If these are the right ones", {"columns": columns}))
     if len(guesses) < len(missing):
         explained = kind(
-            f"{start} Say which to read, as in {given.mend(columns=columns)}. A list of columns is joined for an id "
+            f"{start} Say which to read, as in {given.fix(columns=columns)}. A list of columns is joined for an id "
             "and added for a number, and `where: {COLUMN: VALUE}` keeps only some rows."
         )
     if isinstance(explained, NoIdError):

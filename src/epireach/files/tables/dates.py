@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.files.tables.advice import Fix
-from epireach.files.tables.given import Doubt, listed
+from epireach.files.tables.given import LeadingWarning, listed
 from epireach.files.tables.reader import Table
 
 _TIME = r"(?:T|,? +|:)\d\d?:\d\d.*$"
@@ -96,7 +96,7 @@ class _Column:
         self.table.refuse(np.asarray(wrong, bool)[self._codes], self._about(complaint), *fixes)
 
     def warn(self, doubtful: pd.Series, complaint: str) -> None:
-        self.table.warn(np.asarray(doubtful, bool)[self._codes], self._about(complaint), Doubt)
+        self.table.warn(np.asarray(doubtful, bool)[self._codes], self._about(complaint), LeadingWarning)
 
     def periods(self, first: pd.Series, last: pd.Series, unit: str) -> Periods:
         by_row = (days.iloc[self._codes].set_axis(self.table.cells.index) for days in (first, last))

@@ -66,11 +66,11 @@ def listed(spec: str | Sequence[str]) -> list[str]:
     return [spec] if isinstance(spec, str) else list(spec)
 
 
-class Doubt(str):
+class LeadingWarning(str):
     """A warning that the table may have been read wrongly, which is shown before all else."""
 
 
-class MendableError(InputError):
+class MissingKeyError(InputError):
     """Keys would mend it. Whoever knows how the table was given adds them to the message."""
 
     def __init__(self, message: str, **keys: Any) -> None:
@@ -117,7 +117,7 @@ class Given:
             keys["columns"] = {role: spec for role, spec in merged.items() if spec is not None}
         return replace(self, keys={**self.keys, **keys})
 
-    def mend(self, **keys: Any) -> str:
+    def fix(self, **keys: Any) -> str:
         """The table with these keys too, ready to paste."""
         entry = {"file": self.written or self.short_name, **self.with_keys(**keys).keys}
         if self.dialect == "flags":

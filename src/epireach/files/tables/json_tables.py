@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from epireach.errors import InputError
-from epireach.files.tables.frames import Columns
 from epireach.files.networks.shapes import centre
+from epireach.files.tables.frames import Columns
 from epireach.files.tables.workbooks import StoredNumber
 
 MAX_DEPTH = 20

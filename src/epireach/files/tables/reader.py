@@ -22,7 +22,7 @@ from epireach.errors import InputError
 from epireach.files.tables.advice import Fix, FixableError
 from epireach.files.tables.containers import MAX_CELLS, Reading, Rows, open_container
 from epireach.files.tables.frames import Columns, frame_columns
-from epireach.files.tables.given import MendableError, Options, Source, listed
+from epireach.files.tables.given import MissingKeyError, Options, Source, listed
 from epireach.files.tables.headers import SPARE, Head, Header, HeaderRule, clean_text, is_comment, trimmed, usual_width
 from epireach.files.tables.notes import without_notes
 from epireach.files.tables.workbooks import UNCALCULATED, StoredNumber
@@ -304,7 +304,7 @@ def read_table(
         reading, numbers, head, position, header = matches[0]
         if reading.sheet and len(matches) > 1:
             sheets = " and ".join(repr(match[0].sheet) for match in matches)
-            raise MendableError(f"{name}: the sheets {sheets} both hold {expected}. Choose one.", sheet=reading.sheet)
+            raise MissingKeyError(f"{name}: the sheets {sheets} both hold {expected}. Choose one.", sheet=reading.sheet)
         _check_distinct(f"{name}, row {numbers[position]}", header, head[position])
         if numbers[position] > 1:
             log.info("%s: the table starts in row %d; what is above it was passed over.", name, numbers[position])

@@ -17,7 +17,7 @@ import pandas as pd
 from epireach.errors import InputError
 from epireach.files.tables.dates import dates
 from epireach.files.tables.filters import WHERE, chosen_rows
-from epireach.files.tables.given import Given, MendableError, Options, listed
+from epireach.files.tables.given import Given, MissingKeyError, Options, listed
 from epireach.files.tables.headers import (
     Head,
     Header,
@@ -163,12 +163,12 @@ def _is_year(title: str) -> bool:
 
 
 @contextmanager
-def mends_offered(given: Given) -> Iterator[None]:
+def fixes_offered(given: Given) -> Iterator[None]:
     try:
         yield
-    except MendableError as error:
-        mend = f"Write, for one, {given.mend(**error.keys)}." if given.role else "Save that table in a file of its own."
-        raise InputError(f"{error} {mend}") from None
+    except MissingKeyError as error:
+        fix = f"Write, for one, {given.fix(**error.keys)}." if given.role else "Save that table in a file of its own."
+        raise InputError(f"{error} {fix}") from None
 
 
 def by_role(table: Table, number_roles: Sequence[str]) -> Table:
@@ -229,7 +229,7 @@ def _without_second_header(table: Table, number_roles: Sequence[str]) -> Table:
 def read_rows(given: Given, rules: Sequence[HeaderRule], expected: str) -> Table:
     """The rows that the keys leave, with the columns under the names that the rule gave them."""
     options = given.options
-    with mends_offered(given):
+    with fixes_offered(given):
         table = read_table(
             given.source,
             rules,
@@ -280,7 +280,7 @@ def dates_to_average(table: Table, given: Given) -> int:
     if "date" not in table:
         raise InputError(
             f"{table.name}: `repeats: mean` averages over the table's dates, but no column looks like dates. Name it, "
-            f"as in {given.mend(columns={'date': 'COLUMN'})}."
+            f"as in {given.fix(columns={'date': 'COLUMN'})}."
         )
     table.ids("date")
     return count_dates(table)

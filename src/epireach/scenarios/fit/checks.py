@@ -5,8 +5,8 @@ from dataclasses import replace
 from epireach.config.fit import FitKeys, Sampler
 from epireach.errors import SettingError
 from epireach.scenarios.fit.observations import Observations, read_observations
-from epireach.scenarios.planning.plan import Plan
 from epireach.scenarios.inputs.sources import Sources
+from epireach.scenarios.planning.plan import Plan
 
 
 def checked_data(plan: Plan, keys: FitKeys, sources: Sources) -> Observations | None:

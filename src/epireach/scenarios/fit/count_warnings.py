@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epireach.files.surveillance.case_tables import EVERY, CaseRows
-from epireach.files.tables.given import Doubt, Given
+from epireach.files.tables.given import Given, LeadingWarning
 from epireach.scenarios.fit.intervals import CELL, LONG_GAP, by_cell, warn_of
 from epireach.scenarios.planning.plan import Plan
 
@@ -26,7 +26,7 @@ def warn_of_cells(read: CaseRows, rows: pd.DataFrame, kind: str, given: Given) -
         rows[rows.low.isna() & ~rows.is_blank],
         lambda _: (
             "a marker stands in place of the count, which is taken to be unknown. If it means a count below 5, write "
-            f"{given.mend(suppressed=5)}."
+            f"{given.fix(suppressed=5)}."
         ),
     )
     warn_of(
@@ -72,7 +72,7 @@ def warn_of_new_counts(read: CaseRows, rows: pd.DataFrame, given: Given) -> None
                     else f"it is taken to count all {row.day - max(row.since, 0):g} days since the row before"
                 )
                 + f", though most rows are {row.usual:g} apart. If that is so, as after a weekend, write "
-                f"{given.mend(blanks='carried')}. If counts are missing there, `blanks: missing`."
+                f"{given.fix(blanks='carried')}. If counts are missing there, `blanks: missing`."
             ),
         )
         warn_of(
@@ -80,7 +80,7 @@ def warn_of_new_counts(read: CaseRows, rows: pd.DataFrame, given: Given) -> None
             rows[_look_carried(rows, rows.is_blank)],
             lambda _: (
                 "a blank count is taken to be missing, but the counts after blank rows are much the largest. If they "
-                f"hold those days' cases too, write {given.mend(blanks='carried')}; if not, `blanks: missing`."
+                f"hold those days' cases too, write {given.fix(blanks='carried')}; if not, `blanks: missing`."
             ),
             is_doubt=True,
         )
@@ -113,12 +113,12 @@ def question_starts(plan: Plan, read: CaseRows, rows: pd.DataFrame, given: Given
         return
     titles = " ".join(read.used.get("date") or read.used.get("day", ()))
     advice = (
-        f"If they begin their weeks, write {given.mend(dated_by='start')} or give each week's last day; if not, "
+        f"If they begin their weeks, write {given.fix(dated_by='start')} or give each week's last day; if not, "
         "`dated_by: end`."
     )
     start = f"{given.short_name}: each count is taken to end on its date, but"
     if re.search("start|begin|commenc", titles, re.IGNORECASE):
-        yield Doubt(f"{start} the dates are called {titles!r}. {advice}")
+        yield LeadingWarning(f"{start} the dates are called {titles!r}. {advice}")
     elif read.is_dated:
         weekdays = (rows.written_day + pd.Timestamp(str(plan.question.start_date)).weekday()) % 7
         if (weekdays == _MONDAY).all():
@@ -144,7 +144,7 @@ def unreachable_places(plan: Plan, rows: pd.DataFrame) -> Iterator[str]:
     lost = np.setdiff1d(places, csgraph.breadth_first_order(graph, root, return_predecessors=False))
     if len(lost):
         names = ", ".join(network.label(int(place)) for place in lost[:5]) + ", …" * (len(lost) > 5)
-        yield Doubt(
+        yield LeadingWarning(
             f"fit: {len(lost):,} fitted place(s) can never be infected, since no flows or commuters lead there from "
             f"the first cases or imports: {names}. Give them first cases, imports or links, or leave their counts out."
         )

@@ -10,11 +10,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.config.measures import INFECTIONS
-from epireach.engines.metapopulation.state import Outcome
 from epireach.engines.metapopulation.observation.observer import NEW, NEXT_DAY, NOW
+from epireach.engines.metapopulation.state import State
 from epireach.files.surveillance.case_tables import EVERY
-from epireach.scenarios.simulation.simulator import Cell
 from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.simulation.simulator import Cell
 
 
 def cells_of(rows: pd.DataFrame) -> list[Cell]:
@@ -73,9 +73,9 @@ class Expected:
         self._positions = (2 * days + kinds) * len(watched) + cells
         self._day_length = 2 * len(watched) * (kinds == NOW)
 
-    def of(self, outcome: Outcome, plan: Plan) -> NDArray[np.float64]:
+    def of(self, state: State, plan: Plan) -> NDArray[np.float64]:
         """[run, row], for runs of this plan."""
-        flat, filled = outcome.seen.daily.reshape(len(outcome.keys), -1), outcome.seen.marks[:, NEXT_DAY, None]
+        flat, filled = state.recorded.daily.reshape(len(state.keys), -1), state.recorded.marks[:, NEXT_DAY, None]
         if filled.min() > self._last_day:
             terms = flat[:, self._positions]
         else:  # a run that has ended stands still

@@ -17,13 +17,13 @@ from epireach.files.surveillance.case_tables import EVERY
 from epireach.fitting.noise import draw_counts
 from epireach.fitting.scores import LEVELS
 from epireach.sampling.streams import generator
-from epireach.scenarios.simulation.simulator import Cell, Course
-from epireach.scenarios.simulation.ensemble import outcomes
 from epireach.scenarios.fit.expected import Expected, cells_of
 from epireach.scenarios.fit.likelihood import dispersion_key, likelihood_rows
 from epireach.scenarios.fit.observations import check_quantity
 from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.simulation.ensemble import outcomes
 from epireach.scenarios.simulation.recording import recorded_places
+from epireach.scenarios.simulation.simulator import Cell, Simulator
 
 HORIZONS = range(4)
 _MOST_NUMBERS, _WATCHED_AT_ONCE = 100_000_000, 2_000_000
@@ -130,11 +130,11 @@ def hub_table(plan: Plan, hub: Hub, seed: int, fit: pd.DataFrame | None = None) 
     weeks, runs = _weeks(plan, hub), range(plan.question.runs)
     cells: list[Cell] = list(dict.fromkeys(cells_of(weeks)))
     expected, at_once = Expected(weeks, cells), _WATCHED_AT_ONCE // (int(plan.question.days + 1) * len(cells)) + 1
-    shared = Course(plan, BASELINE, cells)
+    shared = Simulator(plan, BASELINE, cells)
     parts = [
-        expected.of(outcome, course.plan)
+        expected.of(state, simulator.plan)
         for first in runs[::at_once]
-        for _, course, outcome in outcomes(
+        for _, simulator, state in outcomes(
             plan, BASELINE, runs[first : first + at_once], seed, shared, cells, weeks.day.max()
         )
     ]

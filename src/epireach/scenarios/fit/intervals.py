@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from epireach.files.surveillance.case_tables import NO_ROW, CaseRows
-from epireach.files.tables.given import Doubt
+from epireach.files.tables.given import LeadingWarning
 
 CELL = ["place", "group"]
 LONG_GAP = 1.5  # times the usual one
@@ -27,7 +27,7 @@ def warn_of(read: CaseRows, rows: pd.DataFrame, message: Callable[[Any], str], i
         first, table = rows.loc[rows.row.idxmin()], read.table
         where = PurePath(table.name).name + table.where(int(first.row)).removeprefix(table.name)
         text = f"{where}: {message(first)} ({len(rows):,} row(s) in all.)"
-        table.warnings.append(Doubt(text) if is_doubt else text)
+        table.warnings.append(LeadingWarning(text) if is_doubt else text)
 
 
 def with_intervals(read: CaseRows, kind: str) -> pd.DataFrame:

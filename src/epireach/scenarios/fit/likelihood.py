@@ -1,4 +1,4 @@
-"""The chance of the data under the baseline: exact in real numbers, and by a particle filter on the stochastic engine.
+"""The likelihood of the data under the baseline: exact if deterministic, and otherwise by a particle filter.
 
 A particle's past is fixed by the random key that it had in each stretch between two days with data. So the filter hands
 back a run that agrees with the data as those keys alone, and `draws.started_run` plays it again.
@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 from epireach.config.scenarios import BASELINE
 from epireach.config.uncertain import Key
 from epireach.errors import InputError
-from epireach.fitting.noise import Censored, log_chance
+from epireach.fitting.noise import Censored, log_likelihood
 from epireach.fitting.target import Evaluation
-from epireach.scenarios.simulation.simulator import Cell, Course
 from epireach.scenarios.fit.expected import Expected, cells_of
 from epireach.scenarios.fit.priors import DISPERSION, Priors, fitted_numbers
 from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.simulation.simulator import Cell, Simulator
 
 # The budget is counted in evaluations, so that results do not depend on the machine. These rough costs set it.
 _BUDGET_SECONDS, _LEAST_BUDGET, _MOST_BUDGET = 1200, 10_000, 100_000
@@ -64,7 +64,7 @@ def _stretch(rows: pd.DataFrame, watched: list[Cell]) -> _Stretch:
 
 
 def _resampled(weights: NDArray[np.float64], count: int, rng: np.random.Generator) -> NDArray[np.intp]:
-    """Systematically."""
+    """Indices of the particles that survive systematic resampling."""
     edges = np.cumsum(weights)
     return np.searchsorted(edges, (np.arange(count) + rng.random()) * (edges[-1] / count * (1 - 1e-15)), side="right")
 
@@ -85,8 +85,12 @@ class Likelihood(Priors):
         fitted = likelihood_rows(rows)
         parts = [fitted] if self.is_exact else [own for _, own in fitted.groupby(np.ceil(fitted.day))]
         self.stretches = [_stretch(part, self.watched) for part in parts]
-        self.blocker: tuple[float, str, float] = (-1.0, "", 0.0)  # the latest day, source and count that had no chance
-        self._no_chance = Evaluation(-math.inf, np.zeros(0 if self.is_exact else len(self.stretches), np.uint64))
+        self.blocker: tuple[float, str, float] = (
+            -1.0,
+            "",
+            0.0,
+        )  # the latest day, source and count that had no probability
+        self._impossible_point = Evaluation(-math.inf, np.zeros(0 if self.is_exact else len(self.stretches), np.uint64))
         self.most_particles = 0 if self.is_exact else self._most_particles()
 
     @property
@@ -102,23 +106,23 @@ class Likelihood(Priors):
         )
 
     def _most_particles(self) -> int:
-        one = Course(self.plan, BASELINE, self.watched).start(np.zeros(1, np.uint64))
-        size = sum(array.nbytes for array in (*one.arrays, *one.seen))
+        one = Simulator(self.plan, BASELINE, self.watched).start(np.zeros(1, np.uint64))
+        size = sum(array.nbytes for array in (*one.arrays, *one.recorded))
         return int(max(min(_FILTER_SECONDS / (self._run_seconds + 1e-5), _FILTER_BYTES / size), _LEAST_PARTICLES))
 
     def budget(self, particles: int) -> int:
         seconds = _CALL_SECONDS * (4 + len(self.stretches)) + max(particles, 1) * self._run_seconds
         return self._evaluations or int(np.clip(_BUDGET_SECONDS / seconds, _LEAST_BUDGET, _MOST_BUDGET))
 
-    def course(self, values: Mapping[Key, float], plan: Plan | None = None) -> Course:
+    def simulator(self, values: Mapping[Key, float], plan: Plan | None = None) -> Simulator:
         """The baseline with these parameters. To go past the fitted days, give the plan that has the posterior."""
         plan = (plan or self.plan).with_values({key: values[key] for key in self.model_keys})
-        return Course(plan, BASELINE, self.watched)
+        return Simulator(plan, BASELINE, self.watched)
 
-    def _log_chances(
+    def _log_likelihoods(
         self, stretch: _Stretch, means: NDArray[np.float64], values: Mapping[Key, float]
     ) -> NDArray[np.float64]:
-        logs = sum(log_chance(counts, means[:, own], values.get(key)) for key, own, counts in stretch.series)
+        logs = sum(log_likelihood(counts, means[:, own], values.get(key)) for key, own, counts in stretch.series)
         ranges = sum(bounds.log_likelihood(means[:, own], values.get(key)) for key, own, bounds in stretch.censored)
         return np.asarray(logs + ranges)
 
@@ -129,30 +133,30 @@ class Likelihood(Priors):
             runs_without = ((means <= 0) & (counts > 0)).sum(axis=0)
             row = rows[runs_without == runs_without.max()].sort_values("day", kind="stable").iloc[0]
             self.blocker = max(self.blocker, (float(row.day), row.source, row["count"]))
-        return self._no_chance
+        return self._impossible_point
 
     def evaluate(self, point: NDArray[np.float64], particles: int, rng: np.random.Generator) -> Evaluation:
         values = self.values(point)
         try:
             return self._solve(values) if self.is_exact else self.filter(values, particles, rng)
         except InputError:  # a prior's tail, beyond what the plan has checked, such as more cases than people
-            return self._no_chance
+            return self._impossible_point
 
     def _solve(self, values: Mapping[Key, float]) -> Evaluation:
-        course, (stretch,) = self.course(values), self.stretches
-        outcome = course.advance(course.start(np.zeros(1, np.uint64)), stretch.until_day)
-        means = stretch.expected.of(outcome, course.plan)
-        log = float(self._log_chances(stretch, means, values)[0])
+        simulator, (stretch,) = self.simulator(values), self.stretches
+        state = simulator.advance(simulator.start(np.zeros(1, np.uint64)), stretch.until_day)
+        means = stretch.expected.of(state, simulator.plan)
+        log = float(self._log_likelihoods(stretch, means, values)[0])
         return Evaluation(log) if log > -math.inf else self._impossible(stretch, means)
 
     def filter(self, values: Mapping[Key, float], particles: int, rng: np.random.Generator) -> Evaluation:
         """The bootstrap filter. It resamples once under half of the particles are effective."""
-        course, total, logs = self.course(values), 0.0, np.zeros(particles)
-        outcome, pasts = course.start(_new_keys(rng, particles)), np.empty((particles, len(self.stretches)), np.uint64)
+        simulator, total, logs = self.simulator(values), 0.0, np.zeros(particles)
+        state, pasts = simulator.start(_new_keys(rng, particles)), np.empty((particles, len(self.stretches)), np.uint64)
         for number, stretch in enumerate(self.stretches):
-            pasts[:, number] = outcome.keys
-            means = stretch.expected.of(course.advance(outcome, stretch.until_day), course.plan)
-            logs += self._log_chances(stretch, means, values)
+            pasts[:, number] = state.keys
+            means = stretch.expected.of(simulator.advance(state, stretch.until_day), simulator.plan)
+            logs += self._log_likelihoods(stretch, means, values)
             if not (top := logs.max()) > -math.inf:
                 return self._impossible(stretch, means)
             weights = np.exp(logs - top)
@@ -161,6 +165,6 @@ class Likelihood(Priors):
                 total, logs[:] = total + top + math.log(weight / particles), 0.0
                 pasts = pasts[chosen := _resampled(weights, 1 if is_last else particles, rng)]
                 if not is_last:
-                    outcome = outcome.take(chosen)
-                    outcome.keys = _new_keys(rng, particles)
+                    state = state.take(chosen)
+                    state.keys = _new_keys(rng, particles)
         return Evaluation(float(total), pasts[0])

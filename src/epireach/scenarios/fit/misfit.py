@@ -98,7 +98,7 @@ def _named(plan: Plan, rows: pd.DataFrame) -> str:
 
 
 def _drift(series: _Series, rows: pd.DataFrame, residuals: NDArray[np.float64]) -> str | None:
-    """The window whose residuals lie furthest to one side, if chance does not explain it."""
+    """The window whose residuals lie furthest to one side, if probability does not explain it."""
     if not (windows := _windows(rows)):
         return None
     lengths = np.array([*map(len, windows)])

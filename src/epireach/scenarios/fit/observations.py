@@ -31,9 +31,9 @@ from epireach.scenarios.fit import count_warnings
 from epireach.scenarios.fit.count_facts import day_words, series_facts
 from epireach.scenarios.fit.intervals import CELL, carried, differenced, with_intervals, within_run
 from epireach.scenarios.fit.priors import fitted_numbers
+from epireach.scenarios.inputs.sources import Sources
 from epireach.scenarios.planning.measures import find_place
 from epireach.scenarios.planning.plan import Plan
-from epireach.scenarios.inputs.sources import Sources
 
 _MOST_FILTERED = 20  # counts above 0 on one day
 _KEPT = [*CELL, "day", "written_day", "written", "at_least", "at_most", "since", "count", "held_out", "source"]
@@ -245,7 +245,7 @@ def read_observations(plan: Plan, series: Mapping[Key, Series], sources: Sources
         raise SettingError(
             ("fit",),
             f"{each_day.max():,} series have cases on {day_words(plan, busiest)}, and over {_MOST_FILTERED} defeat the "
-            "stochastic engine's particle filter. Write `engine: reaction_diffusion`, or add the series up.",
+            "stochastic engine's particle filter. Write `engine: deterministic`, or add the series up.",
         )
     warnings = [*(warning for part in parts for warning in part.warnings)]
     warnings += count_warnings.unreachable_places(plan, rows)

@@ -14,7 +14,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 @dataclass(frozen=True)
 class Posterior:
     values: dict[Key, NDArray[np.float64]]  # of each draw
-    stops: list[int]  # the last day of each stretch of the past; none in real numbers
+    stops: list[int]  # the last day of each stretch of the past; none if deterministic
     keys: NDArray[np.uint64]  # [draw, stretch]
     places: list[int]  # those that the fit watched
     last_day: float  # of the fitted rows

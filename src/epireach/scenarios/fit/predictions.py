@@ -15,11 +15,11 @@ from epireach.fitting.sampling import Progress
 from epireach.fitting.scores import LEVELS, weighted_interval_score
 from epireach.sampling.streams import generator, stream_keys
 from epireach.scenarios.dates import with_dates
-from epireach.scenarios.simulation.draws import started_run
 from epireach.scenarios.fit.expected import Expected
 from epireach.scenarios.fit.likelihood import Likelihood, dispersion_key, fitted_rows
 from epireach.scenarios.fit.observations import CELL, group_names
 from epireach.scenarios.fit.posterior import Posterior
+from epireach.scenarios.simulation.draws import started_run
 
 _DRAWS, NOISE_DRAWS, _ROWS_AT_ONCE = 500, 8, 500
 _SHOWN = {"p05": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95}
@@ -46,9 +46,9 @@ def posterior_predictive(
     means, last_day = np.empty((_DRAWS, len(rows))), math.ceil(rows.day.max())
     plan, draws = likelihood.plan.given(posterior), posterior.draws_of(range(_DRAWS))
     for run, draw in enumerate(draws):
-        course = likelihood.course(posterior.at(draw), plan)
-        outcome = course.advance(started_run(course, keys[run], posterior, draw), last_day)
-        means[run] = expected.of(outcome, course.plan)[0]
+        simulator = likelihood.simulator(posterior.at(draw), plan)
+        state = simulator.advance(started_run(simulator, keys[run], posterior, draw), last_day)
+        means[run] = expected.of(state, simulator.plan)[0]
         progress(f"predicting the rows from {run + 1} of {_DRAWS} draws")
     noise_keys = posterior.values.keys() - set(likelihood.model_keys)
     return Predictive(means, {key: posterior.values[key][draws] for key in noise_keys})
@@ -67,7 +67,7 @@ def increments(rows: pd.DataFrame) -> pd.Series:
 def with_censored_counts(rows: pd.DataFrame, predictive: Predictive, rng: np.random.Generator) -> pd.DataFrame:
     """Each censored count as one predicted count within its range, or else as the bound nearest to the predictions.
 
-    To check the other rows alone would keep only those that chance has lifted above the threshold.
+    To check the other rows alone would keep only those that probability has lifted above the threshold.
     """
     counts = rows["count"].copy()
     for _, own in rows[rows.at_most.notna()].groupby("series"):

@@ -35,10 +35,10 @@ def edges(numbers: Mapping[Key, Uncertain], levels: NDArray[np.float64]) -> Iter
             # Where the density is level up to the edge, `near` is a tenth of `middle`.
             if number.between and middle < 0.25 and near < 0.15 * middle:
                 edge = number.between[side]
-                mend = "check the model and the data" if edge in (0, number.most) else "widen the range"
+                fix = "check the model and the data" if edge in (0, number.most) else "widen the range"
                 yield (
                     f"The posterior of {key_path(key)} piles up at its prior's {word} edge, {edge:g}, so the edge "
-                    f"shapes the answer. Unless it is a true limit, {mend}."
+                    f"shapes the answer. Unless it is a true limit, {fix}."
                 )
             elif not number.between and middle < 0.002:
                 yield (

@@ -12,9 +12,9 @@ from epireach.config.tables import ShareTable, tables_in
 from epireach.config.uncertain import Key
 from epireach.errors import InputError, SettingError, about
 from epireach.files.built_in.country_ages import YEAR, PublishedCountry
-from epireach.files.tables.given import Given
 from epireach.files.group_tables import label_difference, match_labels, read_contacts, read_shares, squared
 from epireach.files.networks.places import read_place_numbers
+from epireach.files.tables.given import Given
 from epireach.networks.ages import band_names, can_merge, first_ages, membership, merged_contacts
 from epireach.scenarios.inputs.reciprocity import great_changes, question_sides, question_symmetry
 from epireach.scenarios.inputs.sources import Sources
@@ -134,9 +134,9 @@ def _merged(matrix: _Matrix, bands: Sequence[int], populations: Sequence[pd.Seri
 def _relabelled(matrix: _Matrix, names: list[str], sources: Sources) -> NDArray[np.float64]:
     labels = [*matrix.contacts.index]
     if (found := match_labels(labels, names)) is None:
-        mend = " To merge narrow bands of age into wider ones, give `bands`." * bool(first_ages(labels))
+        fix = " To merge narrow bands of age into wider ones, give `bands`." * bool(first_ages(labels))
         raise InputError(
-            f"{matrix.name}: its labels {label_difference(labels, names, 'the groups')} Make them the same.{mend}"
+            f"{matrix.name}: its labels {label_difference(labels, names, 'the groups')} Make them the same.{fix}"
         )
     for label, name in [(label, names[i]) for label, i in zip(labels, found, strict=True) if label != names[i]][:1]:
         origin = matrix.given.short_name if matrix.given else "contacts"

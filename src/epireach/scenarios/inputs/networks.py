@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from epireach.config.root import CommonConfig
 from epireach.config.scenarios import Scenario
 from epireach.files.built_in.networks import cached_network
-from epireach.files.networks.network_tables import ReadNetwork, read_keyed_network
 from epireach.files.built_in.towns import describe_towns
+from epireach.files.networks.network_tables import ReadNetwork, read_keyed_network
 from epireach.networks.descriptions import DESCRIPTIONS
 
 

@@ -15,8 +15,8 @@ from epireach.config.loading import validate
 from epireach.config.scenarios import Question
 from epireach.config.tables import ImportTable
 from epireach.errors import InputError, about
-from epireach.files.tables.given import Dialect
 from epireach.files.surveillance.imports import read_imports
+from epireach.files.tables.given import Dialect
 from epireach.networks.network import Network
 from epireach.scenarios.inputs.group_reading import read_groups
 from epireach.scenarios.inputs.sources import Sources

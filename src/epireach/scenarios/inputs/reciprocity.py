@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.files.tables.given import Doubt, Given
+from epireach.files.tables.given import Given, LeadingWarning
 
 _NOTABLE_MISFIT = 0.03  # the share of all contacts that the other side does not report
 _GREAT_CHANGE = 1.5  # times a group's contacts
@@ -23,12 +23,12 @@ def question_sides(given: Given | None, contacts: NDArray[np.float64], shares: N
     misfit, other = _misfit(contacts, shares), _misfit(contacts.T, shares)
     if (given and given.options.rows) or misfit < max(_NOTABLE_MISFIT, 2 * other):
         return []
-    mend = f"write {given.mend(rows='destinations')}; if not, `rows: origins`" if given else "transpose it"
+    fix = f"write {given.fix(rows='destinations')}; if not, `rows: origins`" if given else "transpose it"
     return [
-        Doubt(
+        LeadingWarning(
             f"{given.short_name if given else 'contacts'}: the matrix may be the other way round. {misfit:.0%} of its "
             f"contacts are not reciprocal, but only {other:.0%} of its transpose's. A row is read as the contacts of "
-            f"one person of its group. If a column is, {mend}."
+            f"one person of its group. If a column is, {fix}."
         )
     ]
 
@@ -46,9 +46,9 @@ def question_symmetry(
     ):
         return []
     fix = "multiply each column by its group's share"
-    fix = f"write {given.mend(per_capita=True)}; if not, `per_capita: false`" if given else fix
+    fix = f"write {given.fix(per_capita=True)}; if not, `per_capita: false`" if given else fix
     return [
-        Doubt(
+        LeadingWarning(
             f"{given.short_name if given else 'contacts'}: the matrix is symmetric although the groups are of unequal "
             "size, so it may be per capita. It is read as the contacts of one person of the row's group with all of "
             f"the column's. If it is per pair of people, {fix}."

@@ -11,8 +11,8 @@ from epireach.config.scenarios import Question
 from epireach.config.uncertain import of_group
 from epireach.diseases.compartments import IMMUNE, Model
 from epireach.diseases.expansion import Mixing
-from epireach.engines.metapopulation.observation.delays import Consequence, Duration
 from epireach.engines.metapopulation.inputs import Conditions
+from epireach.engines.metapopulation.observation.delays import Consequence, Duration
 from epireach.engines.metapopulation.seasons import local_amplitudes
 from epireach.errors import InputError, SettingError, about, suggestion
 from epireach.networks.network import Network, Residents

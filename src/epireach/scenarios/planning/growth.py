@@ -56,7 +56,7 @@ def reproduction(plan: Plan, variant: str, holding: int = 0, at_worst: bool = Fa
         most = shares.max(axis=1, keepdims=True, where=network.residents.people > 0, initial=0)
         return _local_r(plan, interval, most if mixes else shares)
 
-    for interval, days in plan.spells(variant, holding):
+    for interval, days in plan.intervals(variant, holding):
         susceptible = susceptible * (1 - interval.vaccination)
         at_start = at_end = local_r(interval, susceptible + waning)
         if interval.campaigns:

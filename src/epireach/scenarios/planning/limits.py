@@ -1,21 +1,17 @@
 """The checks of a plan that need its network: sizes, and rates that no step can hold."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import NDArray
 
 from epireach.config.measures import INFECTIONS
-from epireach.config.scenarios import BASELINE
+from epireach.config.scenarios import BASELINE, Question
 from epireach.engines.metapopulation.inputs import Period
 from epireach.engines.metapopulation.movement.routes import leaving_probability
 from epireach.engines.metapopulation.observation.observer import MAX_TRIGGERS
 from epireach.errors import InputError, SettingError, about
 from epireach.networks.network import Network
 from epireach.scenarios.planning.conditions import reported_name
-
-if TYPE_CHECKING:
-    from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.planning.plan import Plan
 
 MAX_PLACE_STEPS = 200_000_000
 MAX_OWN_STEPS, MAX_OWN_PLACE_STEPS = 2_000_000, 2_000_000_000  # in continuous time, where we choose the steps
@@ -23,7 +19,17 @@ MAX_ARRIVAL_ROWS = 10_000_000_000
 MAX_EXPANDED_CELLS = 5_000_000  # places × compartments, and places × groups²
 
 
-def check_size(plan: "Plan") -> None:
+def checked_plan(question: Question, network: Network) -> Plan:
+    """The plan, or an error if it cannot be run at the medians or at the extremes of its priors."""
+    plan = Plan(question, network)
+    _check_triggers(plan)
+    for own in (plan, *plan.extremes):
+        _check_size(own)
+        _check_numbers(own)
+    return plan
+
+
+def _check_size(plan: Plan) -> None:
     places, question, model = len(plan.network), plan.question, plan.disease
     if question.step_days and places * question.steps > MAX_PLACE_STEPS:
         count = f"{places:,} places × {question.steps:,} steps, over the limit of {MAX_PLACE_STEPS:,}"
@@ -40,7 +46,7 @@ def check_size(plan: "Plan") -> None:
         )
 
 
-def check_numbers(plan: "Plan") -> None:
+def _check_numbers(plan: Plan) -> None:
     question, network = plan.fixed, plan.network
     for name, cases in question.initial_cases.items():
         _check_cases(plan, ("initial_cases", name), name, cases, "first")
@@ -56,15 +62,15 @@ def check_numbers(plan: "Plan") -> None:
         if variant == BASELINE or raises_travel:
             with about(*_key_of(variant) if raises_travel else ("step_days" if question.step_days else "network",)):
                 for holding in plan.extreme_holdings(variant):
-                    for spell, _ in plan.spells(variant, holding):
-                        probability = network.travel_rate * question.journey_days * spell.travel
+                    for interval, _ in plan.intervals(variant, holding):
+                        probability = network.travel_rate * question.journey_days * interval.travel
                         leaving_probability(network, probability, "one step" if question.step_days else "one day")
-                        _check_commuters(network, spell.commuting)
+                        _check_commuters(network, interval.commuting)
         if not question.step_days:
             _check_rates(plan, variant)
 
 
-def check_triggers(plan: "Plan") -> None:
+def _check_triggers(plan: Plan) -> None:
     """A trigger cannot end on a number that never falls."""
     for key, measure in plan.fixed.keyed_measures():
         if not (trigger := measure.when) or trigger.until_below is None or measure.to_day:
@@ -92,7 +98,7 @@ def _key_of(variant: str) -> tuple[str, ...]:
     return ("measures",) if variant == BASELINE else ("variants", variant)
 
 
-def _check_cases(plan: "Plan", key: tuple[str | int, ...], name: str, cases: float, kind: str) -> None:
+def _check_cases(plan: Plan, key: tuple[str | int, ...], name: str, cases: float, kind: str) -> None:
     if cases > (people := plan.network.population[plan.places[name]]):
         label = plan.network.label(plan.places[name])
         raise SettingError(
@@ -113,7 +119,7 @@ def _check_commuters(network: Network, factor: NDArray[np.float64] | float) -> N
         )
 
 
-def _check_rates(plan: "Plan", variant: str) -> None:
+def _check_rates(plan: Plan, variant: str) -> None:
     question, limit = plan.fixed, min(MAX_OWN_STEPS, MAX_OWN_PLACE_STEPS // len(plan.network))
     beyond = f"over the limit of {limit:,} for {len(plan.network):,} place(s)"
     if question.days > limit:

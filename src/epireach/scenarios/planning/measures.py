@@ -45,7 +45,7 @@ def place(network: Network, measure: Measure) -> Placed:
     places = np.full(len(network), not (measure.places or measure.countries))
     places[[find_place(network, name) for name in measure.places or ()]] = True
     for country in measure.countries or ():
-        places[country_places(network, clean_text(country))] = True
+        places[country_places(network.places, clean_text(country))] = True
     pairs = [pair for start, end in measure.links or () for pair in _pairs(network, start, end, measure.direction)]
     return Placed(measure, places, pairs)
 
@@ -97,7 +97,7 @@ class Schedule:
         # A bound within a day divides a step, and so changes the random draws. A measure with no effect sets none.
         self._dated = [held for held in placed if not held.measure.when and _has_effect(held.measure)]
         bounds = {0, self._end, *(end for held in self._dated for end in self._window(held.measure))}
-        # Nor does a trigger, but in the runs in which it holds: see `spells`.
+        # Nor does a trigger, but in the runs in which it holds: see `intervals`.
         ends = [end for held in self.triggered if _has_effect(held.measure) for end in self._window(held.measure)]
         bounds |= {min(whole(end), self._end) for end in ends if end < self._end for whole in (math.floor, math.ceil)}
         if not question.step_days:
@@ -114,15 +114,15 @@ class Schedule:
         from_day = math.ceil(measure.from_day) if measure.when else measure.from_day  # a trigger looks once a day
         return min(from_day, self._end), min(measure.to_day or self._end, self._end)
 
-    def spells(self, number: int, holding: int = 0) -> list[Phase | Period]:
+    def intervals(self, number: int, holding: int = 0) -> list[Phase | Period]:
         """From one bound to the next. There are several where a trigger that holds ends in between, within a day."""
         start, stop = self.bounds[number : number + 2]
         fired = [held for bit, held in enumerate(self.triggered) if holding >> bit & 1]
         ends = {self._window(held.measure)[1] for held in fired if _has_effect(held.measure)}
         times = [start, *sorted(end for end in ends if start < end < stop), stop]
-        return [self._spell(first, last, fired) for first, last in pairwise(times)]
+        return [self._interval(first, last, fired) for first, last in pairwise(times)]
 
-    def _spell(self, start: float, stop: float, fired: list[Placed]) -> Phase | Period:
+    def _interval(self, start: float, stop: float, fired: list[Placed]) -> Phase | Period:
         dated, fired = (
             [held for held in own if (window := self._window(held.measure))[0] <= start < window[1]]
             for own in (self._dated, fired)

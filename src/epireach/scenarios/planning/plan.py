@@ -1,4 +1,4 @@
-"""A question on its network: the names are found, the clock is set, and the limits are checked."""
+"""A question on its network: the names are found and the clock is set. `limits.checked_plan` makes one for a run."""
 
 import copy
 from collections.abc import Iterator, Mapping
@@ -16,7 +16,7 @@ from epireach.engines.metapopulation.clock import Clock, halved_day, longest_ste
 from epireach.engines.metapopulation.inputs import Period, Phase, arrival_days
 from epireach.errors import about
 from epireach.networks.network import Network
-from epireach.scenarios.planning import limits
+from epireach.scenarios.fit.posterior import Posterior
 from epireach.scenarios.planning import measures
 from epireach.scenarios.planning.allocation import optimal_shares
 from epireach.scenarios.planning.conditions import (
@@ -27,7 +27,6 @@ from epireach.scenarios.planning.conditions import (
     reported_name,
     with_groups,
 )
-from epireach.scenarios.fit.posterior import Posterior
 from epireach.scenarios.planning.groups import population
 from epireach.scenarios.planning.measures import Placed, Schedule
 
@@ -55,10 +54,6 @@ class Plan:
         self.posterior: Posterior | None = None
         self._fix({})
         self.extremes = [self.with_values(self._at_level(level)) for level in _EXTREME_LEVELS if self.uncertain]
-        limits.check_triggers(self)
-        for plan in (self, *self.extremes):
-            limits.check_size(plan)
-            limits.check_numbers(plan)
 
     def _at_level(self, level: float) -> dict[Key, float]:
         whole_people = not self.question.is_deterministic
@@ -199,15 +194,15 @@ class Plan:
         raising = (max(measure.travel or 0, measure.transmission or 0) > 1 for measure in fired)
         return {0, 2 ** len(fired) - 1, sum(raises << bit for bit, raises in enumerate(raising))}
 
-    def spells(self, variant: str, holding: int = 0) -> Iterator[tuple[Phase | Period, float]]:
+    def intervals(self, variant: str, holding: int = 0) -> Iterator[tuple[Phase | Period, float]]:
         """The phases or the periods, each with its length in days. One at a time, since they can be large."""
         schedule = self.schedule(variant)
         for number in range(len(schedule.bounds) - 1):
-            for spell in schedule.spells(number, holding):
-                yield spell, (spell.stop - spell.start) * (self.question.step_days or 1)
+            for interval in schedule.intervals(number, holding):
+                yield interval, (interval.stop - interval.start) * (self.question.step_days or 1)
 
     def phases(self, variant: str) -> Iterator[Phase]:
-        return (cast(Phase, spell) for spell, _ in self.spells(variant))
+        return (cast(Phase, interval) for interval, _ in self.intervals(variant))
 
     def periods(self, variant: str, holding: int = 0) -> Iterator[Period]:
-        return (cast(Period, spell) for spell, _ in self.spells(variant, holding))
+        return (cast(Period, interval) for interval, _ in self.intervals(variant, holding))

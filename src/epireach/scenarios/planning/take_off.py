@@ -48,7 +48,7 @@ def is_over_all_runs(plan: Plan) -> bool:
 
 
 def take_off_theory(plan: Plan) -> float:
-    """The chance that some first or imported case starts a lasting chain, among people like those of its place.
+    """The probability that some first or imported case starts a lasting chain, among people like those of its place.
 
     NaN for a deterministic model, and where the rates are not the same in each realisation and on each day.
     """

@@ -6,8 +6,8 @@ import numpy as np
 
 from epireach.config.scenarios import BASELINE, MAX_WATCHED_DAYS
 from epireach.scenarios.planning.plan import Plan
-from epireach.scenarios.simulation.recording import recorded_places
 from epireach.scenarios.planning.take_off import introductions
+from epireach.scenarios.simulation.recording import recorded_places
 from epireach.theory.outbreak import growth_rate
 
 _STEP_BIAS = 0.25
@@ -16,8 +16,8 @@ _STEP_BIAS = 0.25
 def _imbalance(plan: Plan, variant: str) -> tuple[int, str]:
     """How many places the flows would change by over half, and the worst in words."""
     network, change = plan.network, np.zeros(len(plan.network))
-    for spell, days in plan.spells(variant):
-        scaled = network.with_travellers(network.travellers * spell.travel)
+    for interval, days in plan.intervals(variant):
+        scaled = network.with_travellers(network.travellers * interval.travel)
         change += (scaled.inflow - scaled.outflow) * days
     gain = change / np.maximum(network.population, 1)
     effects = [
@@ -34,11 +34,11 @@ def _imbalance(plan: Plan, variant: str) -> tuple[int, str]:
 def flow_doubts(plan: Plan, is_one_way: bool = False) -> list[str]:
     """`is_one_way`: the user has said that the flows are meant as they are."""
     count, words = _imbalance(plan, BASELINE)
-    mends = (
+    fixes = (
         "If these people go home each day, give the table as `commuters` in place of `flows`. If each link also runs "
         "back, add `both_ways: true` to the mapping of `flows`; if it is right as it is, `both_ways: false`."
     )
-    return [f"{words} {mends}"] if count and not is_one_way else []
+    return [f"{words} {fixes}"] if count and not is_one_way else []
 
 
 def _condition_warnings(plan: Plan) -> Iterator[str]:

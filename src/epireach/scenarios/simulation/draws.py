@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from epireach.config.uncertain import Key, key_path
-from epireach.engines.metapopulation.state import Outcome
+from epireach.engines.metapopulation.state import State
 from epireach.sampling.streams import stream_keys
-from epireach.scenarios.simulation.simulator import Course
 from epireach.scenarios.fit.posterior import Posterior
 from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.simulation.simulator import Simulator
 
 
 def drawn_values(plan: Plan, seed: int, realisations: range) -> list[dict[Key, float]]:
@@ -27,18 +27,18 @@ def drawn_values(plan: Plan, seed: int, realisations: range) -> list[dict[Key, f
 
 
 def started_run(
-    course: Course, key: np.uint64, posterior: Posterior | None, draw: int, with_history: bool = False
-) -> Outcome:
+    simulator: Simulator, key: np.uint64, posterior: Posterior | None, draw: int, with_history: bool = False
+) -> State:
     """After a stochastic fit, it has lived through the draw's past by the same chances, and goes on by its own key."""
     if not (posterior and posterior.stops):
-        return course.start(np.array([key]), with_history)
+        return simulator.start(np.array([key]), with_history)
     past = posterior.keys[draw]
-    outcome = course.start(past[:1], with_history)
+    state = simulator.start(past[:1], with_history)
     for stop, own, following in zip(posterior.stops, past, [*past[1:], key], strict=True):
         if own != following:
-            course.advance(outcome, stop)
-            outcome.keys[0] = following
-    return outcome
+            simulator.advance(state, stop)
+            state.keys[0] = following
+    return state
 
 
 def parameter_table(plan: Plan, seed: int, realisations: range) -> pd.DataFrame:

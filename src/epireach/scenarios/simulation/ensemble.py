@@ -10,17 +10,17 @@ from numpy.typing import NDArray
 
 from epireach.config.groups import ALL
 from epireach.engines.metapopulation.inputs import arrival_days
-from epireach.engines.metapopulation.state import Outcome
 from epireach.engines.metapopulation.observation.observer import PEAK, PEAK_DAY, TOTAL
+from epireach.engines.metapopulation.state import State
 from epireach.files.ensembles import arrival_rows
 from epireach.files.parquet import plain_table
 from epireach.sampling.streams import stream_keys
-from epireach.scenarios.simulation.simulator import Cell, Course, watched_days
 from epireach.scenarios.dates import dates_of, with_dates
-from epireach.scenarios.simulation.draws import drawn_values, started_run
 from epireach.scenarios.planning.plan import Plan
-from epireach.scenarios.simulation.series import SeriesChunk, series_tables
 from epireach.scenarios.planning.take_off import take_off_cases
+from epireach.scenarios.simulation.draws import drawn_values, started_run
+from epireach.scenarios.simulation.series import SeriesChunk, series_tables
+from epireach.scenarios.simulation.simulator import Cell, Simulator, watched_days
 
 CURVE_REALISATIONS = 1000  # only the first so many keep their curves
 # The infections that happen in a place, and the two sides of its attack ratio.
@@ -47,33 +47,33 @@ class _Part(NamedTuple):
     totals: NDArray[np.float64]
 
 
-def _place_counts(plan: Plan, variant: str, outcome: Outcome) -> NDArray[np.float64]:
+def _place_counts(plan: Plan, variant: str, state: State) -> NDArray[np.float64]:
     """[realisation, one of PLACE_SUMS, place]."""
-    infections = outcome.infections
+    infections = state.infections
     if (ever_infected := plan.ever_infected(variant)) is None:
         return np.stack([infections, infections, np.broadcast_to(plan.network.population, infections.shape)], axis=1)
-    counts = outcome.final_counts
+    counts = state.final_counts
     return np.stack([infections, counts[:, ever_infected].sum(axis=1), counts.sum(axis=1)], axis=1)
 
 
-def _part(plan: Plan, variant: str, course: Course, numbers: range, outcome: Outcome) -> _Part:
+def _part(plan: Plan, variant: str, simulator: Simulator, numbers: range, state: State) -> _Part:
     kept, points, model = (
         len(range(numbers.start, min(numbers.stop, CURVE_REALISATIONS))),
         plan.curve_points[0],
-        course.model,
+        simulator.model,
     )
-    curves = np.empty((kept, len(points), 3), outcome.history.dtype)
+    curves = np.empty((kept, len(points), 3), state.history.dtype)
     if kept:
-        history = outcome.history[:kept, points]
+        history = state.history[:kept, points]
         curves[..., 0], curves[..., 2] = history[..., : model.group_count].sum(axis=2), history[..., -1]
         curves[..., 1] = history[..., np.flatnonzero(model.is_infected)].sum(axis=2)
     return _Part(
-        outcome.arrival_step,
-        _place_counts(course.plan, variant, outcome),  # drawn stages change the compartments
-        outcome.end_step,
-        outcome.stopped_by,
+        state.arrival_step,
+        _place_counts(simulator.plan, variant, state),  # drawn stages change the compartments
+        state.end_step,
+        state.stopped_by,
         curves,
-        outcome.seen.totals,
+        state.recorded.totals,
     )
 
 
@@ -82,10 +82,10 @@ def outcomes(
     variant: str,
     numbers: range,
     seed: int,
-    shared: Course,
+    shared: Simulator,
     cells: list[Cell] | None,
     until_day: float = np.inf,
-) -> Iterator[tuple[range, Course, Outcome]]:
+) -> Iterator[tuple[range, Simulator, State]]:
     """All at once, or one by one where each has its own numbers."""
     # The streams know neither the variant, so that variants are paired, nor the scenario's name.
     keys = stream_keys(seed, "scenario", numbers)
@@ -94,9 +94,9 @@ def outcomes(
         return
     draws = plan.posterior.draws_of(numbers) if plan.posterior else numbers
     for run, values in enumerate(drawn_values(plan, seed, numbers)):
-        course = Course(plan.with_values(values), variant, cells)
-        outcome = started_run(course, keys[run], plan.posterior, draws[run], numbers[run] < CURVE_REALISATIONS)
-        yield numbers[run : run + 1], course, course.advance(outcome, until_day)
+        simulator = Simulator(plan.with_values(values), variant, cells)
+        state = started_run(simulator, keys[run], plan.posterior, draws[run], numbers[run] < CURVE_REALISATIONS)
+        yield numbers[run : run + 1], simulator, simulator.advance(state, until_day)
 
 
 def _totals(plan: Plan, variant: str, numbers: range, totals: NDArray[np.float64]) -> pd.DataFrame:
@@ -159,17 +159,17 @@ def batches(
 ) -> Iterator[Batch]:
     """With `series`, they are added to it, and have their totals."""
     cells = series.cells if series else None
-    shared, threshold = Course(plan, variant, cells), take_off_cases(plan, variant) if series else 0
+    shared, threshold = Simulator(plan, variant, cells), take_off_cases(plan, variant) if series else 0
     each = (len(plan.network) + plan.curve_points[0][-1]) * (len(shared.model.compartments) + 2)
     size = int(np.clip(_BATCH_CELLS // each, 1, 5000))
     at_once = int(np.clip(_WATCHED_CELLS // (2 * watched_days(plan) * len(cells)), 1, size)) if cells else size
     for first in range(0, len(realisations), size):
         numbers, parts = realisations[first : first + size], []
         for start in range(0, len(numbers), at_once):
-            for own, course, outcome in outcomes(plan, variant, numbers[start : start + at_once], seed, shared, cells):
-                parts.append(_part(plan, variant, course, own, outcome))
+            for own, simulator, state in outcomes(plan, variant, numbers[start : start + at_once], seed, shared, cells):
+                parts.append(_part(plan, variant, simulator, own, state))
                 if series:
-                    series.add(own, outcome.seen, outcome.infections.sum(axis=1) >= threshold)
+                    series.add(own, state.recorded, state.infections.sum(axis=1) >= threshold)
         yield _batch(plan, variant, numbers, _Part(*map(np.concatenate, zip(*parts, strict=True))), bool(series))
 
 

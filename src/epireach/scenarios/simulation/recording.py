@@ -1,9 +1,9 @@
 """Which places get a daily series of their own."""
 
 from epireach.errors import SettingError, about
-from epireach.scenarios.simulation.simulator import Cell, watched_days
 from epireach.scenarios.planning.measures import find_place
 from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.simulation.simulator import Cell, watched_days
 
 MAX_SERIES_ROWS = 20_000_000  # of a variant
 

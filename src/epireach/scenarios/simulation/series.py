@@ -14,13 +14,13 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from epireach.config.groups import ALL
-from epireach.engines.metapopulation.observation.observer import NEW, NEXT_DAY, NOW, Seen
-from epireach.scenarios.simulation.simulator import Cell, watched_days
+from epireach.engines.metapopulation.observation.observer import NEW, NEXT_DAY, NOW, Recorded
 from epireach.scenarios.dates import with_dates
-from epireach.scenarios.simulation.packing import narrowed, packed, unpacked
 from epireach.scenarios.planning.plan import Plan
-from epireach.scenarios.simulation.recording import recorded_cells
 from epireach.scenarios.planning.take_off import is_over_all_runs
+from epireach.scenarios.simulation.packing import narrowed, packed, unpacked
+from epireach.scenarios.simulation.recording import recorded_cells
+from epireach.scenarios.simulation.simulator import Cell, watched_days
 
 LEVELS = {"p05": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95}
 _SAMPLE_NUMBERS, _BLOCK_NUMBERS, _BLOCK_ROWS = 100_000_000, 10_000_000, 1_000_000
@@ -112,15 +112,15 @@ class SeriesChunk:
         self._sums = np.zeros((layout.limbs, layout.days, 2, len(layout.cells)))
         self._from_then_on = np.zeros((layout.limbs, layout.days + 1, len(layout.cells)))  # of runs that are over
 
-    def add(self, numbers: range, seen: Seen, took_off: NDArray[np.bool_]) -> None:
+    def add(self, numbers: range, recorded: Recorded, took_off: NDArray[np.bool_]) -> None:
         if self._layout.is_over_all_runs:
             self._took_off |= bool(took_off.any())
         elif took_off.any() and not self._took_off:
             self._begin(took_off=True)
         runs = np.flatnonzero((took_off == self._took_off) | self._layout.is_over_all_runs)
         for run in runs:
-            days = int(seen.marks[run, NEXT_DAY])
-            limbs = [daily := seen.daily[run, :days]]
+            days = int(recorded.marks[run, NEXT_DAY])
+            limbs = [daily := recorded.daily[run, :days]]
             if self._layout.limbs > 1:
                 limbs = [np.floor(daily), np.rint(daily % 1 * _FRACTION)]
             for limb, sums, later in zip(limbs, self._sums, self._from_then_on, strict=True):
@@ -128,7 +128,7 @@ class SeriesChunk:
                 later[days] += limb[-1, NOW]
         self._runs += len(runs)
         realisations = [numbers[run] for run in runs]
-        self._keep(realisations, [seen.daily[run, : seen.marks[run, NEXT_DAY]] for run in runs])
+        self._keep(realisations, [recorded.daily[run, : recorded.marks[run, NEXT_DAY]] for run in runs])
 
     def _keep(self, realisations: list[int], runs: list[NDArray[np.float64]]) -> None:
         """Add the first of these runs to each block's sample, as far as it has room."""

@@ -12,15 +12,24 @@ from epireach.engines.metapopulation.base import Engine
 from epireach.engines.metapopulation.cases import SAME_DAY
 from epireach.engines.metapopulation.clock import Clock
 from epireach.engines.metapopulation.continuous.engine import ContinuousEngine
-from epireach.engines.metapopulation.state import RUNNING, Outcome
-from epireach.engines.metapopulation.deterministic import RealEngine
+from epireach.engines.metapopulation.deterministic import DeterministicEngine
+from epireach.engines.metapopulation.observation.observer import (
+    FIRED,
+    HOLDING,
+    NEW,
+    NEXT_DAY,
+    NOW,
+    Observer,
+    Switch,
+    build_observer,
+)
+from epireach.engines.metapopulation.state import RUNNING, State
 from epireach.engines.metapopulation.stepped.engine import SteppedEngine
-from epireach.engines.metapopulation.observation.observer import FIRED, HOLDING, NEW, NEXT_DAY, NOW, Switch, Watch, build_watch
 from epireach.scenarios.planning.conditions import consequence, reported_name
 from epireach.scenarios.planning.measures import Placed
 from epireach.scenarios.planning.plan import Plan
 
-_KEPT_NUMBERS = 4_000_000  # in the prepared spells
+_KEPT_NUMBERS = 4_000_000  # in the prepared intervals
 
 
 class Cell(NamedTuple):
@@ -36,7 +45,7 @@ def watched_days(plan: Plan) -> int:
     return int(min(plan.question.days + SAME_DAY, MAX_WATCHED_DAYS)) + 1
 
 
-class Course:
+class Simulator:
     """With `watched` None and no trigger, no quantity is followed, which is the quickest."""
 
     def __init__(self, plan: Plan, variant: str, watched: Sequence[Cell] | None = None) -> None:
@@ -46,14 +55,14 @@ class Course:
         self._cells = {cell: number for number, cell in enumerate(watched or ())}
         shared: dict[str, Any] = {"conditions": plan.conditions}
         if watched is not None or self._schedule.triggered:
-            shared |= {"watch": self._watch(watched or ()), "lingers_until": self._last_change(variant)}
+            shared |= {"observer": self._observer(watched or ()), "lingers_until": self._last_change(variant)}
         # People go on travelling in a run that lingers, so its attack ratios need the counts at its last case.
         self._keeps_last_case = bool(shared.get("lingers_until")) and plan.ever_infected(variant) is not None
         start, step_days = (self.model, network), question.step_days
         self._engine: Engine[Any]
         if question.is_deterministic:
             clock = Clock(question.steps * step_days, step_days) if step_days else plan.clock
-            self._engine = RealEngine(*start, clock, bool(step_days), question.stop_below, **shared)
+            self._engine = DeterministicEngine(*start, clock, bool(step_days), question.stop_below, **shared)
         elif step_days:
             self._engine = SteppedEngine(*start, question.steps, step_days, question.large_count, **shared)
         else:
@@ -71,7 +80,7 @@ class Course:
             self.quantities.index(trigger.quantity), held.places, *levels, measure.from_day, measure.to_day or np.inf
         )
 
-    def _watch(self, watched: Sequence[Cell]) -> Watch:
+    def _observer(self, watched: Sequence[Cell]) -> Observer:
         plan, position = self._plan, {name: number for number, name in enumerate(self.quantities)}
         cells = [
             (position[name], -1 if group is None else group, -1 if place is None else place)
@@ -79,7 +88,7 @@ class Course:
         ]
         groups, reported = self.model.layout.groups, [*map(reported_name, self.model.layout.parents)]
         compartments = [*dict.fromkeys(reported)]
-        return build_watch(
+        return build_observer(
             self.model,
             len(plan.network),
             watched_days(plan),
@@ -99,63 +108,65 @@ class Course:
         step = question.step_days or 0.0
         return max((np.inf if m.when else m.to_day or m.from_day + step + 2 * SAME_DAY for m in vaccinating), default=0)
 
-    def start(self, keys: NDArray[np.uint64], with_history: bool = False) -> Outcome:
-        """A realisation for each key, on day 0. In real numbers they are all alike."""
+    def start(self, keys: NDArray[np.uint64], with_history: bool = False) -> State:
+        """A realisation for each key, on day 0. On the deterministic engine they are all alike."""
         records = int(self._plan.curve_points[0][-1]) + 1 if with_history else 0
-        outcome = self._engine.start(self._plan.first_cases, keys, records)
+        state = self._engine.start(self._plan.first_cases, keys, records)
         if self._keeps_last_case:
-            outcome.at_last_case = np.full_like(outcome.counts, -1)
-        return outcome
+            state.at_last_case = np.full_like(state.counts, -1)
+        return state
 
     def _prepared(self, number: int, holding: int) -> list[tuple[float, Any]]:
-        """The last day of each spell from one bound to the next, and the engine's task for it."""
+        """The last day of each interval from one bound to the next, and the engine's task for it."""
         if (number, holding) not in self._tasks:
             if len(self._tasks) >= self._room:
                 del self._tasks[next(iter(self._tasks))]
-            spells, unit = self._schedule.spells(number, holding), self._plan.question.step_days or 1
-            self._tasks[number, holding] = [(spell.stop * unit, self._engine.prepare(spell)) for spell in spells]
+            intervals, unit = self._schedule.intervals(number, holding), self._plan.question.step_days or 1
+            self._tasks[number, holding] = [
+                (interval.stop * unit, self._engine.prepare(interval)) for interval in intervals
+            ]
         return self._tasks[number, holding]
 
-    def advance(self, outcome: Outcome, until_day: float = np.inf) -> Outcome:
+    def advance(self, state: State, until_day: float = np.inf) -> State:
         """In place: to the end of the step in which that day ends."""
-        engine, marks, until = self._engine, outcome.seen.marks, min(until_day, self._days[-1])
-        earliest = outcome.day[engine.behind(outcome, until)].min(initial=np.inf)
+        engine, marks, until = self._engine, state.recorded.marks, min(until_day, self._days[-1])
+        earliest = state.day[engine.behind(state, until)].min(initial=np.inf)
         for number in range(bisect_right(self._days, earliest + SAME_DAY) - 1, len(self._days) - 1):
-            while (runs := engine.behind(outcome, min(self._days[number + 1], until))).size:
-                self._serve(outcome, runs)
+            while (runs := engine.behind(state, min(self._days[number + 1], until))).size:
+                self._serve(state, runs)
                 holding = marks[runs, HOLDING]
                 for own in np.unique(holding) if self._schedule.triggered else [0]:
                     waiting = runs[holding == own]
                     *earlier, (_, last_task) = self._prepared(number, int(own))
                     for stop, task in earlier:
-                        is_within = outcome.day[waiting] < stop - SAME_DAY
-                        engine.advance(task, outcome, waiting[is_within], until)
+                        is_within = state.day[waiting] < stop - SAME_DAY
+                        engine.advance(task, state, waiting[is_within], until)
                         waiting = waiting[~is_within]
-                    engine.advance(last_task, outcome, waiting, until)
+                    engine.advance(last_task, state, waiting, until)
                 if self._keeps_last_case:
-                    ended = runs[(outcome.status[runs] != RUNNING) & (outcome.at_last_case[runs, 0, 0] < 0)]
-                    outcome.at_last_case[ended] = outcome.counts[ended]
+                    ended = runs[(state.status[runs] != RUNNING) & (state.at_last_case[runs, 0, 0] < 0)]
+                    state.at_last_case[ended] = state.counts[ended]
             if self._days[number + 1] >= until:
                 break
-        return outcome
+        return state
 
-    def _serve(self, outcome: Outcome, runs: NDArray[np.int64]) -> None:
+    def _serve(self, state: State, runs: NDArray[np.int64]) -> None:
         """Vaccinate where a trigger has just called for it."""
-        marks = outcome.seen.marks
+        marks = state.recorded.marks
         for bit, held in enumerate(self._schedule.triggered):
             if held.measure.vaccinate and (fired := runs[marks[runs, FIRED] >> bit & 1 == 1]).size:
-                self._engine.vaccinate(outcome, fired, self._schedule.protected(held), self._schedule.stream_of(bit))
+                self._engine.vaccinate(state, fired, self._schedule.protected(held), self._schedule.stream_of(bit))
         marks[runs, FIRED] = 0
 
     @property
     def plan(self) -> Plan:
         return self._plan
 
-    def daily(self, outcome: Outcome, cell: Cell) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def daily(self, state: State, cell: Cell) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """[realisation, day]: the number in the cell at the day's end, and its entries since the day before.
 
         Days that a realisation has not come to stand still.
         """
-        kept, filled = outcome.seen.daily[..., self._cells[cell]], outcome.seen.marks[:, NEXT_DAY, None]
+        kept, filled = state.recorded.daily[..., self._cells[cell]], state.recorded.marks[:, NEXT_DAY, None]
         days = np.minimum(np.arange(kept.shape[1]), np.maximum(filled - 1, 0))
         return np.take_along_axis(kept[..., NOW], days, axis=1), kept[..., NEW]

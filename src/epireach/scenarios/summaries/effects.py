@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from epireach.config.scenarios import BASELINE
 from epireach.estimates import Z95, Estimate, share_estimate
-from epireach.scenarios.summaries.escapes import Escape
 from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.summaries.escapes import Escape
 from epireach.scenarios.summaries.sampling_error import carriers, chain_batches, mean_interval, widened
 
 _FEW_CARRIERS, _RARE = 10, 0.05  # runs, and their share of all

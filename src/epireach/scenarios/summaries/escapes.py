@@ -46,7 +46,7 @@ def expected_crossings(plan: Plan, variant: str, infections: NDArray[np.float64]
     contact, most = model.transmission_rate * model.layout.mean_weight, np.zeros(len(origin))
     for holding in plan.extreme_holdings(variant):
         crossings = np.zeros(len(origin))
-        for interval, length in plan.spells(variant, holding):
+        for interval, length in plan.intervals(variant, holding):
             start = interval.start * (plan.question.step_days or 1)
             network_days = np.ptp(np.interp([start, start + length], days, days_so_far))
             meeting = time_shares(network, interval.commuting)[0] * contact * np.max(interval.transmission)

@@ -31,12 +31,12 @@ def _from_outside(plan: Plan, day: NDArray[np.float64], growth: float) -> NDArra
 
 
 def import_routes(
-    plan: Plan, variant: str, chance: NDArray[np.float64], day: NDArray[np.float64], most: int = 4
+    plan: Plan, variant: str, probability: NDArray[np.float64], day: NDArray[np.float64], most: int = 4
 ) -> pd.DataFrame:
     """`place`, `source` (both positions) and `share`, for the `most` largest sources of each place.
 
     A link's weight is the infected people whom it carries until its end's mean arrival `day`, if its source is
-    reached with its `chance` and grows exponentially from one case on its own day. No engine records the true source.
+    reached with its `probability` and grows exponentially from one case on its day. No engine records the true source.
     What a place's shares lack of 1 may be its imports from outside the network.
     """
     network, model, links = plan.network, plan.model(variant), plan.network.commuting
@@ -57,12 +57,12 @@ def import_routes(
         return growing * (1 / growth + np.maximum(end - full, 0))
 
     carried, now, before = np.zeros(len(source)), 0.0, infected_days(0)
-    for spell, days in plan.spells(variant):
+    for interval, days in plan.intervals(variant):
         now += days
-        after, commuting = infected_days(now), meeting * spell.commuting
-        carried += np.concatenate([network.travellers * spell.travel, commuting, commuting]) * (after - before)
+        after, commuting = infected_days(now), meeting * interval.commuting
+        carried += np.concatenate([network.travellers * interval.travel, commuting, commuting]) * (after - before)
         before = after
-    weight = carried * (chance * first / people)[source]
+    weight = carried * (probability * first / people)[source]
     table = pd.DataFrame({"place": place, "source": source, "share": weight})[weight > 0]
     table = table.groupby(["place", "source"], as_index=False).sum()
     table["share"] /= table.groupby("place").share.transform("sum") + outside[table.place]

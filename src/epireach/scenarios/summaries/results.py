@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from epireach.scenarios.planning.plan import Plan
+from epireach.scenarios.planning.take_off import took_off
 from epireach.scenarios.summaries.effects import VariantRuns, variant_effects
 from epireach.scenarios.summaries.escapes import Escape, unseen_escape
-from epireach.scenarios.planning.plan import Plan
 from epireach.scenarios.summaries.run_warnings import run_warnings
 from epireach.scenarios.summaries.summary import Days, curve_bands, place_summary, size_histogram
-from epireach.scenarios.planning.take_off import took_off
 
 
 class Ensemble(Protocol):

@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.scenarios.planning.conditions import consequence
-from epireach.scenarios.summaries.escapes import FEW_CASES, seeded_by_a_fraction
 from epireach.scenarios.planning.plan import Plan
 from epireach.scenarios.planning.take_off import imports_until
+from epireach.scenarios.summaries.escapes import FEW_CASES, seeded_by_a_fraction
 from epireach.theory.outbreak import reproduction_number
 
 _LATE_SHARE = 0.02  # of an outcome, that may fall after the run's end without a warning

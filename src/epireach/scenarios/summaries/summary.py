@@ -10,8 +10,14 @@ from epireach.config.scenarios import BASELINE
 from epireach.estimates import Z95
 from epireach.scenarios.dates import with_dates
 from epireach.scenarios.planning.plan import Plan
-from epireach.scenarios.summaries.sampling_error import CHAIN_BATCHES, Batches, batch_margin, chain_batches, probability_interval
 from epireach.scenarios.planning.take_off import is_over_all_runs, take_off_cases
+from epireach.scenarios.summaries.sampling_error import (
+    CHAIN_BATCHES,
+    Batches,
+    batch_margin,
+    chain_batches,
+    probability_interval,
+)
 
 QUANTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 Days = NDArray[np.float64]  # [realisation, place]
@@ -100,7 +106,7 @@ def place_summary(
     reached = arrival.counts.sum(axis=0)
     quantiles = _quantile_ticks(plan, lambda: days_of(variant), reached) * tick_days
     quantiles = np.where(reached > 0, np.round(quantiles, 9), np.nan)
-    low = high = chance = reached / runs
+    low = high = probability = reached / runs
     if plan.is_random:
         each = np.array([runs]) if batches is None else np.bincount(batches, minlength=CHAIN_BATCHES)
         low, high = probability_interval(arrival.counts, each)
@@ -108,7 +114,7 @@ def place_summary(
         {
             "variant": variant,
             "place": network.ids,
-            "probability": chance,
+            "probability": probability,
             "probability_low": low,
             "probability_high": high,
             **arrival.columns("mean_day", tick_days),

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epireach.arrival_forecast.origins import mean_arrival_days
+from epireach.arrival_forecast.setting import continuous_setting
 from epireach.diseases.compartments import preset
 from epireach.errors import InputError
 from epireach.files.surveillance.first_cases import FirstCases
-from epireach.arrival_forecast.origins import mean_arrival_days
-from epireach.arrival_forecast.setting import continuous_setting
 from epireach.networks.geography import kilometres
 from epireach.networks.network import Network
 from epireach.sampling.streams import generator

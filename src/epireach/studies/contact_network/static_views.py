@@ -11,7 +11,7 @@ from epireach.compiling import kernel
 from epireach.diseases.contact import ContactDisease, sir
 from epireach.engines.contact.coins import coin
 from epireach.engines.contact.engine import ContactEngine, course_of
-from epireach.engines.contact.kernel import Course, coins_key, stage_length
+from epireach.engines.contact.kernel import DiseaseCourse, coins_key, stage_length
 from epireach.errors import InputError
 from epireach.networks.contacts import ContactGraph, contact_graph
 
@@ -23,7 +23,7 @@ def _toss(key: np.uint64, clock: int, coins: NDArray[np.float64]) -> None:
 
 
 @kernel
-def _draw_lengths(course: Course, key: np.uint64, lengths: NDArray[np.int64]) -> None:
+def _draw_lengths(course: DiseaseCourse, key: np.uint64, lengths: NDArray[np.int64]) -> None:
     for node in range(lengths.shape[0]):
         for stage in range(lengths.shape[1]):
             lengths[node, stage] = stage_length(course, key, node, stage, 0)

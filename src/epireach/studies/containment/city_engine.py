@@ -247,10 +247,11 @@ def _realise(
     """False if the index cases cannot be drawn."""
     walk, traits, moving = streams[len(measures) :], substream(key, 0), len(first_link) > 2
     walk[0] = substream(key, 1)
-    for agent in range(len(rates) if moving else 0):
-        # The end of a random link: the walk's stationary distribution.
-        crowd.place[agent] = neighbours[below(walk, len(neighbours))]
-        crowd.next_move[agent] = exponential(walk) / rates[agent]
+    if moving:
+        for agent in range(len(rates)):
+            # The end of a random link: the walk's stationary distribution.
+            crowd.place[agent] = neighbours[below(walk, len(neighbours))]
+            crowd.next_move[agent] = exponential(walk) / rates[agent]
     for row in range(len(measures)):
         # Each outbreak starts the same stream, so none depends on which others are simulated.
         streams[row], active[row], cases[row, 0] = substream(key, 2), disease.index_cases, disease.index_cases

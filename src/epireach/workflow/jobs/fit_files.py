@@ -9,9 +9,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from epireach.files.parquet import read_result
-from epireach.fitting.transforms import Bend
 from epireach.fitting.chains import Chain
 from epireach.fitting.mixture import Mixture
+from epireach.fitting.transforms import Transform
 from epireach.fitting.tuning import Tuning
 from epireach.scenarios.fit.posterior import Posterior
 from epireach.workflow.jobs.job import Job
@@ -36,14 +36,14 @@ def _unpacked(table: pd.DataFrame) -> dict[str, NDArray[Any]]:
 def tuning_table(tuning: Tuning) -> pd.DataFrame:
     arrays, mixture = tuning._asdict(), tuning.proposal
     del arrays["proposal"]
-    bend = mixture.bend._asdict() if mixture.bend else {}
-    return packed(arrays | bend | {"shares": mixture.shares, "centres": mixture.centres, "roots": mixture.roots})
+    transform = mixture.transform._asdict() if mixture.transform else {}
+    return packed(arrays | transform | {"shares": mixture.shares, "centres": mixture.centres, "roots": mixture.roots})
 
 
 def read_tuning(job: Job) -> Tuning:
     arrays = _unpacked(job.read("tuning"))
-    bend = Bend(arrays["order"], arrays["forms"]) if "order" in arrays else None
-    proposal = Mixture(arrays["shares"], arrays["centres"], arrays["roots"], bend)
+    transform = Transform(arrays["order"], arrays["forms"]) if "order" in arrays else None
+    proposal = Mixture(arrays["shares"], arrays["centres"], arrays["roots"], transform)
     return Tuning(proposal, arrays["starts"], *(arrays[name].item() for name in Tuning._fields[2:]))
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from epireach.config.scenarios import Scenario
 from epireach.config.uncertain import key_path
-from epireach.workflow.reruns.recipes import USER_FILE
 from epireach.workflow.jobs.table_jobs import without_paths
+from epireach.workflow.reruns.recipes import USER_FILE
 
 TABLES = ("posterior", "diagnostics", "fit")
 

@@ -25,8 +25,8 @@ from epireach.files.parquet import Provenance, read_provenance, read_result, wri
 from epireach.networks.network import Commuters, Network, names_log
 from epireach.source_digest import file_digest
 from epireach.workflow.lifeline import follow_lifeline
-from epireach.workflow.terminal.messages import LOG_HEADER, MARK, SIGN_VARIABLE
 from epireach.workflow.reruns.recipes import USER_FILE, Stamp, checked_stamps, stamp_from_files, write_record
+from epireach.workflow.terminal.messages import LOG_HEADER, MARK, SIGN_VARIABLE
 
 
 @dataclass

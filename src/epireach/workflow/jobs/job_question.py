@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from epireach.config.scenarios import Question
+from epireach.scenarios.planning.limits import checked_plan
 from epireach.scenarios.planning.plan import Plan
 from epireach.workflow.jobs.fit_files import read_draws
 from epireach.workflow.jobs.job import Job
@@ -19,7 +20,7 @@ def job_question(job: Job, **changes: Any) -> Question:
 
 def job_plan(job: Job, **changes: Any) -> Plan:
     """Given the posterior, where the job has a fit's draws."""
-    plan = Plan(job_question(job, **changes), job.network())
+    plan = checked_plan(job_question(job, **changes), job.network())
     return plan.given(read_draws(job)) if "draws" in job.inputs else plan
 
 

@@ -12,8 +12,8 @@ from epireach.files.built_in.datasets import DISTRICTS
 from epireach.files.tables.given import TABLES
 from epireach.source_digest import file_digest
 from epireach.workflow.jobs.fit_jobs import FitJobs
-from epireach.workflow.reruns.recipes import USER_FILE
 from epireach.workflow.jobs.table_jobs import TableJob, without_paths
+from epireach.workflow.reruns.recipes import USER_FILE
 
 # A job gets every key of the model but those named here, so that a new key reaches it unless someone says otherwise.
 # Leaving a key out only spares the job a rerun when that key changes.

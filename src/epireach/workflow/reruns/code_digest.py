@@ -12,7 +12,7 @@ from pathlib import Path
 from epireach.locations import PACKAGE
 from epireach.source_digest import file_digest, source_files
 
-_READERS = ("files/*.py", "scenarios/*reading.py", "scenarios/inputs/sources.py", "scenarios/fit/observations.py")
+_READERS = ("files/*.py", "files/*/*.py", "scenarios/inputs/*.py", "scenarios/fit/observations.py")
 
 
 def _is_text(node: ast.expr) -> bool:

@@ -12,8 +12,8 @@ from pydantic import BaseModel
 from epireach.errors import InputError
 from epireach.files.parquet import read_provenance
 from epireach.source_digest import file_digest
-from epireach.workflow.terminal.messages import LOG_HEADER
 from epireach.workflow.reruns.recipes import is_as_recorded
+from epireach.workflow.terminal.messages import LOG_HEADER
 
 
 def is_ours(path: Path) -> bool:

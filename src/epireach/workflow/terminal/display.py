@@ -13,9 +13,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from epireach.workflow.snakemake_internals import log_handlers
 from epireach.workflow.terminal.messages import MARK, SIGN_VARIABLE, Intercepted, LikeWarnings, reported_share
 from epireach.workflow.terminal.progress import Progress
-from epireach.workflow.snakemake_internals import log_handlers
 
 DISPLAY_VARIABLE = "EPIREACH_PROGRESS"  # set by `epireach run` and by `make`
 _ROUTINE_EVENTS = {"job_info", "job_started", "job_finished", "group_info", "progress", "resources_info", "shellcmd"}

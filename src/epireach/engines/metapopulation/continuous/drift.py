@@ -70,12 +70,12 @@ def _travel(rates: Rates, routes: Routes, weight: float, time: float, drift: Dri
     for first in range(0, rates.mobile.size, LANES):
         lanes = min(LANES, rates.mobile.size - first)
         for lane in range(lanes):
-            state, people = drift.state[rates.mobile[first + lane]], scratch.crowds.people[lane]
+            state, people = drift.state[rates.mobile[first + lane]], scratch.bulk_travel.people[lane]
             for place in range(places):
                 people[place] = state[place]
-        expect_arrivals(routes.inflows, scratch.crowds)
+        expect_arrivals(routes.inflows, scratch.bulk_travel)
         for lane in range(lanes):
-            compartment, inflow = rates.mobile[first + lane], scratch.crowds.expected[lane]
+            compartment, inflow = rates.mobile[first + lane], scratch.bulk_travel.expected[lane]
             state, slope, mean = drift.state[compartment], drift.slope[compartment], drift.mean[compartment]
             arrivals, arrival_time = drift.arrivals[compartment], drift.arrival_time[compartment]
             for place in range(places):
@@ -83,8 +83,9 @@ def _travel(rates: Rates, routes: Routes, weight: float, time: float, drift: Dri
                 mean[place] += weight * state[place]
             for place in range(places):
                 arrivals[place] += weight * inflow[place]
-            for place in range(places if rates.is_infected[compartment] else 0):
-                arrival_time[place] += weight * time * inflow[place]
+            if rates.is_infected[compartment]:
+                for place in range(places):
+                    arrival_time[place] += weight * time * inflow[place]
 
 
 @inline
@@ -199,12 +200,13 @@ def integrate(
                 _react(rates, channel, has_many, weight, drift)
                 if stage == 1:
                     _add_noise(rates, channel, substream(key, channel), drift)
-        for compartment in range(len(counts) if stage < 3 else 0):
-            start, state, slope, fluid = (
-                drift.start[compartment],
-                drift.state[compartment],
-                drift.slope[compartment],
-                is_fluid[compartment],
-            )
-            for place in range(state.size):
-                state[place] = (start[place] + reach * slope[place]) * fluid[place]
+        if stage < 3:
+            for compartment in range(len(counts)):
+                start, state, slope, fluid = (
+                    drift.start[compartment],
+                    drift.state[compartment],
+                    drift.slope[compartment],
+                    is_fluid[compartment],
+                )
+                for place in range(state.size):
+                    state[place] = (start[place] + reach * slope[place]) * fluid[place]

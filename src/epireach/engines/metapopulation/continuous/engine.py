@@ -37,11 +37,11 @@ from epireach.engines.metapopulation.continuous.uninfected import move_uninfecte
 from epireach.engines.metapopulation.coupling import Coupling, build_coupling
 from epireach.engines.metapopulation.flattening import flat
 from epireach.engines.metapopulation.inputs import NEVER, Period, each_group
-from epireach.engines.metapopulation.state import ALL_REACHED, EXTINCT, RUNNING, Outcome, record_totals
-from epireach.engines.metapopulation.seasons import Season, build_season, set_season
 from epireach.engines.metapopulation.movement.travel import Scratch, travel_scratch
+from epireach.engines.metapopulation.observation.observer import NEXT_DAY, Observer, Recorded, last_change, observe
+from epireach.engines.metapopulation.seasons import Season, build_season, set_season
+from epireach.engines.metapopulation.state import ALL_REACHED, EXTINCT, RUNNING, State, record_totals
 from epireach.engines.metapopulation.vaccination import CampaignTable, campaign_table, set_campaign_shares, vaccinate
-from epireach.engines.metapopulation.observation.observer import NEXT_DAY, Seen, Watch, last_change, observe
 from epireach.networks.network import Network
 from epireach.sampling.streams import substream
 from epireach.vectors import real
@@ -50,7 +50,7 @@ _VACCINATION, _ORDER, _UNINFECTED, _DRIFT, _LEAP, _EVENTS, _OUTSIDE, _DATED, _ST
 _FIRST_HALF_DOSES, _SECOND_HALF_DOSES = range(9, 11)
 
 
-class _Task(NamedTuple):
+class _ContinuousTask(NamedTuple):
     rates: Rates
     coupling: Coupling
     journeys: Journeys
@@ -105,7 +105,7 @@ def _join_arrivals(rates: Rates, regimes: Regimes, arrival_time: NDArray[np.floa
 
 @pasted
 def _spread(
-    task: _Task,
+    task: _ContinuousTask,
     space: _Space,
     counts: NDArray[np.int64],
     entered: NDArray[np.int64],
@@ -142,7 +142,12 @@ def _spread(
 
 @pasted
 def _step(
-    task: _Task, space: _Space, counts: NDArray[np.int64], entered: NDArray[np.int64], step: int, key: np.uint64
+    task: _ContinuousTask,
+    space: _Space,
+    counts: NDArray[np.int64],
+    entered: NDArray[np.int64],
+    step: int,
+    key: np.uint64,
 ) -> None:
     rates, regimes, events, (start, step_days, _) = task.rates, space.regimes, space.events, task.stretch
     day = start + step * step_days
@@ -174,10 +179,10 @@ def _step(
 
 @lean_kernel
 def _advance(
-    task: _Task,
+    task: _ContinuousTask,
     space: _Space,
-    watch: Watch,
-    seen: Seen,
+    observer: Observer,
+    recorded: Recorded,
     runs: NDArray[np.int64],
     stop: int,
     has_paused: NDArray[np.bool_],
@@ -194,8 +199,8 @@ def _advance(
     (start, step_days, _), events, infected = task.stretch, space.events, space.regimes.infected
     for run in runs:
         counts, entered, arrival, key = all_counts[run], all_entered[run], arrivals[run], keys[run]
-        is_new, unreached, record = watch.days and not seen.marks[run, NEXT_DAY], 0, 0
-        pauses = observe(watch, seen, run, counts, entered, key, 0.0, 0.0) if is_new else False
+        is_new, unreached, record = observer.days and not recorded.marks[run, NEXT_DAY], 0, 0
+        pauses = observe(observer, recorded, run, counts, entered, key, 0.0, 0.0) if is_new else False
         _count_infected(task.rates, counts, infected)
         for step in range(round((day[run] - start) / step_days), 0 if pauses else stop):
             now, day[run] = start + step * step_days, start + (step + 1) * step_days
@@ -219,11 +224,11 @@ def _advance(
                     record += 1
                 if history.size and (is_over or is_done or task.recorded_days[record] <= day[run] + SAME_DAY):
                     last = history.shape[1] if is_over or is_done else record + 1
-                    record_totals(counts, entered[: events.pressure.size], history[run, record:last])
+                    record_totals(counts, entered[: events.force.size], history[run, record:last])
             pauses = status[run] != RUNNING and day[run] >= task.lingers_until
-            if watch.days:
-                until = last_change(watch, day[run]) if pauses else day[run] + SAME_DAY
-                pauses |= observe(watch, seen, run, counts, entered, key, day[run], until)
+            if observer.days:
+                until = last_change(observer, day[run]) if pauses else day[run] + SAME_DAY
+                pauses |= observe(observer, recorded, run, counts, entered, key, day[run], until)
             pauses |= was_running and status[run] != RUNNING  # so that the counts at the last case can be kept
             if pauses:
                 break
@@ -247,15 +252,15 @@ class ContinuousEngine(Engine[Period]):
         self._regimes, self._scratch = new_regimes(model, network, large_count), travel_scratch(network)
         self._events = new_events(len(model.compartments), model.group_count, len(network))
 
-    def prepare(self, spell: Period) -> list[tuple[_Task, _Space]]:
-        longest = longest_steps(self.model, self.network, spell, self._regimes.large, self.conditions.amplitude)
-        return [self._prepare(spell, stretch) for stretch in self._clock.stretches(spell, min(longest.values()))]
+    def prepare(self, interval: Period) -> list[tuple[_ContinuousTask, _Space]]:
+        longest = longest_steps(self.model, self.network, interval, self._regimes.large, self.conditions.amplitude)
+        return [self._prepare(interval, stretch) for stretch in self._clock.stretches(interval, min(longest.values()))]
 
-    def _prepare(self, period: Period, stretch: Stretch) -> tuple[_Task, _Space]:
+    def _prepare(self, period: Period, stretch: Stretch) -> tuple[_ContinuousTask, _Space]:
         model, network, clock, step_days = self.model, self.network, self._clock, float(stretch.step_days)
         rates = step_rates(model, network, step_days)
         coupling = build_coupling(model, network, period, self.conditions, step_days)
-        task = _Task(
+        task = _ContinuousTask(
             rates,
             coupling,
             step_journeys(network, period, step_days),
@@ -270,16 +275,16 @@ class ContinuousEngine(Engine[Period]):
         return task, _Space(self._regimes, drift, self._events, self._scratch)
 
     def advance(
-        self, task: list[tuple[_Task, _Space]], outcome: Outcome, runs: NDArray[np.int64], until_day: float
+        self, task: list[tuple[_ContinuousTask, _Space]], state: State, runs: NDArray[np.int64], until_day: float
     ) -> None:
-        has_paused = np.zeros(len(outcome.keys), bool)
+        has_paused = np.zeros(len(state.keys), bool)
         for own, space in task:
             start, step_days, steps = own.stretch
             stop = min(math.ceil((until_day - start - SAME_DAY) / step_days), steps)
             at_once, runs = PLACE_STEPS_A_CALL // (len(self.network) * max(stop, 1)) + 1, runs[~has_paused[runs]]
             for first in range(0, len(runs), at_once):
                 some = runs[first : first + at_once]
-                _advance(own, space, self.watch, outcome.seen, some, stop, has_paused, *outcome.arrays)
+                _advance(own, space, self.observer, state.recorded, some, stop, has_paused, *state.arrays)
             if stop < steps:
                 return
 
@@ -300,7 +305,7 @@ def simulate_continuously(
     large_count: int | None = 1000,
     record: bool = False,
     until_all_reached: bool = False,
-) -> Outcome:
+) -> State:
     """One realisation for each key, until nobody is infected or the clock's days are over.
 
     `first_cases` is [place] or [realisation, place].

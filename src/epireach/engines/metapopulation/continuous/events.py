@@ -1,8 +1,8 @@
 """Exact events (Gillespie's direct method) for the infected of places that have few, and for those who travel there.
 
 Cases meet only through a place's susceptibles. So a place's own cases are followed to the end of the step as one
-party, and each traveller, with all whom they infect, as another, from the very time of the journey. Among commuters,
-so is each case whom a party infects beyond the people who stay in its place.
+lineage, and each traveller, with all whom they infect, as another, from the very time of the journey. Among commuters,
+so is each case whom a lineage infects beyond the people who stay in its place.
 """
 
 from typing import NamedTuple
@@ -24,13 +24,13 @@ from epireach.engines.metapopulation.movement.travel import pick_link
 from epireach.sampling.streams import Stream, bits, substream, uniform
 from epireach.sampling.ziggurat import waiting_time
 
-_DEPTH = 64  # of parties that come of one another within a step: the chance of more is below 1e-70
+_DEPTH = 64  # of lineages that come of one another within a step: the probability of more is below 1e-70
 _NOTICEABLE = 1e-4  # a share of a place's people
 
 
 class Events(NamedTuple):
-    # A party waits here while one that has left it is followed.
-    party: NDArray[np.int64]  # [depth, compartment]
+    # A lineage waits here while one that has left it is followed.
+    lineage: NDArray[np.int64]  # [depth, compartment]
     place: NDArray[np.uint64]
     time: NDArray[np.float64]
     survivors: NDArray[np.int64]  # [compartment, place]: the infected at the end of the step
@@ -39,11 +39,11 @@ class Events(NamedTuple):
     extra_susceptible: NDArray[np.float64]  # [group, place]
     first_arrival: NDArray[np.float64]  # within the step; above 1 for none
     last_removal: NDArray[np.float64]  # one number
-    # For a case in each compartment of the party at hand: its infectiousness in its own place, and its rate of
-    # starting another party.
+    # For a case in each compartment of the lineage at hand: its infectiousness in its own place, and its rate of
+    # starting another lineage.
     at_home: NDArray[np.float64]
     outwards: NDArray[np.float64]
-    pressure: NDArray[np.float64]  # of that party on a susceptible of each group, where there are several
+    force: NDArray[np.float64]  # of that lineage on a susceptible of each group, where there are several
     stream: Stream
 
 
@@ -66,7 +66,7 @@ def new_events(compartments: int, groups: int, places: int) -> Events:
 
 @inline
 def _set_out(events: Events, depth: int, compartment: np.uint64, place: np.uint64, time: float) -> None:
-    events.party[depth, compartment], events.place[depth], events.time[depth] = 1, place, time
+    events.lineage[depth, compartment], events.place[depth], events.time[depth] = 1, place, time
     events.first_arrival[place] = min(events.first_arrival[place], time)
 
 
@@ -86,27 +86,27 @@ def _set_rates(
             compartment
         ]
         events.outwards[compartment] = rates.is_mobile[compartment] * leaving + meeting
-    staying = staying if coupling.is_mobile[0] and events.pressure.size == 1 else 1.0
+    staying = staying if coupling.is_mobile[0] and events.force.size == 1 else 1.0
     return coupling.contact[place] * staying / max(people + newcomers, 1.0)
 
 
 @inline
-def _press(coupling: Coupling, place: np.uint64, compartment: np.uint64, cases: int, events: Events) -> None:
-    """Add the pressure of so many cases."""
-    groups, weight = events.pressure.size, cases * events.at_home[compartment]
+def _add_force(coupling: Coupling, place: np.uint64, compartment: np.uint64, cases: int, events: Events) -> None:
+    """Add the force of infection of so many cases."""
+    groups, weight = events.force.size, cases * events.at_home[compartment]
     if groups > 1 and weight:
         theirs = np.int64(compartment) % groups
         for group in range(groups):
             staying = coupling.at_home[place] if coupling.at_home.size and coupling.is_mobile[group] else 1.0
-            events.pressure[group] += weight * staying * coupling.mixing[group, theirs, place]
+            events.force[group] += weight * staying * coupling.mixing[group, theirs, place]
 
 
 @inline
 def _walk_groups(counts: NDArray[np.int64], place: np.uint64, limit: float, events: Events) -> tuple[float, int]:
-    """Add up pressure × susceptibles until the sum passes the limit. Returns it, and the last group with any."""
+    """Add up force × susceptibles until the sum passes the limit. Returns it, and the last group with any."""
     total, last = 0.0, 0
-    for group in range(events.pressure.size):
-        own = events.pressure[group] * max(counts[group, place] + events.extra_susceptible[group, place], 0.0)
+    for group in range(events.force.size):
+        own = events.force[group] * max(counts[group, place] + events.extra_susceptible[group, place], 0.0)
         if counts[group, place] and own > 0 and total <= limit:
             total, last = total + own, group
     return total, last
@@ -124,11 +124,11 @@ def _start_another(
     compartment: np.uint64,
     time: float,
 ) -> bool:
-    """A case travels, or meets somebody from elsewhere. Returns whether there is a new party."""
+    """A case travels, or meets somebody from elsewhere. Returns whether there is a new lineage."""
     place, stream, is_mobile = events.place[depth], events.stream, rates.is_mobile[compartment]
     choice = uniform(stream) * events.outwards[compartment] if coupling.at_home.size else -1.0
     if choice < is_mobile * routes.leaving[place]:
-        events.party[depth, compartment] -= 1
+        events.lineage[depth, compartment] -= 1
         link = pick_link(routes.alias, routes.links[place], bits(stream))
         _set_out(events, depth + 1, compartment, np.uint64(routes.destination[link]), time)
         return True
@@ -139,7 +139,7 @@ def _start_another(
     if home != NOBODY:
         row = pick_row(rates.into, group, stream)
         counts[group, home] -= 1
-        count_case(entered, events.pressure.size, group, row, home, 1)
+        count_case(entered, events.force.size, group, row, home, 1)
         _set_out(events, depth + 1, row, np.uint64(home), time)
     return home != NOBODY
 
@@ -154,22 +154,22 @@ def _follow(
     events: Events,
     visitors: int,
 ) -> None:
-    """Follow party 0, and all that come of it, to the end of the step. `visitors` is 1 if it is new to its place."""
-    stream, depth, groups = events.stream, 0, events.pressure.size
+    """Follow lineage 0, and all that come of it, to the end of the step. `visitors` is 1 if it is new to its place."""
+    stream, depth, groups = events.stream, 0, events.force.size
     weight, exit, outward = events.at_home, rates.exit, events.outwards
     while depth >= 0:
-        party, place, time = events.party[depth], events.place[depth], events.time[depth]
+        lineage, place, time = events.lineage[depth], events.place[depth], events.time[depth]
         newcomers = (visitors | (depth > 0)) & (routes.origin.size > 0)
         contact = _set_rates(rates, coupling, routes.leaving[place], place, newcomers, events)
         infectious, exits, outwards = 0.0, 0.0, 0.0
         for compartment in rates.infected:
-            infectious += weight[compartment] * party[compartment]
-            exits += exit[compartment] * party[compartment]
-            outwards += outward[compartment] * party[compartment]
+            infectious += weight[compartment] * lineage[compartment]
+            exits += exit[compartment] * lineage[compartment]
+            outwards += outward[compartment] * lineage[compartment]
         if groups > 1:
-            events.pressure[:] = 0.0
+            events.force[:] = 0.0
             for compartment in rates.infected:
-                _press(coupling, place, compartment, party[compartment], events)
+                _add_force(coupling, place, compartment, lineage[compartment], events)
         extra, has_left = events.extra_susceptible[0, place], False
         while not has_left:
             susceptible = counts[0, place]
@@ -187,16 +187,16 @@ def _follow(
                 into = pick_row(rates.into, group, stream)
                 counts[group, place] -= 1
                 count_case(entered, groups, group, into, place, 1)
-                party[into] += 1
-                _press(coupling, place, into, 1, events)
+                lineage[into] += 1
+                _add_force(coupling, place, into, 1, events)
                 infectious, exits, outwards = infectious + weight[into], exits + exit[into], outwards + outward[into]
             elif choice < exits:
                 for channel in rates.progressions:
                     old, new = rates.source[channel], rates.target[channel]
-                    choice -= rates.rate[channel, 0] * party[old]
+                    choice -= rates.rate[channel, 0] * lineage[old]
                     if choice < 0:
-                        party[old] -= 1
-                        _press(coupling, place, old, -1, events)
+                        lineage[old] -= 1
+                        _add_force(coupling, place, old, -1, events)
                         if len(entered) > groups:
                             entered[groups + np.int64(new), place] += 1
                         infectious, exits, outwards = (
@@ -205,8 +205,8 @@ def _follow(
                             outwards - outward[old],
                         )
                         if rates.is_infected[new]:
-                            party[new] += 1
-                            _press(coupling, place, new, 1, events)
+                            lineage[new] += 1
+                            _add_force(coupling, place, new, 1, events)
                             infectious, exits = infectious + weight[new], exits + exit[new]
                             outwards += outward[new]
                         else:
@@ -216,7 +216,7 @@ def _follow(
             elif depth + 1 < _DEPTH:
                 choice -= exits
                 for compartment in rates.infected:
-                    choice -= outward[compartment] * party[compartment]
+                    choice -= outward[compartment] * lineage[compartment]
                     if choice < 0:
                         events.time[depth] = time
                         has_left = _start_another(
@@ -227,8 +227,8 @@ def _follow(
             depth += 1
             continue
         for compartment in rates.infected:
-            events.survivors[compartment, place] += party[compartment]
-            party[compartment] = 0
+            events.survivors[compartment, place] += lineage[compartment]
+            lineage[compartment] = 0
         depth -= 1
 
 
@@ -236,7 +236,7 @@ def _follow(
 def _expect_travel(
     rates: Rates, routes: Routes, counts: NDArray[np.int64], has_few: NDArray[np.bool_], people: NDArray[np.float64]
 ) -> None:
-    """Parties do not see one another, so `people` gets the travel that is expected of them by the step's middle."""
+    """Lineages do not see one another, so `people` gets the travel that is expected of them by the step's middle."""
     for place in range(people.size):
         if has_few[place]:
             half = 0.0
@@ -282,7 +282,7 @@ def run_events(
     for place in range(places):
         if has_few[place]:
             for compartment in rates.infected:
-                events.party[0, compartment], counts[compartment, place] = counts[compartment, place], 0
+                events.lineage[0, compartment], counts[compartment, place] = counts[compartment, place], 0
             events.place[0], events.time[0], events.stream[0] = place, 0.0, substream(key, place)
             _follow(rates, coupling, routes, counts, entered, events, 0)
     for compartment in rates.infected:

@@ -38,7 +38,7 @@ def _fire(
     )
     is_tallied = len(entered) > len(counts)
     tally = entered[np.int64(rates.target[channel]) - len(counts) if is_tallied else 0]
-    # How many more each count would hold had the earlier channels moved their means. The chance of leaving is taken
+    # How many more each count would hold had the earlier channels moved their means. The share that leaves is taken
     # from that number, or a count that is often empty, such as a small group's, would pass on too few.
     source_gap, target_gap = drift.slope[rates.source[channel]], drift.slope[rates.target[channel]]
     for place in range(source.size):
@@ -86,24 +86,27 @@ def settle(
     flat(drift.slope)[:] = 0.0
     for channel in range(rates.source.size):
         _fire(rates, channel, counts, entered, has_many, substream(key, 3 * channel), drift, scratch.batch.stream)
-    for compartment in rates.mobile[: rates.mobile.size if routes.origin.size else 0]:
-        row, arriving, fluid = counts[compartment], arrivals[compartment], is_fluid[compartment]
-        expected, time = drift.arrivals[compartment], drift.arrival_time[compartment]
-        owed = add_arrivals(expected, fluid, arriving, substream(key, 3 * np.int64(compartment) + 1), scratch.batch)
-        for attempt in range(_ATTEMPTS):
+    if routes.origin.size:
+        for compartment in rates.mobile:
+            row, arriving, fluid = counts[compartment], arrivals[compartment], is_fluid[compartment]
+            expected, time = drift.arrivals[compartment], drift.arrival_time[compartment]
+            owed = add_arrivals(expected, fluid, arriving, substream(key, 3 * np.int64(compartment) + 1), scratch.batch)
+            for attempt in range(_ATTEMPTS):
+                if owed:
+                    word = substream(substream(key, 3 * np.int64(compartment) + 2), attempt)
+                    owed = _depart(row, drift.mean[compartment], routes.leaving, owed, word)
             if owed:
-                word = substream(substream(key, 3 * np.int64(compartment) + 2), attempt)
-                owed = _depart(row, drift.mean[compartment], routes.leaving, owed, word)
-        for place in range(row.size if owed else 0):  # the sources are empty, so these journeys were not made
-            cancelled = min(owed, arriving[place])
-            arriving[place], owed = arriving[place] - cancelled, owed - cancelled
-        is_infected = rates.is_infected[compartment]
-        for place in range(row.size):
-            settling = arriving[place] * (fluid[place] | (not is_infected))
-            row[place] += settling
-            arriving[place] -= settling
-        for place in range(row.size if is_infected else 0):
-            time[place] /= max(expected[place], 1e-300)
+                for place in range(row.size):  # the sources are empty, so these journeys were not made
+                    cancelled = min(owed, arriving[place])
+                    arriving[place], owed = arriving[place] - cancelled, owed - cancelled
+            is_infected = rates.is_infected[compartment]
+            for place in range(row.size):
+                settling = arriving[place] * (fluid[place] | (not is_infected))
+                row[place] += settling
+                arriving[place] -= settling
+            if is_infected:
+                for place in range(row.size):
+                    time[place] /= max(expected[place], 1e-300)
 
 
 @inner

@@ -46,13 +46,14 @@ def meet(
                 home, commuter = int(shares.other[link]), shares.share[link]
                 break
             rest -= shares.share[link] * coupling.mobile[shares.other[link]]
-    for group in range(groups if home != NOBODY else 0):
-        if counts[group, home]:
-            closeness = (
-                coupling.mixing[group, np.int64(compartment) % groups, place] / coupling.most_mixing[compartment]
-            )
-            susceptible = max(counts[group, home] + extra_susceptible[group, home], 0.0)
-            rest -= closeness * susceptible * (commuter if coupling.is_mobile[group] else other)
-            if rest < 0:
-                return home, group
+    if home != NOBODY:
+        for group in range(groups):
+            if counts[group, home]:
+                closeness = (
+                    coupling.mixing[group, np.int64(compartment) % groups, place] / coupling.most_mixing[compartment]
+                )
+                susceptible = max(counts[group, home] + extra_susceptible[group, home], 0.0)
+                rest -= closeness * susceptible * (commuter if coupling.is_mobile[group] else other)
+                if rest < 0:
+                    return home, group
     return NOBODY, 0

@@ -33,13 +33,13 @@ class Rates(NamedTuple):
 def _depths(model: Model) -> dict[str, int]:
     """Of the user's compartments: an order in which every move leads onwards, but for those that close a circle."""
     order: list[str] = []
-    seen, parent = set(), dict(zip(model.compartments, model.layout.parents, strict=True))
+    recorded, parent = set(), dict(zip(model.compartments, model.layout.parents, strict=True))
     ends = ((parent[source], parent[target]) for source, target, _ in model.transitions)
     moves = dict.fromkeys([(parent[model.susceptible], model.infected_into), *ends])
 
     def visit(name: str) -> None:
-        if name not in seen:
-            seen.add(name)
+        if name not in recorded:
+            recorded.add(name)
             for source, target in moves:
                 if source == name:
                     visit(target)
@@ -82,8 +82,8 @@ def step_rates(model: Model, network: Network, step_days: float) -> Rates:
 
 class Journeys(NamedTuple):
     rates: Routes  # `probability` and `leaving` are rates, for each step
-    first: Departures  # with the chance that a person leaves in the step,
-    second: Departures  # and the chance that one who has arrived leaves again
+    first: Departures  # with the probability that a person leaves in the step,
+    second: Departures  # and the probability that one who has arrived leaves again
 
 
 def step_journeys(network: Network, period: Period, step_days: float) -> Journeys:
@@ -91,12 +91,14 @@ def step_journeys(network: Network, period: Period, step_days: float) -> Journey
 
 
 def _journeys(network: Network, period: Period, step_days: float) -> Journeys:
-    """The two chances are right to second order, and keep a population with balanced flows exactly as it is."""
+    """The two probabilities are right to second order, and keep a population with balanced flows exactly as it is."""
     routes = build_routes(network, network.travel_rate * step_days * period.travel, None)
     leaving, flow = routes.leaving, routes.probability * network.population[routes.origin]
     inflow, weighted = (
         np.bincount(routes.destination, flow * weight, len(network)) for weight in (1, leaving[routes.origin])
     )
     of_sources = np.where(inflow > 0, weighted / np.maximum(inflow, 1e-300), leaving)
-    chances = leaving * (1 - leaving / 2), leaving / (2 - of_sources)
-    return Journeys(routes, *(departures(chance, routes.departures.table.size > 0) for chance in chances))
+    probabilities = leaving * (1 - leaving / 2), leaving / (2 - of_sources)
+    return Journeys(
+        routes, *(departures(probability, routes.departures.table.size > 0) for probability in probabilities)
+    )

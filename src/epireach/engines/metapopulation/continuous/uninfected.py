@@ -22,14 +22,14 @@ def _change_compartment(
     key: np.uint64,
     stream: Stream,
 ) -> None:
-    source, target, rate, chance = counts[rates.source[channel]], counts[rates.target[channel]], 0.0, 0.0
+    source, target, rate, probability = counts[rates.source[channel]], counts[rates.target[channel]], 0.0, 0.0
     for place in range(source.size):
         if source[place] and not has_many[place]:
             if rates.rate[channel, place] != rate:
                 rate = rates.rate[channel, place]
-                chance = -math.expm1(-rate)
+                probability = -math.expm1(-rate)
             stream[0] = substream(key, place)
-            moving = binomial(stream, source[place], chance)
+            moving = binomial(stream, source[place], probability)
             source[place] -= moving
             target[place] += moving
             if len(entered) > len(counts):

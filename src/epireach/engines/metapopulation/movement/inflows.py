@@ -27,15 +27,15 @@ class Inflows(NamedTuple):
     probability: NDArray[np.float32]  # 0 for a link that only fills a column
 
 
-class Crowds(NamedTuple):
+class BulkTravel(NamedTuple):
     people: NDArray[np.float32]  # [lane, place], up to a whole vector
     expected: NDArray[np.float32]  # likewise
     cells: NDArray[np.float32]  # the same two, with each place's lanes side by side
 
 
-def new_crowds(places: int) -> Crowds:
+def new_bulk_travel(places: int) -> BulkTravel:
     people, expected, cells = (aligned_zeros(rows * LANES * whole_vectors(places), np.float32) for rows in (1, 1, 2))
-    return Crowds(people.reshape(LANES, -1), expected.reshape(LANES, -1), cells.reshape(2, -1))
+    return BulkTravel(people.reshape(LANES, -1), expected.reshape(LANES, -1), cells.reshape(2, -1))
 
 
 @lean_kernel
@@ -99,24 +99,29 @@ def _store_two(cells: NDArray[np.float32], places: NDArray[np.uint32], at: int, 
 
 
 @inner
-def expect_arrivals(inflows: Inflows, crowds: Crowds) -> None:
+def expect_arrivals(inflows: Inflows, bulk_travel: BulkTravel) -> None:
     """Fill `expected` from `people`."""
-    people, expected, origin, places = crowds.cells[0], crowds.cells[1], inflows.origin, crowds.people.shape[1]
+    people, expected, origin, places = (
+        bulk_travel.cells[0],
+        bulk_travel.cells[1],
+        inflows.origin,
+        bulk_travel.people.shape[1],
+    )
     for first in range(0, places, WIDTH):
-        _transpose(crowds.people, first, places, people, first * LANES, WIDTH)
+        _transpose(bulk_travel.people, first, places, people, first * LANES, WIDTH)
     for group in range(inflows.starts.size - 1):
         a = b = c = d = filled(0, np.float32)
         link, stop = inflows.starts[group], inflows.starts[group + 1]
         while link < stop:
-            chances = _load(inflows.probability, link)
-            a += _first(chances, chances) * _two_places(people, origin, link, 0)
-            b += _second(chances, chances) * _two_places(people, origin, link, 1)
-            c += _third(chances, chances) * _two_places(people, origin, link, 2)
-            d += _fourth(chances, chances) * _two_places(people, origin, link, 3)
+            probabilities = _load(inflows.probability, link)
+            a += _first(probabilities, probabilities) * _two_places(people, origin, link, 0)
+            b += _second(probabilities, probabilities) * _two_places(people, origin, link, 1)
+            c += _third(probabilities, probabilities) * _two_places(people, origin, link, 2)
+            d += _fourth(probabilities, probabilities) * _two_places(people, origin, link, 3)
             link += np.uint64(WIDTH)
         _store_two(expected, inflows.destination, group * WIDTH, a)
         _store_two(expected, inflows.destination, group * WIDTH + 1, b)
         _store_two(expected, inflows.destination, group * WIDTH + 2, c)
         _store_two(expected, inflows.destination, group * WIDTH + 3, d)
     for first in range(0, places, WIDTH):
-        _transpose(expected, first * LANES, WIDTH, crowds.expected, first, places)
+        _transpose(expected, first * LANES, WIDTH, bulk_travel.expected, first, places)

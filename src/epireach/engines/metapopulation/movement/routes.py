@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epireach.engines.metapopulation.movement.binomial_splits import MOST_TRAVELLERS, Forks, build_forks
+from epireach.engines.metapopulation.movement.binomial_splits import MOST_TRAVELLERS, BinomialSplits, build_splits
 from epireach.engines.metapopulation.movement.inflows import Inflows, build_inflows
 from epireach.errors import InputError
 from epireach.networks.network import Network
@@ -20,9 +20,9 @@ _BULK_LEAVING_LIMIT = 0.1
 class Departures(NamedTuple):
     """For each place."""
 
-    chance: NDArray[np.float64]  # that one person leaves it
+    probability: NDArray[np.float64]  # that one person leaves it
     hazard: NDArray[np.float64]  # −ln(1 − that)
-    table: NDArray[np.uint32]  # binomial, if the chances are alike; else empty
+    table: NDArray[np.uint32]  # binomial, if the probabilities are alike; else empty
 
 
 class Routes(NamedTuple):
@@ -35,11 +35,11 @@ class Routes(NamedTuple):
     alias: NDArray[np.uint64]
     links: NDArray[np.uint64]  # for each place: its first link in the high 32 bits, their number in the low
     leaving: NDArray[np.float64]  # for each place, the sum of its links' probabilities
-    departures: Departures  # with that chance
+    departures: Departures  # with that probability
     bulk_from: NDArray[np.float64]  # for each place, the count from which its people move in bulk
     has_bulk: bool  # whether any count can be so large
     inflows: Inflows
-    forks: Forks
+    splits: BinomialSplits
 
 
 def leaving_probability(
@@ -55,9 +55,9 @@ def leaving_probability(
     return np.minimum(leaving, 1.0)
 
 
-def departures(chance: NDArray[np.float64], may_have_table: bool) -> Departures:
-    table, _ = binomial_tables(chance[: 1 if may_have_table and np.ptp(chance) < 1e-14 else 0])
-    return Departures(chance, hazards_of(chance), table)
+def departures(probability: NDArray[np.float64], may_have_table: bool) -> Departures:
+    table, _ = binomial_tables(probability[: 1 if may_have_table and np.ptp(probability) < 1e-14 else 0])
+    return Departures(probability, hazards_of(probability), table)
 
 
 def build_routes(network: Network, probability: NDArray[np.float64], large_count: int | None) -> Routes:
@@ -88,7 +88,7 @@ def build_routes(network: Network, probability: NDArray[np.float64], large_count
         bulk_from=bulk_from,
         has_bulk=has_bulk,
         inflows=build_inflows(places, origin, destination, probability),
-        forks=build_forks(
+        splits=build_splits(
             degree, destination, probability, is_even, np.minimum(network.population, bulk_from) * leaving
         ),
     )

@@ -12,8 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epireach.compiling import inline, inner
-from epireach.engines.metapopulation.movement.binomial_splits import FORKS_AT_ONCE, MOST_TRAVELLERS, Forks, most_flows, share_out
-from epireach.engines.metapopulation.movement.inflows import LANES, Crowds, expect_arrivals, new_crowds
+from epireach.engines.metapopulation.movement.binomial_splits import (
+    MOST_TRAVELLERS,
+    SPLITS_AT_ONCE,
+    BinomialSplits,
+    most_flows,
+    share_out,
+)
+from epireach.engines.metapopulation.movement.inflows import LANES, BulkTravel, expect_arrivals, new_bulk_travel
 from epireach.engines.metapopulation.movement.routes import Departures, Routes
 from epireach.networks.network import Network
 from epireach.sampling.batch import Batch, draw, may_draw, new_batch
@@ -32,16 +38,16 @@ class Scratch(NamedTuple):
     batch: Batch
     queue: NDArray[np.uint64]
     flows: NDArray[np.int32]
-    crowds: Crowds
+    bulk_travel: BulkTravel
 
 
 def travel_scratch(network: Network) -> Scratch:
     places = len(network)
     return Scratch(
-        new_batch(max(places, min(len(network.origin) + WIDTH, FORKS_AT_ONCE))),
+        new_batch(max(places, min(len(network.origin) + WIDTH, SPLITS_AT_ONCE))),
         np.zeros(_QUEUE + 1, np.uint64),
         aligned_zeros(most_flows(places, len(network.origin)), np.int32),
-        new_crowds(places),
+        new_bulk_travel(places),
     )
 
 
@@ -66,7 +72,7 @@ def _send_queue(routes: Routes, queue: NDArray[np.uint64], people: int, arrived:
 
 
 @inline
-def _send_crowd(routes: Routes, place: int, people: int, arrived: NDArray[Any], stream: Stream) -> None:
+def _send_multinomial(routes: Routes, place: int, people: int, arrived: NDArray[Any], stream: Stream) -> None:
     """A multinomial draw, link by link."""
     first, rest = np.int64(routes.links[place] >> _HIGH), routes.leaving[place]
     last = first + np.int64(routes.links[place] & _LOW) - 1
@@ -85,7 +91,7 @@ def _send_by_place(routes: Routes, rows: int, arrived: NDArray[Any], key: np.uin
         place, people = batch.place[row], batch.drawn[row]
         if people > min(_PEOPLE_PER_DRAW * np.int64(routes.links[place] & _LOW), _QUEUE):
             batch.stream[0] = substream(key, 2 * place + 1)
-            _send_crowd(routes, place, people, arrived, batch.stream)
+            _send_multinomial(routes, place, people, arrived, batch.stream)
             continue
         if waiting + people > _QUEUE:
             _send_queue(routes, scratch.queue, waiting, arrived, substream(key, 2 * place + 2))
@@ -100,7 +106,7 @@ def _leave_alike(departures: Departures, counts: NDArray[Any], key: np.uint64, s
     """Where all places lose one share, put those who leave in the flows. Returns their number."""
     flows = scratch.flows[: counts.size]
     flows[:] = 0
-    return take_alike(counts, departures.chance[0], departures.table, np.inf, flows, key, scratch.batch)
+    return take_alike(counts, departures.probability[0], departures.table, np.inf, flows, key, scratch.batch)
 
 
 @inline
@@ -115,18 +121,19 @@ def _from_flows(places: int, scratch: Scratch) -> int:
 
 
 @inline
-def _to_flows(forks: Forks, rows: int, scratch: Scratch) -> int:
-    """If enough leave the places that have forks, move those from the batch to the flows. Returns the rows left."""
+def _to_flows(splits: BinomialSplits, rows: int, scratch: Scratch) -> int:
+    """If enough leave the places that have splits, move those from the batch to the flows. Returns the rows left."""
     batch, total, left = scratch.batch, 0, 0
-    for row in range(rows if forks.has_forks.size else 0):
-        total += batch.drawn[row] * forks.has_forks[batch.place[row]]
-    if not forks.worthwhile_from < total < MOST_TRAVELLERS:
+    if splits.has_splits.size:
+        for row in range(rows):
+            total += batch.drawn[row] * splits.has_splits[batch.place[row]]
+    if not splits.worthwhile_from < total < MOST_TRAVELLERS:
         return rows
-    scratch.flows[: forks.has_forks.size] = 0
+    scratch.flows[: splits.has_splits.size] = 0
     for row in range(rows):
         place, people = batch.place[row], batch.drawn[row]
         scratch.flows[place], batch.place[np.uint64(left)], batch.drawn[np.uint64(left)] = people, place, people
-        left += not forks.has_forks[place]
+        left += not splits.has_splits[place]
     return left
 
 
@@ -140,14 +147,14 @@ def _leave(
         count = cast(load(counts, first), np.float64)
         is_exact = (count >= 1) & (count < load(routes.bulk_from, first))
         if lane_bits(is_exact):
-            mean, words = cast(count * load(departures.chance, first), np.float32), words_at(key, counting(first))
+            mean, words = cast(count * load(departures.probability, first), np.float32), words_at(key, counting(first))
             rows = enlist(batch.place, rows, first, is_exact & may_draw(mean, words))
     for row in range(rows):
         place = batch.place[row]
         whole = batch.people[row] = int(counts[place])
         batch.hazard[row] = departures.hazard[place]
         if whole != counts[place]:  # only whole people leave, but their mean stays p × count
-            batch.hazard[row] = hazard_of(departures.chance[place] * counts[place] / whole)
+            batch.hazard[row] = hazard_of(departures.probability[place] * counts[place] / whole)
     draw(batch, rows, key)
     for row in range(rows):
         counts[batch.place[row]] -= batch.drawn[row]
@@ -169,14 +176,14 @@ def move_exactly(
     batch, leaving_key, links_key = scratch.batch, substream(key, 0), substream(key, 1)
     if departures.table.size and not has_bulk and not isinstance(counts[0], float):
         total = _leave_alike(departures, counts, leaving_key, scratch)
-        has_crowds = routes.forks.has_all and total > routes.forks.worthwhile_from
-        rows = 0 if has_crowds or not total else _from_flows(counts.size, scratch)
+        splits_all = routes.splits.has_all and total > routes.splits.worthwhile_from
+        rows = 0 if splits_all or not total else _from_flows(counts.size, scratch)
     else:
-        (rows, total), has_crowds = _leave(routes, departures, counts, leaving_key, batch), False
-    left = _to_flows(routes.forks, rows, scratch)
+        (rows, total), splits_all = _leave(routes, departures, counts, leaving_key, batch), False
+    left = _to_flows(routes.splits, rows, scratch)
     _send_by_place(routes, left, arrived, substream(key, 2), scratch)
-    if has_crowds or left < rows:
-        share_out(routes.forks, scratch.flows, arrived, links_key, batch)
+    if splits_all or left < rows:
+        share_out(routes.splits, scratch.flows, arrived, links_key, batch)
     return total > 0
 
 
@@ -195,18 +202,19 @@ def _set_aside(routes: Routes, counts: NDArray[Any], bulk: NDArray[np.float32]) 
 @inline
 def travel(routes: Routes, counts: NDArray[Any], mobile: NDArray[np.int64], key: np.uint64, scratch: Scratch) -> None:
     """Move the people in the `mobile` rows of counts[compartment, place]."""
-    crowds = scratch.crowds
+    bulk_travel = scratch.bulk_travel
     for first in range(0, mobile.size, LANES):
         lanes, in_bulk = min(LANES, mobile.size - first), 0
-        for lane in range(lanes if routes.has_bulk else 0):
-            in_bulk |= _set_aside(routes, counts[mobile[first + lane]], crowds.people[lane]) << lane
+        if routes.has_bulk:
+            for lane in range(lanes):
+                in_bulk |= _set_aside(routes, counts[mobile[first + lane]], bulk_travel.people[lane]) << lane
         if in_bulk:
-            expect_arrivals(routes.inflows, crowds)
+            expect_arrivals(routes.inflows, bulk_travel)
         for lane in range(lanes):
             row, own_key = counts[mobile[first + lane]], substream(key, mobile[first + lane])
             has_bulk = (in_bulk >> lane) & 1 == 1
             move_exactly(routes, routes.departures, has_bulk, row, row, substream(own_key, 0), scratch)
             if has_bulk:
-                bulk = crowds.people[lane]
-                total = add_arrivals(crowds.expected[lane], bulk, row, substream(own_key, 1), scratch.batch)
+                bulk = bulk_travel.people[lane]
+                total = add_arrivals(bulk_travel.expected[lane], bulk, row, substream(own_key, 1), scratch.batch)
                 take_in_proportion(bulk, routes.leaving, total, row, substream(own_key, 2))

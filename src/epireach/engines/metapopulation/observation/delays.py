@@ -36,7 +36,7 @@ class Duration(NamedTuple):
         return float(gammainccinv(gamma[0], _TAIL) * gamma[1]) if gamma else self.mean
 
     def over_by(self, days: int, within_a_day: bool) -> NDArray[np.float64]:
-        """The chance that it is over at the end of each day, from a start within day 0 or at its end."""
+        """The probability that it is over at the end of each day, from a start within day 0 or at its end."""
         from scipy.special import gammainc
 
         time = np.arange(days + 1.0)
@@ -58,7 +58,7 @@ class Consequence(NamedTuple):
 
 
 def delay_tables(outcomes: Sequence[Sequence[Consequence]], groups: int, days: int) -> NDArray[np.float64]:
-    """[outcome, group, DELAY or another, day]: the chance that it is over. What outlasts the `days` is left out."""
+    """[outcome, group, DELAY or another, day]: the probability that it is over. What outlasts `days` is left out."""
     durations = {duration for own in outcomes for _, *both in own for duration in both if duration}
     longest = {duration: math.ceil(min(duration.longest(), days)) + 1 for duration in durations}
     length = max(longest.values(), default=0)
@@ -90,10 +90,11 @@ def spread_people(
         ending = binomial(stream, people, (over_by[wait] - before) / (1 - before))
         due[today + wait - due.size] += ending
         people, before, wait = people - ending, over_by[wait], wait + 1
-    for _ in range(people if wait < due.size else 0):
-        level, first, size = before + (1 - before) * uniform(stream), wait, due.size - wait
-        while size > 1:
-            half = size >> 1
-            first += half * (over_by[np.uint64(first + half - 1)] <= level)
-            size -= half
-        due[today + first - due.size] += level < over_by[first]
+    if wait < due.size:
+        for _ in range(people):
+            level, first, size = before + (1 - before) * uniform(stream), wait, due.size - wait
+            while size > 1:
+                half = size >> 1
+                first += half * (over_by[np.uint64(first + half - 1)] <= level)
+                size -= half
+            due[today + first - due.size] += level < over_by[first]

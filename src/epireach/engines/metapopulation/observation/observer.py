@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from epireach.compiling import inline, inner
 from epireach.diseases.compartments import Model
+from epireach.engines.metapopulation.flattening import flat
 from epireach.engines.metapopulation.observation.delays import (
     DELAY,
     FIRST_DELAY,
@@ -23,7 +24,6 @@ from epireach.engines.metapopulation.observation.delays import (
     spread_people,
     spread_shares,
 )
-from epireach.engines.metapopulation.flattening import flat
 from epireach.engines.metapopulation.observation.outcome_pools import Pools, divide_draw, pools_by_zone, pools_in_a_tree
 from epireach.sampling.draws import binomial
 from epireach.sampling.streams import Stream, substream
@@ -47,7 +47,7 @@ class Switch(NamedTuple):
     to_day: float
 
 
-class Watch(NamedTuple):
+class Observer(NamedTuple):
     quantity: NDArray[np.int64]  # of each compartment. It is empty where nothing is watched
     is_infected: NDArray[np.bool_]
     is_entrance: NDArray[np.bool_]  # not a later stage
@@ -68,7 +68,7 @@ class Watch(NamedTuple):
     stream: Stream
 
 
-class Seen(NamedTuple):
+class Recorded(NamedTuple):
     """The first axis is the realisation."""
 
     daily: NDArray[np.float64]  # [day, NOW or NEW, cell]. From NEXT_DAY on it is not filled
@@ -80,7 +80,7 @@ class Seen(NamedTuple):
     infected: NDArray[np.float64]  # [group, pool]: the infections up to the last day
 
 
-def build_watch(
+def build_observer(
     model: Model,
     places: int,
     days: int,
@@ -89,7 +89,7 @@ def build_watch(
     switches: Sequence[Switch],
     separate_places: Sequence[int] | None,
     quantity_of: Sequence[int],
-) -> Watch:
+) -> Observer:
     """`cells` has rows of quantity, group and place, with −1 for all. `quantity_of` is for each compartment.
 
     The `separate_places` always have their own draws of outcomes. None stands for the deterministic engine.
@@ -108,7 +108,7 @@ def build_watch(
     pools, over_by = _no_pools(), delay_tables(consequences, groups, days)
     if outcomes:
         pools = pools_by_zone(zone[:-1]) if separate_places is None else pools_in_a_tree(zone[:-1], separate_places)
-    return Watch(
+    return Observer(
         np.array(quantity_of, np.int64),
         model.is_infected,
         np.array(model.layout.entrance) > 0,
@@ -134,9 +134,9 @@ def _no_pools() -> Pools:
     return Pools(np.empty(0, np.uint64), np.empty(0, np.int64), 0, np.empty((0, 4), np.int64))
 
 
-def no_watch() -> Watch:
+def no_observer() -> Observer:
     whole, flags, real = np.empty(0, np.int64), np.empty(0, bool), np.empty((0, 0, 1, 1))
-    return Watch(
+    return Observer(
         quantity=whole,
         is_infected=flags,
         is_entrance=flags,
@@ -158,15 +158,15 @@ def no_watch() -> Watch:
     )
 
 
-def nothing_seen(watch: Watch, runs: int) -> Seen:
-    (_, quantities, groups, zones), outcomes = watch.table.shape, len(watch.shares)
-    totals, pools = np.zeros((runs, 3, quantities, groups)), len(watch.pools.zone)
-    return Seen(
-        np.zeros((runs, watch.days, 2, len(watch.cells))),
+def nothing_recorded(observer: Observer, runs: int) -> Recorded:
+    (_, quantities, groups, zones), outcomes = observer.table.shape, len(observer.shares)
+    totals, pools = np.zeros((runs, 3, quantities, groups)), len(observer.pools.zone)
+    return Recorded(
+        np.zeros((runs, observer.days, 2, len(observer.cells))),
         totals,
         np.zeros((runs, 3), np.int64),
         np.zeros((runs, quantities, groups, zones)),
-        np.zeros((runs, outcomes, groups - 1, pools, 2, watch.over_by.shape[-1])),
+        np.zeros((runs, outcomes, groups - 1, pools, 2, observer.over_by.shape[-1])),
         np.zeros((runs, outcomes, groups - 1, pools)),
         np.zeros((runs, groups - 1, pools)),
     )
@@ -195,23 +195,23 @@ def _add(table: NDArray[np.float64], kind: int, quantity: int, group: int, zones
 
 
 @inner
-def _tabulate(watch: Watch, counts: NDArray[Any], entered: NDArray[Any], by_zone: bool) -> None:
-    table, zones, groups = watch.table, watch.zones, watch.table.shape[2] - 1
-    singled, first = watch.singled[: len(watch.singled) * by_zone], 0 if by_zone else zones.size - 1
+def _tabulate(observer: Observer, counts: NDArray[Any], entered: NDArray[Any], by_zone: bool) -> None:
+    table, zones, groups = observer.table, observer.zones, observer.table.shape[2] - 1
+    singled, first = observer.singled[: len(observer.singled) * by_zone], 0 if by_zone else zones.size - 1
     table[:, :, :, first:] = 0.0
     for row in range(len(counts) + len(entered)):
         is_count, compartment = row < len(counts), row if row < len(counts) else row - len(counts) - groups
-        if is_count or compartment < 0 or watch.is_entrance[compartment]:
+        if is_count or compartment < 0 or observer.is_entrance[compartment]:
             _pool(counts[row] if is_count else entered[row - len(counts)], singled, zones)
-            quantity = watch.quantity[compartment] if compartment >= 0 else 0
+            quantity = observer.quantity[compartment] if compartment >= 0 else 0
             _add(table, NOW if is_count else NEW, quantity, row % groups, zones, first)
-            if is_count and watch.is_infected[row]:
+            if is_count and observer.is_infected[row]:
                 _add(table, NOW, 0, row % groups, zones, first)
 
 
 @inner
 def _schedule(
-    watch: Watch,
+    observer: Observer,
     people: NDArray[np.float64],
     share: float,
     over_by: NDArray[np.float64],
@@ -221,10 +221,10 @@ def _schedule(
     key: np.uint64,
 ) -> None:
     """Add a `share` of each pool's `people` to `due` [pool, queue, ring of days], each after a wait by `over_by`."""
-    pools, stream, waits = watch.pools, watch.stream, watch.waits
+    pools, stream, waits = observer.pools, observer.stream, observer.waits
     is_divided = len(pools.divisions) > 0
     for pool in range(pools.separate if is_divided else people.size):
-        if people[pool] > 0 and watch.whole_people:
+        if people[pool] > 0 and observer.whole_people:
             stream[0] = substream(key, pool)
             spread_people(binomial(stream, int(people[pool]), share), over_by, due[pool, queue], today, stream)
         elif people[pool] > 0:
@@ -247,35 +247,37 @@ def _schedule(
 
 
 @inner
-def _follow_outcomes(watch: Watch, seen: Seen, run: int, entered: NDArray[Any], day: int, key: np.uint64) -> None:
+def _follow_outcomes(
+    observer: Observer, recorded: Recorded, run: int, entered: NDArray[Any], day: int, key: np.uint64
+) -> None:
     """Fill the table's last quantities."""
-    table, pools, (outcomes, groups) = watch.table, watch.pools, watch.shares.shape
-    first, today, everywhere = table.shape[1] - outcomes, day % watch.over_by.shape[-1], table.shape[3] - 1
-    new, entering = watch.pooled[0], watch.pooled[1]
+    table, pools, (outcomes, groups) = observer.table, observer.pools, observer.shares.shape
+    first, today, everywhere = table.shape[1] - outcomes, day % observer.over_by.shape[-1], table.shape[3] - 1
+    new, entering = observer.pooled[0], observer.pooled[1]
     for quantity in range(first, table.shape[1]):
         table[NOW, quantity] = 0.0
-        so_far, before = flat(table[NEW, quantity]), flat(seen.before[run, quantity])
+        so_far, before = flat(table[NEW, quantity]), flat(recorded.before[run, quantity])
         for position in range(so_far.size):
             so_far[position] = before[position]
     for group in range(groups):
-        new[:], infected = 0.0, seen.infected[run, group]
+        new[:], infected = 0.0, recorded.infected[run, group]
         for place in range(pools.of_place.size):
             new[pools.of_place[place]] += entered[group, place]
         for pool in range(new.size):
             new[pool], infected[pool] = new[pool] - infected[pool], new[pool]
         for outcome in range(outcomes):
             over_by, due, held = (
-                watch.over_by[outcome, group],
-                seen.due[run, outcome, group],
-                seen.held[run, outcome, group],
+                observer.over_by[outcome, group],
+                recorded.due[run, outcome, group],
+                recorded.held[run, outcome, group],
             )
-            own_key = substream(substream(key, watch.outcome_keys[outcome]), group)
-            delay, share = over_by[DELAY if day else FIRST_DELAY], watch.shares[outcome, group]
-            _schedule(watch, new, share, delay, due, _ENTERING, today, substream(own_key, _ENTERING))
+            own_key = substream(substream(key, observer.outcome_keys[outcome]), group)
+            delay, share = over_by[DELAY if day else FIRST_DELAY], observer.shares[outcome, group]
+            _schedule(observer, new, share, delay, due, _ENTERING, today, substream(own_key, _ENTERING))
             for pool in range(new.size):
                 entering[pool] = due[pool, _ENTERING, today]
             if over_by[STAY, -1]:
-                _schedule(watch, entering, 1.0, over_by[STAY], due, _LEAVING, today, substream(own_key, _LEAVING))
+                _schedule(observer, entering, 1.0, over_by[STAY], due, _LEAVING, today, substream(own_key, _LEAVING))
             for pool in range(new.size):
                 held[pool] += entering[pool] - due[pool, _LEAVING, today]
                 due[pool, _ENTERING, today], due[pool, _LEAVING, today] = 0.0, 0.0
@@ -296,11 +298,11 @@ def _note_totals(table: NDArray[np.float64], totals: NDArray[np.float64], first:
 
 
 @inline
-def _check_triggers(watch: Watch, marks: NDArray[np.int64], day: int) -> None:
-    for number in range(len(watch.triggers)):
-        trigger, bit, level = watch.triggers[number], 1 << number, 0.0
-        for zone in range(watch.zones.size):
-            level += watch.table[NOW, int(trigger[0]), -1, zone] * watch.trigger_zones[number, zone]
+def _check_triggers(observer: Observer, marks: NDArray[np.int64], day: int) -> None:
+    for number in range(len(observer.triggers)):
+        trigger, bit, level = observer.triggers[number], 1 << number, 0.0
+        for zone in range(observer.zones.size):
+            level += observer.table[NOW, int(trigger[0]), -1, zone] * observer.trigger_zones[number, zone]
         if not trigger[3] <= day < trigger[4] or level < trigger[2]:
             marks[HOLDING] &= ~bit
         elif level > trigger[1] and not marks[HOLDING] & bit:
@@ -310,8 +312,8 @@ def _check_triggers(watch: Watch, marks: NDArray[np.int64], day: int) -> None:
 
 @inner
 def observe(
-    watch: Watch,
-    seen: Seen,
+    observer: Observer,
+    recorded: Recorded,
     run: int,
     counts: NDArray[Any],
     entered: NDArray[Any],
@@ -323,27 +325,27 @@ def observe(
 
     Returns whether a trigger has switched, so that the run must pause for other measures.
     """
-    marks, table, last = seen.marks[run], watch.table, int(min(until_day, watch.days - 1))
-    holding, first_outcome = marks[HOLDING], table.shape[1] - len(watch.shares)
-    _tabulate(watch, counts, entered, marks[NEXT_DAY] <= last)
-    _note_totals(table, seen.totals[run], 0, first_outcome, now)
-    people, so_far, before = flat(table[NOW]), flat(table[NEW]), flat(seen.before[run])
+    marks, table, last = recorded.marks[run], observer.table, int(min(until_day, observer.days - 1))
+    holding, first_outcome = marks[HOLDING], table.shape[1] - len(observer.shares)
+    _tabulate(observer, counts, entered, marks[NEXT_DAY] <= last)
+    _note_totals(table, recorded.totals[run], 0, first_outcome, now)
+    people, so_far, before = flat(table[NOW]), flat(table[NEW]), flat(recorded.before[run])
     for day in range(marks[NEXT_DAY], last + 1):
-        if len(watch.shares):
-            _follow_outcomes(watch, seen, run, entered, day, substream(substream(key, _OUTCOMES), day))
-            _note_totals(table, seen.totals[run], first_outcome, table.shape[1], day)
-        kept = seen.daily[run, day]
-        for number in range(watch.cells.size):
-            cell = np.uint64(watch.cells[number])
+        if len(observer.shares):
+            _follow_outcomes(observer, recorded, run, entered, day, substream(substream(key, _OUTCOMES), day))
+            _note_totals(table, recorded.totals[run], first_outcome, table.shape[1], day)
+        kept = recorded.daily[run, day]
+        for number in range(observer.cells.size):
+            cell = np.uint64(observer.cells[number])
             kept[NOW, number], kept[NEW, number] = people[cell], max(so_far[cell] - before[cell], 0.0)
         for position in range(before.size):
             before[position] = so_far[position]
-        _check_triggers(watch, marks, day)
+        _check_triggers(observer, marks, day)
         marks[NEXT_DAY] = day + 1
     return marks[HOLDING] != holding or marks[FIRED] != 0
 
 
 @inline
-def last_change(watch: Watch, day: float) -> float:
+def last_change(observer: Observer, day: float) -> float:
     """The day by which all outcomes are over, of counts that stand still from `day`."""
-    return day + 2 * watch.over_by.shape[-1] + 1
+    return day + 2 * observer.over_by.shape[-1] + 1

@@ -19,7 +19,7 @@ _ONE_BY_ONE = 12  # people
 
 
 class Pools(NamedTuple):
-    """Each pool lies within one zone of the watch. The parts of the divided pool come last."""
+    """Each pool lies within one zone of the observer. The parts of the divided pool come last."""
 
     of_place: NDArray[np.uint64]
     zone: NDArray[np.int64]  # of each pool

@@ -19,15 +19,15 @@ from epireach.engines.metapopulation.coupling import (
     Coupling,
     build_coupling,
 )
-from epireach.engines.metapopulation.stepped.infection import draw_infections, find_force
 from epireach.engines.metapopulation.inputs import NEVER, Phase, Structure, each_group, structure
 from epireach.engines.metapopulation.memo import remembered
-from epireach.engines.metapopulation.state import ALL_REACHED, EXTINCT, RUNNING, Outcome, record_totals
 from epireach.engines.metapopulation.movement.routes import Routes, build_routes
-from epireach.engines.metapopulation.seasons import Season, build_season, set_season
 from epireach.engines.metapopulation.movement.travel import Scratch, travel, travel_scratch
+from epireach.engines.metapopulation.observation.observer import NEXT_DAY, Observer, Recorded, last_change, observe
+from epireach.engines.metapopulation.seasons import Season, build_season, set_season
+from epireach.engines.metapopulation.state import ALL_REACHED, EXTINCT, RUNNING, State, record_totals
+from epireach.engines.metapopulation.stepped.infection import draw_infections, find_force
 from epireach.engines.metapopulation.vaccination import CampaignTable, campaign_table, set_campaign_shares, vaccinate
-from epireach.engines.metapopulation.observation.observer import NEXT_DAY, Seen, Watch, last_change, observe
 from epireach.networks.network import Network
 from epireach.sampling.alias import binomial_tables
 from epireach.sampling.draws import binomial
@@ -40,8 +40,8 @@ _DATED, _STREAMS, _SPREADERS = range(2**32, 2**32 + 3)
 _CAMPAIGNS = 2**32 - 1
 
 
-class _Chances(NamedTuple):
-    """Per step."""
+class _Probabilities(NamedTuple):
+    """The probabilities per step of the model's transitions, and their binomial tables."""
 
     transition: NDArray[np.float64]  # given that no earlier transition from the same compartment was taken
     tables: NDArray[np.uint32]
@@ -49,9 +49,9 @@ class _Chances(NamedTuple):
     large_count: float
 
 
-class _Task(NamedTuple):
+class _SteppedTask(NamedTuple):
     model: Structure
-    chances: _Chances
+    probabilities: _Probabilities
     coupling: Coupling
     routes: Routes
     season: Season
@@ -84,8 +84,9 @@ def _pass_on(moving: NDArray[np.int64], source: NDArray[np.int64], gained: NDArr
 def _enter(people: NDArray[np.int64], row: int, counts: NDArray[np.int64], entered: NDArray[np.int64]) -> None:
     """Add them to a compartment, and leave `people` empty."""
     own, tally = counts[row], entered[max(row - len(counts), -len(entered))]
-    for place in range(people.size if len(entered) > len(counts) else 0):
-        tally[place] += people[place]
+    if len(entered) > len(counts):
+        for place in range(people.size):
+            tally[place] += people[place]
     for place in range(people.size):
         own[place] += people[place]
         people[place] = 0
@@ -122,21 +123,25 @@ def _mark_arrivals(
 
 
 @pasted
-def _step(task: _Task, space: _Space, counts: NDArray[np.int64], entered: NDArray[np.int64], key: np.uint64) -> None:
-    model, chances, gained, scratch = task.model, task.chances, space.gained, space.scratch
+def _step(
+    task: _SteppedTask, space: _Space, counts: NDArray[np.int64], entered: NDArray[np.int64], key: np.uint64
+) -> None:
+    model, probabilities, gained, scratch = task.model, task.probabilities, space.gained, space.scratch
     batch, stream, into, groups = scratch.batch, scratch.batch.stream, model.infected_into, len(space.new)
     find_force(task.coupling, counts, space.spare, space.force)
     for group in range(groups):
         own_key = substream(key, _INFECTION + (group << 33))
-        draw_infections(model, chances.large_count, counts, group, space.force[group], space.new[group], own_key, batch)
+        draw_infections(
+            model, probabilities.large_count, counts, group, space.force[group], space.new[group], own_key, batch
+        )
         _pass_on(space.new[group], counts[group], entered[group])
     for which in range(model.source.size):
         source, own_key = counts[model.source[which]], substream(key, _FIRST_TRANSITION + which)
-        chance = (
-            chances.transition[which],
-            chances.tables[chances.table_starts[which] : chances.table_starts[which + 1]],
+        probability = (
+            probabilities.transition[which],
+            probabilities.tables[probabilities.table_starts[which] : probabilities.table_starts[which + 1]],
         )
-        take_alike(source, *chance, chances.large_count, gained[model.target[which]], own_key, batch)
+        take_alike(source, *probability, probabilities.large_count, gained[model.target[which]], own_key, batch)
     for compartment in model.target:
         _enter(gained[compartment], compartment, counts, entered)
     for group in range(groups):
@@ -151,10 +156,10 @@ def _step(task: _Task, space: _Space, counts: NDArray[np.int64], entered: NDArra
 
 @lean_kernel
 def _advance(
-    task: _Task,
+    task: _SteppedTask,
     space: _Space,
-    watch: Watch,
-    seen: Seen,
+    observer: Observer,
+    recorded: Recorded,
     runs: NDArray[np.int64],
     stop: int,
     all_counts: NDArray[np.int64],
@@ -172,12 +177,12 @@ def _advance(
         if work > PLACE_STEPS_A_CALL:
             return number
         counts, entered, arrival, key, unreached = all_counts[run], all_entered[run], arrivals[run], keys[run], 0
-        is_new = watch.days and not seen.marks[run, NEXT_DAY]
-        pauses = observe(watch, seen, run, counts, entered, key, 0.0, 0.0) if is_new else False
+        is_new = observer.days and not recorded.marks[run, NEXT_DAY]
+        pauses = observe(observer, recorded, run, counts, entered, key, 0.0, 0.0) if is_new else False
         for step in range(round(day[run] / step_days), 0 if pauses else stop):
             step_key, start, end = substream(key, step), step * step_days, (step + 1) * step_days
-            if seen.marks[run, NEXT_DAY] < min(end - SAME_DAY, watch.days):  # a day ends within the step
-                pauses = observe(watch, seen, run, counts, entered, key, start, end - SAME_DAY)
+            if recorded.marks[run, NEXT_DAY] < min(end - SAME_DAY, observer.days):  # a day ends within the step
+                pauses = observe(observer, recorded, run, counts, entered, key, start, end - SAME_DAY)
             if task.season.waves.size:
                 set_season(task.season, start, task.coupling)
             if task.vaccination.size and step == task.start:
@@ -204,9 +209,9 @@ def _advance(
                     last = step + 2 if status[run] == RUNNING else history.shape[1]
                     record_totals(counts, entered[: len(space.new)], history[run, step + 1 : last])
             stops = status[run] != RUNNING and end >= task.lingers_until
-            if watch.days:
-                until = last_change(watch, end) if stops else end + SAME_DAY
-                pauses |= observe(watch, seen, run, counts, entered, key, end, until)
+            if observer.days:
+                until = last_change(observer, end) if stops else end + SAME_DAY
+                pauses |= observe(observer, recorded, run, counts, entered, key, end, until)
             pauses |= was_running and status[run] != RUNNING  # so that the counts at the last case can be kept
             if stops or pauses:
                 break
@@ -246,35 +251,35 @@ class SteppedEngine(Engine[Phase]):
         gained, new = np.zeros((len(model.compartments), places), np.int64), np.zeros((groups, places), np.int64)
         self._space = _Space(travel_scratch(network), gained, new, np.zeros((groups, places)), np.zeros(places))
 
-    def prepare(self, spell: Phase) -> _Task:
+    def prepare(self, interval: Phase) -> _SteppedTask:
         model, network, step_days, large = self.model, self.network, self._step_days, self._large_count
         routes = remembered(
             network,
             "routes",
-            (spell.travel, step_days, float(large or 0)),
-            lambda: build_routes(network, network.travel_rate * step_days * spell.travel, large),
+            (interval.travel, step_days, float(large or 0)),
+            lambda: build_routes(network, network.travel_rate * step_days * interval.travel, large),
         )
-        coupling = build_coupling(model, network, spell, self.conditions, step_days, in_steps=True)
-        return _Task(
+        coupling = build_coupling(model, network, interval, self.conditions, step_days, in_steps=True)
+        return _SteppedTask(
             self._arrays,
-            _Chances(*self._transitions, float(large or np.inf)),
+            _Probabilities(*self._transitions, float(large or np.inf)),
             coupling,
             routes,
-            build_season(network, self.conditions, coupling, spell.commuting),
+            build_season(network, self.conditions, coupling, interval.commuting),
             imports=self.imports,
-            vaccination=each_group(model, network, spell.vaccination),
-            campaigns=campaign_table(spell.campaigns, model.group_count, len(network)),
+            vaccination=each_group(model, network, interval.vaccination),
+            campaigns=campaign_table(interval.campaigns, model.group_count, len(network)),
             step_days=step_days,
-            start=int(spell.start),
-            stop=int(spell.stop),
+            start=int(interval.start),
+            stop=int(interval.stop),
             until_all_reached=self._until_all_reached,
             lingers_until=self.lingers_until,
         )
 
-    def advance(self, task: _Task, outcome: Outcome, runs: NDArray[np.int64], until_day: float) -> None:
+    def advance(self, task: _SteppedTask, state: State, runs: NDArray[np.int64], until_day: float) -> None:
         stop = min(math.ceil((until_day - SAME_DAY) / self._step_days), task.stop)
         while runs.size:
-            runs = runs[_advance(task, self._space, self.watch, outcome.seen, runs, stop, *outcome.arrays) :]
+            runs = runs[_advance(task, self._space, self.observer, state.recorded, runs, stop, *state.arrays) :]
 
 
 def simulate(
@@ -289,7 +294,7 @@ def simulate(
     large_count: int | None = None,
     record: bool = False,
     until_all_reached: bool = False,
-) -> Outcome:
+) -> State:
     """One realisation for each key, until nobody is infected or `steps` are over.
 
     `first_cases` is [place] or [realisation, place].

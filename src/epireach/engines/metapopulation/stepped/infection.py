@@ -42,9 +42,10 @@ def _hazard_of_one(coupling: Coupling, counts: NDArray[np.int64], each: NDArray[
         s = z * z
         store(each, first, z * ((2 + s * (2 / 3)) + s * s * ((2 / 5 + s * (2 / 7)) + s * s * (2 / 9))))
         beyond = lane_bits(contact > _SERIES_LIMIT * present)
-        for lane in range(WIDTH if beyond else 0):
-            if (beyond >> lane) & 1:
-                each[first + lane] = hazard_of(lane_of(contact, lane) / lane_of(present, lane))
+        if beyond:
+            for lane in range(WIDTH):
+                if (beyond >> lane) & 1:
+                    each[first + lane] = hazard_of(lane_of(contact, lane) / lane_of(present, lane))
 
 
 @inline
