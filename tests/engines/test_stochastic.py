@@ -47,7 +47,7 @@ def test_agrees_with_the_plain_simulator(name, network):
         assert_same_distribution(ours.arrival_step[:, place], np.array(arrivals)[:, place])
 
 
-@pytest.mark.parametrize(("name", "chance"), [("SIR", 0.8405), ("SHIR", 0.743 / 0.9802)])
+@pytest.mark.parametrize(("name", "probability"), [("SIR", 0.8405), ("SHIR", 0.743 / 0.9802)])
 def test_theory_gives_the_reference_values(name, probability):
     assert major_outbreak_probability(MODELS[name], 1) == pytest.approx(probability, abs=6e-4)
     assert final_size(reproduction_number(MODELS[name])) == pytest.approx(0.9802, abs=1e-4)

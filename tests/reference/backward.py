@@ -7,7 +7,7 @@ from epireach.engines.metapopulation.inputs import Period
 from tests.reference.commuting import offspring
 
 
-def chance_of_arrival(model, network, target, steps):
+def probability_of_arrival(model, network, target, steps):
     """[step, origin]: the chance that one first case has led to an infected person in the target."""
     moves = np.zeros((len(network), len(network)))
     moves[network.origin, network.destination] = network.travel_rate
@@ -25,7 +25,7 @@ def chance_of_arrival(model, network, target, steps):
     return np.array(history)
 
 
-def continuous_chance_of_arrival(model, network, target, days, period=None):
+def continuous_probability_of_arrival(model, network, target, days, period=None):
     """[day, origin], in continuous time, under one period's travel and transmission throughout."""
     period, names, elsewhere = period or Period(0, 0), model.infected, np.arange(len(network)) != target
     moves = np.zeros((len(network), len(network)))

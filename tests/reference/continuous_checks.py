@@ -14,7 +14,7 @@ from epireach.engines.metapopulation.inputs import Campaign, Period
 from epireach.networks.generators import line
 from epireach.networks.network import Commuters, Network
 from epireach.theory.outbreak import growth_rate
-from tests.reference.backward import continuous_chance_of_arrival
+from tests.reference.backward import continuous_probability_of_arrival
 from tests.reference.gillespie import gillespie
 from tests.reference.metapopulation import course, sir_final_sizes
 
@@ -107,7 +107,7 @@ def arrival(disease, cities, travellers, cases, days, multiple):
     """Along a line of cities so large that susceptibles do not run short before the next is reached."""
     network, grid = _line([30_000_000] * cities, travellers), np.linspace(0, days, 2001)
     model, _, _, arrivals, *_ = _run(disease, network, cases, days, 3000 * multiple)
-    reached = 1 - (1 - continuous_chance_of_arrival(model, network, cities - 1, grid)[:, 0]) ** cases
+    reached = 1 - (1 - continuous_probability_of_arrival(model, network, cities - 1, grid)[:, 0]) ** cases
     last, mean = arrivals.day[arrivals.place == network.ids[-1]], np.trapezoid(1 - reached / reached[-1], grid)
     return [
         _error("chance", last.notna(), reached[-1]),
