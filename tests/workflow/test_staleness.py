@@ -95,7 +95,15 @@ def test_studies_figures_and_pages_follow_their_recipes_too(quick_build, tmp_pat
     edit(project / "scripts/final_size/fig1_monte_carlo.py", "import", "import ")
     settings = ["--config", "seed=2", "arrival_time={target_city: 5}", "--configfile", QUICK]
     summaries = dict.fromkeys(
-        ["arrival_time_line", "arrival_time_claims", "claims", "report_page", "resolved_config"], 1
+        [
+            "arrival_time_line",
+            "arrival_time_line_gaps",
+            "arrival_time_claims",
+            "claims",
+            "report_page",
+            "resolved_config",
+        ],
+        1,
     )
     printed = snakemake(built, "-n", *settings, root=project)
     assert planned_jobs(printed) == summaries | {"draw": 2} and "left over" not in printed
