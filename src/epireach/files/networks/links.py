@@ -20,7 +20,7 @@ from epireach.files.tables.given import Given, LeadingWarning
 from epireach.files.tables.headers import HeaderRule, first_full_row, is_figures
 from epireach.files.tables.matrices import ROW_LABEL, half_labelled, labelled, matrix_cells, unlabelled
 from epireach.files.tables.reader import NoHeaderError, Table
-from epireach.files.tables.roles import Roles, count_dates, dates_to_average, fixes_offered, read_roles
+from epireach.files.tables.roles import Roles, count_dates, dated_period, dates_to_average, fixes_offered, read_roles
 
 MAX_LINKS = 20_000_000
 PERIOD_DAYS = {"day": 1, "week": 7, "month": 365 / 12, "year": 365}
@@ -245,6 +245,20 @@ def _question_shares(links: Links, table: Table, given: Given) -> None:
     )
 
 
+def _question_period(table: Table, given: Given) -> None:
+    """Commuters are the same people each day, so a week has as many as a day."""
+    options = given.options
+    is_daily_by_default = options.period == "day" and "period" not in given.keys and given.role != "commuters"
+    is_averaged = options.repeats == "mean" and "date" in table and len(table)
+    if is_daily_by_default and is_averaged and (period := dated_period(table)):
+        table.warnings.append(
+            LeadingWarning(
+                f"{given.short_name}: the rows are dated by the {period}, but their numbers are read as people a day. "
+                f"If they are each {period}'s total, write {given.fix(period=period)}; if not, `period: day`."
+            )
+        )
+
+
 def _note(table: Table, given: Given, rows: NDArray[np.int64], text: str, kind: type[str] = str, fix: str = "") -> None:
     if rows.size:
         count = f"({np.unique(rows).size:,} row(s) in all)"
@@ -288,6 +302,7 @@ def _read_links(given: Given, places: Places) -> tuple[Links, list[str]]:
         raise InputError(f"{table.name} has over {MAX_LINKS:,} links, which is the limit. Leave out the smallest.")
     _question_shares(links, table, given)
     days = PERIOD_DAYS[options.period] * dates_to_average(table, given)
+    _question_period(table, given)
     travellers = links.travellers
     if options.values in _WHOLE:
         people = np.where(links.origin < 0, np.nan, places.frame["population"].to_numpy()[links.origin.clip(0)])

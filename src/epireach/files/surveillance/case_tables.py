@@ -16,6 +16,7 @@ from epireach.files.surveillance.count_evidence import (
     question_other_counts,
     question_other_times,
     question_releases,
+    question_single_labels,
     question_sums,
     repeats_error,
 )
@@ -25,7 +26,7 @@ from epireach.files.surveillance.releases import seen_release
 from epireach.files.tables.advice import Fix, FixableError, advised
 from epireach.files.tables.cells import MISSING, numbers
 from epireach.files.tables.column_guesses import explain_columns
-from epireach.files.tables.dates import has_dates, is_date, is_serial, periods, year_week
+from epireach.files.tables.dates import Periods, has_dates, is_date, is_serial, periods, year_week
 from epireach.files.tables.filters import WHERE
 from epireach.files.tables.given import Given, Options
 from epireach.files.tables.headers import SPARE, Head, Header, HeaderRule, header_by_shape, is_figures, trimmed
@@ -37,6 +38,7 @@ __all__ = ["EVERY", "MOST_COUNTS", "NO_ROW", "CaseRows", "Wanted", "read_case_ta
 MOST_COUNTS = 1_000_000
 NO_ROW = -1  # as the `row` of a line list's date with no case
 _LARGEST_COUNT = 1e12
+_LONG_SILENCE = 28  # days
 _CELL = ["place", "group", "day"]
 
 
@@ -166,6 +168,11 @@ def _long_table(columns: Columns) -> Table:
     return table
 
 
+def _are_months(days: pd.Series) -> bool:
+    """Whether these are the first days of months, and some follow one another."""
+    return bool((days.dt.day == 1).all() and (days.drop_duplicates().sort_values().diff().dt.days <= 31).any())
+
+
 class _Reader:
     """`table` loses the rows that are left out, and `positions` says where its rows are in `whole`."""
 
@@ -207,6 +214,8 @@ class _Reader:
                 f"{table.name} has dates, which need the scenario's `start_date`. Add it: it is the date of day 0, "
                 f"when the first cases are infected, and so at the latest {found.first.min():%Y-%m-%d}."
             )
+        if self.options.dated_by == "start" and found.unit == "dates" and _are_months(found.first):
+            found = Periods(found.first, found.first + pd.offsets.MonthEnd(0), "months")
         first, last = ((own - pd.Timestamp(start)).dt.days.to_numpy(float) for own in (found.first, found.last))
         days = first if self.options.dated_by == "start" else last
         if role == "date" and "day" in table:
@@ -310,7 +319,37 @@ class _Reader:
         by_cell = rows.sort_values("low", kind="stable").groupby(_CELL)
         once = by_cell.agg(row=("row", "min"), last_day=("last_day", "max"), span=("span", "max"))
         once = once.join(by_cell[["low", "high"]].sum(skipna=False)).assign(is_blank=by_cell.is_blank.any())
+        if not self.options.line_list and (self.wanted.kind != "new" or not self.options.repeats):
+            self._warn_of_absent_parts(by_cell.size(), once.row)
         return once.reset_index()
+
+    def _warn_of_absent_parts(self, parts: pd.Series, row: pd.Series) -> None:
+        """`parts` is the number of rows that were added up, for each place, group and day."""
+        is_short = parts < parts.groupby(["place", "group"]).cummax()
+        self.whole.warn(
+            np.isin(np.arange(len(self.whole)), row[is_short]),
+            lambda _: (
+                "fewer rows are added up for its date than for an earlier one, so the absent ones count as 0. If they "
+                "are unknown, give them rows with a blank count."
+            ),
+        )
+
+    def _warn_of_stray_cases(self, rows: pd.DataFrame) -> None:
+        """One mistyped date would stretch a line list's zeros over much of the run."""
+        cases = rows.groupby("day").low.sum()
+        gaps = np.diff(np.clip(cases.index, 0, self.wanted.days))
+        if not gaps.size or gaps.max() < max(_LONG_SILENCE, gaps.sum() / 2):
+            return
+        is_later = rows.day > cases.index[gaps.argmax()]
+        few, many = sorted((rows[is_later], rows[~is_later]), key=lambda side: side.low.sum())
+        if few.low.sum() <= 2 and many.low.sum() >= 10:
+            self.whole.warn(
+                np.isin(np.arange(len(self.whole)), few.row),
+                lambda _: (
+                    f"this case lies far from the others, so {gaps.max():g} days between them are fitted as having "
+                    "none. If its date is wrong, correct it or leave it out with `exclude`."
+                ),
+            )
 
     def _with_zeros(self, rows: pd.DataFrame) -> pd.DataFrame:
         """A line list has 0 on each date with no case, from its first to its last."""
@@ -326,6 +365,7 @@ class _Reader:
                     "all cases are on one day of the week, and the other days are taken to have none. If the dates "
                     "stand for weeks, give `dated_by: end` or `dated_by: start`."
                 )
+        self._warn_of_stray_cases(rows)
         span, offset = int(rows.span.iloc[0]), float((rows.last_day - rows.day).iloc[0])
         every = np.arange(days[0] if days[0] >= 0 else days[0] % span, min(days[-1], self.wanted.days) + 1, span)
         cells = rows[["place", "group"]].drop_duplicates()
@@ -352,6 +392,7 @@ class _Reader:
                 rows = rows.join(count_ranges(table, "count", _LARGEST_COUNT))
         question_other_counts(columns)
         question_releases(columns)
+        question_single_labels(columns)
         question_other_times(columns, rows.day)
         prefix = f"{role} " * (unit in ("days", "weeks"))
         rows = self._one_for_each_cell(rows, lambda i: prefix + table.cells[role][i])

@@ -39,13 +39,17 @@ ROW_NAMES = ("", "index", "unnamed:0")
 
 _SAMPLE = 40  # distinct values, by which a column's kind is judged
 _MOST_AGES = 200
-_NO_PLACE = re.compile(r"sex|gender|geschlecht|status|^age|outcome")
+_NO_PLACE = re.compile(r"sex|gender|geschlecht|status|^(cl)?age|outcome|^notes?$|comment|remark")
 _YEAR = re.compile(r"(iso|mmwr|epi|melde|report(ing)?)?(year|jahr)|yr|ann[oé]e?|año")
 _MONTH = re.compile(r"month|monat|mes[e]?|mois")
 _WEEK = re.compile(r"week|woche|^wk|^kw|semaine|semana|settimana")
 _START = re.compile(r"start|begin|commenc")
 _END = re.compile(r"end|ende")
-_CODE = re.compile(r"fips|geoid|code|codice|^id|id$|nuts|^ags$|location|place|region|state|county|district|subpop")
+AREA = re.compile(
+    r"fips|geoid|nuts|^ags$|location|place|region|state|county|district|subpop|provinc|municipal|kreis|bundesland"
+    r"|canton|prefecture|jurisdiction|geograph|^area(name|code)?$|^(dep|reg|city|town)$|d[eé]partement"
+)
+_CODE = re.compile(rf"code|codice|^id|id$|{AREA.pattern}")
 _NATION = re.compile(r"country|nation|^stato$|^iso|^land$|^pays$")
 _COUNT = re.compile(r"^new|cases|deaths|count$")
 _NO_COUNT = re.compile(
@@ -223,6 +227,8 @@ class Columns:
             return
         titled, dated = self._titled("date"), [i for i in self.free if self.has_dates(i)]
         days = [i for i in self._titled("day") if i not in dated and self.holds(i, is_count)]
+        if dated and self.wanted.start:  # beside dates, T is Santé publique France's number of tests
+            days = [i for i in days if self._titles[i] != "T"]
         titled = titled or [i for i in self._titled("day") if i in dated]
         weeks = self._weeks_of_years()
         if is_split := bool(days) and self._is_day_of_month(days[0], dated):
@@ -312,6 +318,10 @@ class Columns:
         ):
             self.spread, self.spread_role = rest, "place"
 
+    def _is_padded(self, column: int) -> bool:
+        """With leading zeros, which codes have and counts have not."""
+        return any(re.fullmatch(r"0\d+", cell) for cell in self.values(column)[:_SAMPLE])
+
     @cached_property
     def count_candidates(self) -> list[int]:
         """The unused columns whose values could be counts of cases."""
@@ -323,7 +333,7 @@ class Columns:
             numbers = self._numbers(column).dropna()
             is_row_number = len(numbers) > 2 and numbers.iloc[0] <= 1 and (numbers.diff()[1:] == 1).all()
             is_constant = len(self.table) > 2 and len(self.values(column)) == 1
-            is_id = word in ROW_NAMES or re.search("(?<!cov)id$", word)
+            is_id = word in ROW_NAMES or re.search("(?<!cov)id$", word) or self._is_padded(column)
             if not is_id and (
                 _COUNT.search(word) or self.is_like_quantity(column) or not (is_row_number or is_constant)
             ):
@@ -382,14 +392,29 @@ class Columns:
         """The distinct ones that are not blank: NA is Naples and Namibia."""
         return [cell for cell in self.cells(column).unique().tolist() if cell]
 
+    def _are_codes(self, column: int) -> bool:
+        """Whether figures stand for places: by their title, or as ids that no count would match by chance."""
+        labels = self.labels(column)
+        is_telling = self._is_padded(column) or min(map(len, labels)) > 4
+        return bool(
+            _CODE.search(self.word(column))
+            or (is_telling and self.wanted.network.ids.isin(labels).sum() == len(labels))
+        )
+
+    def has_month(self) -> bool:
+        return bool(self._matching(_MONTH))
+
     def _evidence(self, role: str, column: int) -> int:
         """How many places or groups the column names, if that is too many for chance."""
         labels, word = self.labels(column), self.word(column)
         if not labels or (role == "group" and len(labels) > _MOST_AGES) or self.is_about_time(column):
             return 0
         is_figures = self.holds(column, lambda cell: re.fullmatch(r"[-\d.,]+(?<!-)", cell) and "-" not in cell[1:])
-        if is_figures and not (_CODE.search(word) if role == "place" else "age" in word):
+        if is_figures and not (self._are_codes(column) if role == "place" else "age" in word):
             return 0
+        is_blank = self.cells(column) == ""
+        if is_blank.iloc[0] and is_blank.mean() > 0.5 and not _CODE.search(word) and not self.options.line_list:
+            return 0  # remarks on a few rows
         is_letters = all(len(label) == 1 for label in labels) and not _CODE.search(word)
         if role == "place" and (is_letters or _NO_PLACE.search(word)):
             return 0

@@ -6,13 +6,44 @@ import numpy as np
 import pandas as pd
 
 from epireach.errors import InputError
-from epireach.files.surveillance.count_columns import TIMES, Columns, shown
+from epireach.files.surveillance.count_columns import AREA, TIMES, Columns, shown
 from epireach.files.surveillance.count_labels import is_total
 from epireach.files.surveillance.counts import is_count
 from epireach.files.tables.advice import Fix, FixableError
 from epireach.files.tables.reader import Table
 
 _NEAR_TOTAL = 0.05  # by which a published total may miss the sum of its parts
+_KIND_OF_AREA = re.compile(r"type|level|who")
+_WHOLE_AREA = re.compile(r"nation(al|wide)?|usa?|united states|world|global", re.I)
+_AGE = re.compile(r"^(cl)?age|^alter|^edad|^eta$|fascia|(?<![a-z]{2})age(group|band|class)")
+_ALL_AGES = re.compile(r"0+|0+ ?(-|–|to) ?(9\d|1\d\d)\+?")
+
+
+def question_single_labels(columns: Columns) -> None:
+    """All rows are of one area or one age, which the scenario does not have, and are fitted to everybody."""
+    wanted = columns.wanted
+    unset = {role for role in ("place", "group") if getattr(wanted, role) is None} - {
+        *columns.roles,
+        columns.spread_role,
+    }
+    for column in columns.free:
+        word, labels = columns.word(column), columns.labels(column)
+        if len(labels) != 1 or not columns.values(column) or is_total(label := labels[0]):
+            continue
+        start = f"the column {columns.title(column)!r} names {label[:60]!r} alone, which is none of the scenario's"
+        if "place" in unset and len(wanted.network) > 1 and AREA.search(word) and not _KIND_OF_AREA.search(word):
+            if label != wanted.total and not _WHOLE_AREA.fullmatch(label):
+                unset.remove("place")
+                columns.doubt(
+                    f"{start} places, so the counts are fitted to the whole network. If they are of one place, give "
+                    "the series its `place`. If not, `place: all`."
+                )
+        elif "group" in unset and _AGE.search(word) and re.search(r"\d", label) and not _ALL_AGES.fullmatch(label):
+            unset.remove("group")
+            columns.doubt(
+                f"{start} groups, so the counts are fitted to everybody. If they are of one group, list it in `groups` "
+                "and give the series its `group`. If not, `group: all`."
+            )
 
 
 def question_other_counts(columns: Columns) -> None:
@@ -54,6 +85,11 @@ def question_other_times(columns: Columns, days: pd.Series) -> None:
         columns.doubt(
             f"{used} is read as weeks from the start, so that week k ends on day 7k, but looks like weeks of the year. "
             "If it is, add a column `year`. If not, name it under `columns` as `week`."
+        )
+    if role == "day" and columns.has_month() and days.between(1, 31).all():
+        columns.doubt(
+            f"{used} is read as days from the start, but looks like days of the month. If it is, add a column `year`. "
+            "If not, name it under `columns` as `day`."
         )
     for column in columns.free:
         title, word, is_dated = columns.title(column), columns.word(column), columns.has_dates(column)

@@ -39,7 +39,8 @@ def _offers(read: Callable[[Given], object], given: Given, fix: Fix, steps: int)
             yield True, f" {fix.condition}, write {fixed.fix()}.{_CHOICE}{error.complaint}"
         else:
             for more in error.fixes:
-                both = f"{fix.condition}, and {more.condition[0].lower()}{more.condition[1:]}"
+                is_said = more.condition.lower() in fix.condition.lower()
+                both = fix.condition + f", and {more.condition[0].lower()}{more.condition[1:]}" * (not is_said)
                 yield from _offers(read, fixed, Fix(both, more.keys), steps - 1)
     else:
         yield True, f" {fix.condition}, write {fixed.fix()}."

@@ -28,6 +28,7 @@ _DATE = re.compile(
     rf"|{_YEAR}[-/. ]{_MONTH}[-/. ]\d\d?)(?:{_TIME})?",
     re.IGNORECASE,
 )
+_INTERVAL = r"\d{4}-\d\d-\d\d/\d{4}-\d\d-\d\d"  # of ISO 8601, as pandas writes a week
 _WEEK_MARK = r"(?P<mark>w|wk|week|kw|ew|s|se)"
 _WEEKS = [
     re.compile(pattern, re.IGNORECASE)
@@ -54,12 +55,12 @@ class Periods(NamedTuple):
 
     first: pd.Series
     last: pd.Series
-    unit: str  # "dates", "ISO weeks", "MMWR weeks" or "months"
+    unit: str  # "dates", "ISO weeks", "MMWR weeks", "months" or "periods"
 
 
 def is_date(cell: str) -> bool:
     """Whether it has the form of one. A spreadsheet's serial number has not: only its column's title tells."""
-    return bool(_DATE.fullmatch(cell))
+    return bool(_DATE.fullmatch(cell) or re.fullmatch(_INTERVAL, cell))
 
 
 def is_serial(cell: str) -> bool:
@@ -138,7 +139,7 @@ def _weeks(column: _Column, weeks: list[tuple[int, int, str]]) -> Periods:
             fixes.append(Fix("If they are months", {"date_format": "%Y-%m"}))
         column.refuse(np.ones(len(weeks), bool), "which needs a key to say how the year is divided.", *fixes)
     first = pd.to_datetime(pd.Series([_first_day(week, str(system)) for week in weeks]))
-    other = [fix for name, fix in _WEEK_FIXES.items() if name != system]
+    other = [fix for name, fix in _WEEK_FIXES.items() if first.hasnans and all(_first_day(own, name) for own in weeks)]
     column.refuse(first.isna(), f"but that year has no such {str(system).upper()} week. Correct it.", *other)
     return column.periods(first, first + pd.Timedelta(days=6), f"{str(system).upper()} weeks")
 
@@ -213,6 +214,10 @@ def _days(column: _Column) -> pd.Series:
 def periods(table: Table, role: str) -> Periods:
     """A column of dates, weeks or months, under the table's keys `weeks` and `date_format`."""
     column = _Column(table, role)
+    if len(column.written) and column.written.str.fullmatch(_INTERVAL).all():
+        first, last = (_parsed(own, "%Y-%m-%d") for own in (column.written.str[:10], column.written.str[11:]))
+        column.refuse(~(first <= last), "which is not a first and a last day. Correct it.")
+        return column.periods(first, last, "periods")
     weeks = [year_week(cell) for cell in column.written]
     if table.options.date_format and not (table.options.weeks and all(weeks)):
         return _formatted(column, listed(table.options.date_format))

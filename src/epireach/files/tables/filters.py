@@ -9,9 +9,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.errors import InputError, suggestion
-from epireach.files.tables.given import Filter, as_yaml, listed
+from epireach.files.tables.given import Filter, LeadingWarning, as_yaml, listed
 from epireach.files.tables.headers import clean_text, find_columns
-from epireach.files.tables.reader import Table
+from epireach.files.tables.reader import Table, are_block_labels
 
 WHERE = "\1"  # begins the role of a column that `where` or `exclude` names
 
@@ -93,6 +93,15 @@ def chosen_rows(table: Table) -> Table:
     table = _filled_down(table) if options.fill_down else table
     if not options.filtered_by:
         return table
+    for name in options.filtered_by:
+        if are_block_labels(cells := _column(table, name)) and cells.nunique() > 2:
+            table.warnings.append(
+                LeadingWarning(
+                    f"{PurePath(table.name).name}: rows are chosen by {name!r}, which is blank in "
+                    f"{(cells == '').sum():,} of them, and those match no value. If a blank cell repeats the one "
+                    f"above, give the table `fill_down: {as_yaml([*listed(options.fill_down), name])}`."
+                )
+            )
     kept = _wanted(table, options.where)
     for exclusion in options.exclusions:
         kept &= ~_excluded(table, exclusion)

@@ -39,6 +39,8 @@ def frame_columns(frame: pd.DataFrame) -> Columns:
         frame = frame.reset_index(allow_duplicates=True)
     arrays, mixed = [], {}
     for position, (_, column) in enumerate(frame.items()):
+        if isinstance(column.dtype, pd.PeriodDtype):  # Arrow would give their ordinal numbers
+            column = column.astype("str")
         if column.dtype == object:
             mixed[position] = column.map(_is_number).to_numpy(bool)
         arrays.append(pa.array(column.astype("str") if position in mixed else column, from_pandas=True))

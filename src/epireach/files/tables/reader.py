@@ -46,6 +46,12 @@ class NoHeaderError(InputError):
         self.head, self.expected = head, expected
 
 
+def are_block_labels(cells: pd.Series) -> bool:
+    """Whether each label seems to stand only in the first row of its block."""
+    labels = cells[cells != ""]
+    return bool(len(cells) and cells.iloc[0] and 1.5 * len(labels) <= len(cells) and (labels != labels.shift()).all())
+
+
 @dataclass(frozen=True)
 class Table:
     name: str
@@ -117,8 +123,7 @@ class Table:
         """`fill_down`, if these columns seem to give each label only in the first row of its block."""
         titles = []
         for role in (role for role in roles if role in self and len(self)):
-            labels = self.cells[role][self.cells[role] != ""]
-            if self.cells[role].iloc[0] and 1.5 * len(labels) <= len(self) and not (labels == labels.shift()).any():
+            if are_block_labels(self.cells[role]):
                 titles += self.titles_of(role)
         filled = list(dict.fromkeys([*listed(self.options.fill_down), *titles]))
         return [Fix("If a blank cell repeats the one above", {"fill_down": filled})] if titles else []

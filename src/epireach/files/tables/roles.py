@@ -9,15 +9,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial, reduce
+from itertools import zip_longest
 from operator import add
 
 import numpy as np
 import pandas as pd
 
 from epireach.errors import InputError
-from epireach.files.tables.dates import dates
+from epireach.files.tables.dates import dates, is_date, periods, year_week
 from epireach.files.tables.filters import WHERE, chosen_rows
-from epireach.files.tables.given import Given, MissingKeyError, Options, listed
+from epireach.files.tables.given import Given, LeadingWarning, MissingKeyError, Options, listed
 from epireach.files.tables.headers import (
     Head,
     Header,
@@ -40,6 +41,7 @@ _DATE_TITLE = re.compile(
 )
 _DATE = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([T ].*)?")
 _HXL_TAG = re.compile(r"#[a-z_]{3,}[\w +]*")  # the Humanitarian Data Exchange has a row of them under the header
+_COUNT_TITLE = re.compile(r"(new)?cases|counts?|anzahlfall|fallzahl|imports|travell?ers|flows?|passengers|trips")
 _ROW_NAMES = {"", "index", "unnamed:0", "indexlevel0", "rownames", "rowname"}
 
 
@@ -226,6 +228,18 @@ def _without_second_header(table: Table, number_roles: Sequence[str]) -> Table:
     return _from_row(table, 1)
 
 
+def _question_line_list(table: Table, given: Given) -> None:
+    """A column of counts says that a row is more than one case, unless it is known to hold only ones."""
+    for title, name in zip_longest(table.titles, table.header.names[: len(table.titles)]):
+        if _COUNT_TITLE.fullmatch(folded(title)) and not (name and (table.cells[name] == "1").all()):
+            table.warnings.append(
+                LeadingWarning(
+                    f"{given.short_name}: each row counts as 1, and the column {title!r} is not read. If it holds each "
+                    "row's number, remove `line_list`."
+                )
+            )
+
+
 def read_rows(given: Given, rules: Sequence[HeaderRule], expected: str) -> Table:
     """The rows that the keys leave, with the columns under the names that the rule gave them."""
     options = given.options
@@ -245,6 +259,8 @@ def read_rows(given: Given, rules: Sequence[HeaderRule], expected: str) -> Table
         and all(map(_HXL_TAG.fullmatch, tags))
     ):
         table = _from_row(table, 1)
+    if options.line_list:
+        _question_line_list(table, given)
     return chosen_rows(replace(table, options=options))
 
 
@@ -282,5 +298,26 @@ def dates_to_average(table: Table, given: Given) -> int:
             f"{table.name}: `repeats: mean` averages over the table's dates, but no column looks like dates. Name it, "
             f"as in {given.fix(columns={'date': 'COLUMN'})}."
         )
-    table.ids("date")
+    written = table.ids("date").unique()[:200].tolist()
+    if given.options.line_list and all(is_date(cell) or year_week(cell) for cell in written):
+        first, last, unit = periods(table, "date")
+        if unit.endswith("weeks") or (unit == "dates" and given.options.period == "day"):
+            # A date with no journey has no row.
+            return int((last.max() - first.min()).days + 1) // (1 if unit == "dates" else 7)
     return count_dates(table)
+
+
+def dated_period(table: Table) -> str | None:
+    """`week` or `month`, if that is what each of the table's dates seems to stand for."""
+    written = table.cells["date"].unique()[:1000].tolist()
+    days = pd.to_datetime(pd.Series(written).str[:10], format="%Y-%m-%d", errors="coerce")
+    if days.notna().all():
+        gaps = days.drop_duplicates().sort_values().diff().dt.days[1:]
+        if len(gaps) < 2:
+            return None
+        return "week" if not (gaps % 7).any() and gaps.min() == 7 else "month" if gaps.between(28, 31).all() else None
+    titles = folded(" ".join(table.titles_of("date")))
+    if any(map(is_date, written)) or "day" in titles:
+        return None
+    is_weekly = table.options.weeks or "week" in titles or all((own := year_week(cell)) and own[2] for cell in written)
+    return "week" if is_weekly else "month" if "month" in titles else None

@@ -8,10 +8,10 @@ import pandas as pd
 
 from epireach.files.surveillance.case_tables import EVERY, CaseRows
 from epireach.files.tables.given import Given, LeadingWarning
-from epireach.scenarios.fit.intervals import CELL, LONG_GAP, by_cell, warn_of
+from epireach.scenarios.fit.intervals import CELL, LONG_GAP, by_cell, look_carried, unreported_zeros, warn_of
 from epireach.scenarios.planning.plan import Plan
 
-_MONDAY = 0
+_MONDAY, _SUNDAY = 0, 6
 
 
 def warn_of_cells(read: CaseRows, rows: pd.DataFrame, kind: str, given: Given) -> None:
@@ -50,14 +50,6 @@ def warn_of_cells(read: CaseRows, rows: pd.DataFrame, kind: str, given: Given) -
         )
 
 
-def _look_carried(rows: pd.DataFrame, is_empty: pd.Series) -> pd.Series:
-    """The empty rows, if the counts that follow such rows are regularly far above the next."""
-    follows = by_cell(rows, is_empty).shift(fill_value=False) & (rows.written > 0)
-    later = by_cell(rows, rows.written).shift(-1)
-    own, others = rows.written[follows & (later > 0)], later[follows & (later > 0)]
-    return is_empty & (len(own) > 1 and others.sum() >= 20 and (own > 1.6 * others).mean() > 0.7)
-
-
 def warn_of_new_counts(read: CaseRows, rows: pd.DataFrame, given: Given) -> None:
     options, lengths = given.options, rows.day - rows.since.clip(lower=0)
     if not options.blanks and not options.line_list:
@@ -77,23 +69,22 @@ def warn_of_new_counts(read: CaseRows, rows: pd.DataFrame, given: Given) -> None
         )
         warn_of(
             read,
-            rows[_look_carried(rows, rows.is_blank)],
+            rows[look_carried(rows, rows.is_blank)],
             lambda _: (
                 "a blank count is taken to be missing, but the counts after blank rows are much the largest. If they "
                 f"hold those days' cases too, write {given.fix(blanks='carried')}; if not, `blanks: missing`."
             ),
             is_doubt=True,
         )
-    is_zero = (rows.written == 0) & (lengths == 1)
-    weekly_zeros = is_zero & (is_zero.groupby([rows.place, rows.group, rows.day % 7]).transform("mean") > 0.8)
-    warn_of(
-        read,
-        rows[_look_carried(rows, weekly_zeros)],
-        lambda _: (
-            "the count is 0 on this day of each week, and large on the next. If no report was made, leave such counts "
-            "blank and give `blanks: carried`."
-        ),
-    )
+    if options.blanks != "carried" and not options.line_list:
+        warn_of(
+            read,
+            rows[unreported_zeros(rows)],
+            lambda _: (
+                "the count is 0 on this day of each week, and large on the next day with a report. If that holds these "
+                f"days' cases too, write {given.fix(blanks='carried')}."
+            ),
+        )
     read.table.warnings.extend(_look_cumulative(read, rows, given))
 
 
@@ -107,8 +98,8 @@ def _look_cumulative(read: CaseRows, rows: pd.DataFrame, given: Given) -> Iterat
         yield f"{file}: the counts never fall. For totals, give `kind: cumulative`."
 
 
-def question_starts(plan: Plan, read: CaseRows, rows: pd.DataFrame, given: Given) -> Iterator[str]:
-    """Rows of several days whose title, or day of the week, says that they are dated by their first."""
+def question_starts(plan: Plan, read: CaseRows, rows: pd.DataFrame, kind: str, given: Given) -> Iterator[str]:
+    """Rows of several days whose title, or place in the calendar, says that they are dated by their first."""
     if given.options.dated_by or read.unit not in ("dates", "days") or not (rows.usual > 1).any():
         return
     titles = " ".join(read.used.get("date") or read.used.get("day", ()))
@@ -120,9 +111,15 @@ def question_starts(plan: Plan, read: CaseRows, rows: pd.DataFrame, given: Given
     if re.search("start|begin|commenc", titles, re.IGNORECASE):
         yield LeadingWarning(f"{start} the dates are called {titles!r}. {advice}")
     elif read.is_dated:
-        weekdays = (rows.written_day + pd.Timestamp(str(plan.question.start_date)).weekday()) % 7
-        if (weekdays == _MONDAY).all():
+        dates = (pd.Timestamp(str(plan.question.start_date)) + pd.to_timedelta(rows.written_day, "D")).dt
+        if (dates.day_of_week == _MONDAY).all():
             yield f"{start} all are Mondays. {advice}"
+        elif (dates.day == 1).all():
+            yield LeadingWarning(f"{start} each is the first of a month. {advice.replace('week', 'month')}")
+        elif (dates.day_of_week == _SUNDAY).all() and given.options.weeks == "mmwr":
+            yield LeadingWarning(f"{start} all are Sundays, on which MMWR weeks begin. {advice}")
+        elif kind == "new" and (rows.usual == 7).all() and (rows.written[rows.written_day == 0] > 0).any():
+            yield f"{start} the first is `start_date`, so that week's count is fitted to one day. {advice}"
 
 
 def unreachable_places(plan: Plan, rows: pd.DataFrame) -> Iterator[str]:

@@ -52,6 +52,26 @@ def with_intervals(read: CaseRows, kind: str) -> pd.DataFrame:
     return rows.assign(day=ends, since=ends - gaps.fillna(np.inf), usual=usual)
 
 
+def look_carried(rows: pd.DataFrame, is_empty: pd.Series) -> pd.Series:
+    """The empty rows, if the counts that follow such rows are regularly far above the next."""
+    follows = by_cell(rows, is_empty).shift(fill_value=False) & (rows.written > 0)
+    later = by_cell(rows, rows.written).shift(-1)
+    own, others = rows.written[follows & (later > 0)], later[follows & (later > 0)]
+    return is_empty & (len(own) > 1 and others.sum() >= 20 and (own > 1.6 * others).mean() > 0.7)
+
+
+def unreported_zeros(rows: pd.DataFrame) -> pd.Series:
+    """Daily zeros that stand for no report: at weekends, or on all days of the week but one."""
+    is_zero, weekday = (rows.written == 0) & (rows.usual == 1), [rows.place, rows.group, rows.day % 7]
+    is_regular = is_zero & (is_zero.groupby(weekday).transform("mean") > 0.8)
+    has_cases = rows.written > 0
+    reports = by_cell(rows, has_cases).transform("sum")
+    on_one_day = by_cell(rows, has_cases.groupby(weekday).transform("sum")).transform("max")
+    is_weekly = (on_one_day > 2) & (on_one_day > 0.8 * reports) & (by_cell(rows, rows.written).transform("sum") >= 20)
+    is_reporting_day = has_cases.groupby(weekday).transform("sum") == on_one_day
+    return look_carried(rows, is_regular) | (is_zero & is_weekly & ~is_reporting_day)
+
+
 def carried(rows: pd.DataFrame) -> pd.DataFrame:
     """Each count covers the blank rows before it too. Blank rows with no count after them stay, as unknown."""
     counts_before = by_cell(rows, (~rows.is_blank).astype(int)).cumsum() - ~rows.is_blank

@@ -26,10 +26,17 @@ from epireach.errors import InputError, SettingError, about, suggestion
 from epireach.files.surveillance.case_tables import EVERY, MOST_COUNTS, NO_ROW, CaseRows, Wanted, read_case_table
 from epireach.files.surveillance.count_labels import PlaceFinder, find_groups
 from epireach.files.surveillance.counts import MOST_SUPPRESSED
-from epireach.files.tables.given import Given
 from epireach.scenarios.fit import count_warnings
 from epireach.scenarios.fit.count_facts import day_words, series_facts
-from epireach.scenarios.fit.intervals import CELL, carried, differenced, with_intervals, within_run
+from epireach.scenarios.fit.intervals import (
+    CELL,
+    carried,
+    differenced,
+    unreported_zeros,
+    warn_of,
+    with_intervals,
+    within_run,
+)
 from epireach.scenarios.fit.priors import fitted_numbers
 from epireach.scenarios.inputs.sources import Sources
 from epireach.scenarios.planning.measures import find_place
@@ -109,12 +116,23 @@ def _wanted(plan: Plan, key: Key, series: Series, sources: Sources) -> Wanted:
     )
 
 
-def _with_counts(rows: pd.DataFrame, kind: str, given: Given) -> pd.DataFrame:
+def _blank_for_no_report(plan: Plan, series: Series, read: CaseRows, rows: pd.DataFrame) -> pd.DataFrame:
+    """Zeros that stand for no report become blanks. Only the run is judged, since agencies change their ways."""
+    is_near = rows.written_day.between((series.from_day or 0) - 6, _last_day(plan))
+    is_zero = unreported_zeros(rows[is_near]).reindex(rows.index, fill_value=False)
+    warn_of(read, rows[is_zero], lambda _: "the count is 0 on this day of each week, so it is carried as a blank is.")
+    blanked = {name: rows[name].mask(is_zero) for name in ("low", "high", "written")}
+    return rows.assign(**blanked, is_blank=rows.is_blank | is_zero)
+
+
+def _with_counts(plan: Plan, series: Series, read: CaseRows) -> pd.DataFrame:
     """`written` is the table's number where that is exact and not negative."""
+    rows = with_intervals(read, series.kind)
     rows = rows.assign(written=rows.low.where((rows.low == rows.high) & (rows.low >= 0)))
-    if kind == "cumulative":
+    if series.kind == "cumulative":
         return differenced(rows).assign(at_least=np.nan, at_most=np.nan)
-    rows = carried(rows) if given.options.blanks == "carried" else rows
+    if series.data.blanks == "carried":
+        rows = carried(rows if series.data.line_list else _blank_for_no_report(plan, series, read, rows))
     is_censored = (rows.low < rows.high) & (rows.high >= 0) & (rows.high - rows.low < 10 * MOST_SUPPRESSED)
     bounds = {"at_least": np.ceil(rows.low.clip(lower=0)), "at_most": np.ceil(rows.high)}
     return rows.assign(count=rows.written, **{name: own.where(is_censored) for name, own in bounds.items()})
@@ -209,12 +227,12 @@ def _series(plan: Plan, key: Key, series: Series, sources: Sources) -> Observati
     given, wanted = sources.given(series.data, (*key, "data")), _wanted(plan, key, series, sources)
     read = read_case_table(given, wanted)
     _check_own_keys(plan, key, wanted, read)
-    rows = _with_counts(with_intervals(read, series.kind), series.kind, given)
+    rows = _with_counts(plan, series, read)
     rows, left_out = _in_window(plan, key, series, read, rows)
     count_warnings.warn_of_cells(read, rows, series.kind, given)
     if series.kind == "new":
         count_warnings.warn_of_new_counts(read, rows, given)
-    read.table.warnings.extend(count_warnings.question_starts(plan, read, rows, given))
+    read.table.warnings.extend(count_warnings.question_starts(plan, read, rows, series.kind, given))
     rows = rows.assign(
         count=rows["count"].where(rows["count"] >= 0),
         held_out=rows.written_day > (np.inf if series.until_day is None else series.until_day),

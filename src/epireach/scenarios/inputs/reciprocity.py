@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from epireach.files.tables.given import Given, LeadingWarning
 
 _NOTABLE_MISFIT = 0.03  # the share of all contacts that the other side does not report
+_FEWEST_CONTACTS = 0.01  # of the group that has most, if a matrix is per person
 _GREAT_CHANGE = 1.5  # times a group's contacts
 
 
@@ -39,18 +40,20 @@ def question_symmetry(
     """Contacts per person are symmetric only among groups of equal size, and those per pair of people always."""
     is_made_up = written.max() < 100 and not (written % 1).any()  # small whole numbers are never per capita
     is_symmetric = np.allclose(written, written.T, rtol=0.02, atol=0) and not is_made_up
-    if (
-        (given and given.options.per_capita is not None)
-        or not is_symmetric
-        or _misfit(contacts, shares) < _NOTABLE_MISFIT
-    ):
+    if given and given.options.per_capita is not None:
+        return []
+    if is_symmetric and _misfit(contacts, shares) >= _NOTABLE_MISFIT:
+        cause = "the matrix is symmetric although the groups are of unequal size"
+    elif 0 < (most := written.sum(axis=1).max()) < _FEWEST_CONTACTS and np.ptp(shares) > _NOTABLE_MISFIT * shares.max():
+        cause = f"nobody has over {most:.2g} contacts"  # a survey's own is not symmetric
+    else:
         return []
     fix = "multiply each column by its group's share"
     fix = f"write {given.fix(per_capita=True)}; if not, `per_capita: false`" if given else fix
     return [
         LeadingWarning(
-            f"{given.short_name if given else 'contacts'}: the matrix is symmetric although the groups are of unequal "
-            "size, so it may be per capita. It is read as the contacts of one person of the row's group with all of "
+            f"{given.short_name if given else 'contacts'}: {cause}, so it may be per capita. It is read as "
+            "the contacts of one person of the row's group with all of "
             f"the column's. If it is per pair of people, {fix}."
         )
     ]
