@@ -149,6 +149,13 @@ def test_counts_after_the_reference_date_are_refused(kind):
         town(initial_cases={"A": {"between": [1, 9]}}, fit=[early, late], hub=infections_hub("2027-01-16"))
 
 
+def test_a_count_that_begins_before_the_reference_date_and_ends_after_it_is_refused():
+    mondays = pd.DataFrame({"date": ["2027-01-04", "2027-01-11"], "count": [5, 9]})
+    fit = {"data": {"file": mondays, "dated_by": "start"}, "quantity": "infections", "kind": "new"}
+    with pytest.raises(InputError, match=r"1 fitted count.*later than.*`until_date: 2027-01-10`"):
+        town(initial_cases={"A": {"between": [1, 9]}}, fit=fit, hub=infections_hub("2027-01-16"))
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
@@ -168,6 +175,7 @@ def test_counts_after_the_reference_date_are_refused(kind):
         ({"targets": {"hospPer100k": "hospital"}}, "a rate"),
         ({"targets": {"1 wk ahead cum death": "hospital"}}, "a cumulative count"),
         ({"targets": {"7 day ahead inc hosp": "hospital"}}, "another period"),
+        ({"targets": {"day inc hosp": "hospital"}}, "another period"),
     ],
 )
 def test_bad_input(changes, message):

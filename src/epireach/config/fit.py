@@ -21,7 +21,7 @@ _OTHER_TARGETS = {
     "a rate": "rates?|per(?= ?[0-9]| capita| million)|rt",
     "a cumulative count": "cum|cumul|cumulative",
     "a number at one time": "prev|prevalence|occupancy|occupied|census",
-    "a count of another period": "day ahead|daily|month|monthly",
+    "a count of another period": "day ahead|day inc|daily|month|monthly|year|yearly|annual",
 }
 
 

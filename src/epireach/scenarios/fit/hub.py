@@ -1,6 +1,7 @@
 """The baseline's weekly forecast, as the FluSight hub takes it."""
 
 import datetime
+import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -72,15 +73,18 @@ def check_hub(plan: Plan, hub: Hub) -> None:
 
 def check_no_later_counts(plan: Plan, hub: Hub, rows: pd.DataFrame, keys: Iterable[Key]) -> None:
     """A forecast must not have seen what it forecasts. `rows` are the observations of the series with these keys."""
-    used = likelihood_rows(rows)
-    late = used[used.written_day > _reference_day(plan, hub)]
+    used, reference_day = likelihood_rows(rows), _reference_day(plan, hub)
+    # A count that is dated by its start can begin before the reference date and end after it.
+    late = used[(used.written_day > reference_day) | (used.day > reference_day + 1)]
     for key in keys:
         if len(own := late[late.series == key_path(key)]):
+            days_earlier = max(reference_day + 1 - math.ceil(own.written_day.min()), 0)
+            until_date = as_date(hub.reference_date) - datetime.timedelta(days=days_earlier)
             raise SettingError(
                 key,
-                f"{len(own):,} fitted count(s) are later than the hub's `reference_date`, {hub.reference_date}, from "
+                f"{len(own):,} fitted count(s) end later than the hub's `reference_date`, {hub.reference_date}, from "
                 f"{own.source[own.day.idxmin()]} on, so hub.csv would be no forecast. Write `until_date: "
-                f"{hub.reference_date}` here to hold them out, or give a later `reference_date`.",
+                f"{until_date}` here to hold them out, or give a later `reference_date`.",
             )
 
 
