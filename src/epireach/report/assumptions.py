@@ -175,7 +175,7 @@ def _run_words(plan: Plan) -> str:
 
 def assumptions(plan: Plan, network_name: str) -> list[tuple[str, str]]:
     network, model, r0 = plan.network, plan.disease, reproduction_number(plan.disease)
-    cases = [f"{plan.first_cases[i]:,.12g} in {network.label(int(i))}" for i in plan.first_cases.nonzero()[0]]
+    cases = [f"{round(plan.first_cases[i], 2):,.12g} in {network.label(int(i))}" for i in plan.first_cases.nonzero()[0]]
     return [
         *network_facts(network, network_name),
         ("Disease", _disease_words(plan)),
