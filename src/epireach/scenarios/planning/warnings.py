@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from epireach.config.scenarios import BASELINE, MAX_WATCHED_DAYS
+from epireach.scenarios.planning.campaigns import campaign_warnings
 from epireach.scenarios.planning.plan import Plan
 from epireach.scenarios.planning.take_off import introductions
 from epireach.scenarios.simulation.recording import recorded_places
@@ -111,6 +112,7 @@ def setup_warnings(plan: Plan) -> Iterator[str]:
     yield from _crowded_origins(plan)
     yield from _unplaced_imports(plan)
     yield from _early_variants(plan)
+    yield from campaign_warnings(plan)
     model = plan.disease
     continuous, stepped = growth_rate(model), growth_rate(model, question.step_days or 0)
     if not question.is_deterministic and 0 < stepped < (1 - _STEP_BIAS) * continuous:
