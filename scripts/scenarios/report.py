@@ -111,7 +111,8 @@ def main(job: Job) -> None:
         fit_facts(job, plan),
     )
     tables = (ensemble.summary, ensemble.variants, ensemble.curves) if ensemble else (job.read("forecast"),)
-    lines = [*(fit_lines(fit_doubts, fit.posterior, fit.fit) if fit else ()), *answer_lines(plan, *tables)]
+    lines = fit_lines(fit_doubts, fit.posterior, fit.fit) if fit else []
+    lines += answer_lines(plan, *tables, warnings=warnings)
     write_text(job.outputs["report"], with_description(page, lines))
 
 

@@ -131,7 +131,7 @@ def simulate(network: Network, *, seed: int = 1, **scenario: Any) -> ScenarioRes
     ensemble = HeldEnsemble(plan, seed, bool(question.outcomes or question.groups or question.record or plan.uncertain))
     summaries = summarise(plan, ensemble)
     places = pd.concat(summaries.places, ignore_index=True)
-    lines, tables = answer_lines(plan, places, summaries.variants, summaries.curves), {}
+    lines, tables = answer_lines(plan, places, summaries.variants, summaries.curves, warnings=summaries.warnings), {}
     if fitted:
         tables = {"posterior": fitted.posterior, "diagnostics": fitted.diagnostics, "fit": fitted.fit}
         lines = [*fit_lines(fitted.warnings, fitted.posterior, fitted.fit), *lines]

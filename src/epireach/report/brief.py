@@ -1,5 +1,7 @@
 """A scenario's answer in three lines: for the terminal, for a notebook, and as the description of its page."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
 from epireach.config.scenarios import BASELINE
@@ -46,7 +48,12 @@ def _size(plan: Plan, effects: pd.DataFrame | None, curves: pd.DataFrame | None)
 
 
 def answer_lines(
-    plan: Plan, places: pd.DataFrame, variants: pd.DataFrame | None = None, curves: pd.DataFrame | None = None
+    plan: Plan,
+    places: pd.DataFrame,
+    variants: pd.DataFrame | None = None,
+    curves: pd.DataFrame | None = None,
+    *,
+    warnings: Iterable[str] = (),
 ) -> list[str]:
     """Of the baseline, from the tables of these names. With no ensemble, `places` is the forecast."""
 
@@ -55,7 +62,7 @@ def answer_lines(
 
     effects = None if variants is None else baseline(variants).set_index("quantity")
     return [
-        f"Take-off: {take_off_answer(plan, None if effects is None else effects.loc['take_off']).line}",
+        f"Take-off: {take_off_answer(plan, None if effects is None else effects.loc['take_off'], warnings).line}",
         f"Arrival:  {_arrival(plan, baseline(places))}",
         f"Size:     {_size(plan, effects, None if curves is None else baseline(curves))}",
     ]

@@ -87,7 +87,7 @@ def scenario_page(
         seed=seed,
         question=question,
         plan=plan,
-        take_off=take_off_answer(plan, pd.Series(effects[BASELINE, "take_off"]) if ensemble else None),
+        take_off=take_off_answer(plan, pd.Series(effects[BASELINE, "take_off"]) if ensemble else None, warnings),
         is_over_all_runs=is_over_all_runs(plan),
         attack_ratio_is_a_share=plan.ever_infected(BASELINE) is not None,
         effects=effects,

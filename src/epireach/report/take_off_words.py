@@ -1,6 +1,7 @@
 """The answer to "will it take off?", for the page and the summary alike. Theory speaks only where no run does."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import pandas as pd
@@ -10,6 +11,7 @@ from epireach.report.words import counted, interval, number, percent, time
 from epireach.scenarios.planning.growth import can_grow
 from epireach.scenarios.planning.plan import Plan
 from epireach.scenarios.planning.take_off import take_off_cases, take_off_theory
+from epireach.scenarios.summaries.run_warnings import is_take_off_undecided
 
 _CANNOT_GROW = "a case infects at most one other on average"
 
@@ -47,8 +49,8 @@ def _deterministic(plan: Plan, share: float, size: str) -> TakeOffAnswer:
     return _plain("No", f"the deterministic solution {fails}{each}")
 
 
-def take_off_answer(plan: Plan, share: pd.Series | None) -> TakeOffAnswer:
-    """`share` is the baseline's row `take_off` of the table `variants`, if there are runs."""
+def take_off_answer(plan: Plan, share: pd.Series | None, warnings: Iterable[str] = ()) -> TakeOffAnswer:
+    """`share` is the baseline's row `take_off` of the table `variants`, if there are runs, and `warnings` theirs."""
     question = plan.question
     if not (share is not None and share["mean"] > 0) and not can_grow(plan, BASELINE):
         return _plain("No", _CANNOT_GROW, "So the outbreak cannot grow, but the first cases still lead to some more.")
@@ -63,6 +65,10 @@ def take_off_answer(plan: Plan, share: pd.Series | None) -> TakeOffAnswer:
         return _plain(
             "It has begun", f"after the fitted counts, {percent(share['mean'])} of {runs} {reach} {size} by {by_day}"
         )
+    if is_take_off_undecided(warnings, BASELINE):
+        by_day = time(question.start_date, question.days)
+        reason = f"{percent(share['mean'])} of {runs} {reach} {size} by {by_day}, and others are still spreading"
+        return _plain("Too early to tell", reason, "Raise `days` for the probability of take-off.")
     lead, bounds = f"{percent(share['mean'])} chance", f"95% interval {interval(share['low'], share['high'], percent)}"
     detail = f"{bounds}: the share of {runs} that {reach} {size}."
     if not can_grow(plan, BASELINE):

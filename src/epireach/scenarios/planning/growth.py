@@ -12,6 +12,7 @@ from epireach.scenarios.planning.plan import Plan
 from epireach.theory.next_generation import leading_eigenvalues, next_generation
 from epireach.theory.outbreak import growth_rate, lifetime_transmission, reproduction_number
 
+_PLAUSIBLE_TAIL = 0.05
 _LIFELONG = 1e30  # stands for the infinite R of an infection that never ends
 
 
@@ -66,12 +67,21 @@ def reproduction(plan: Plan, variant: str, holding: int = 0, at_worst: bool = Fa
         yield Reproduction(days, at_start, at_end)
 
 
+def _helping_corner(plan: Plan, tail: float) -> Plan:
+    """Each prior at the quantile, `tail` from one of its ends, that helps the disease."""
+    helping = {"r0", "transmission_rate", "transmission", "amplitude", "infectious_days", "infectious"}
+    levels = {key: 1 - tail if helping.intersection(map(str, key)) else tail for key in plan.uncertain}
+    return plan.with_values({key: plan.uncertain[key].quantile(level) for key, level in levels.items()})
+
+
 def _corners(plan: Plan) -> list[Plan]:
     """The medians, the extremes, and the corner in which each number is at the end that helps the disease."""
-    helping = {"r0", "transmission_rate", "transmission", "amplitude", "infectious_days", "infectious"}
-    levels = {key: 1 - 1e-6 if helping.intersection(map(str, key)) else 1e-6 for key in plan.uncertain}
-    corner = {key: plan.uncertain[key].quantile(level) for key, level in levels.items()}
-    return [plan, *plan.extremes, *([plan.with_values(corner)] if corner else [])]
+    return [plan, *plan.extremes, *([_helping_corner(plan, 1e-6)] if plan.uncertain else [])]
+
+
+def plausible_plans(plan: Plan) -> list[Plan]:
+    """The medians and, unless a fit has replaced the priors, a draw from them that favours the disease."""
+    return [plan, _helping_corner(plan, _PLAUSIBLE_TAIL)] if plan.uncertain and not plan.posterior else [plan]
 
 
 def highest_r(plan: Plan, variant: str) -> float:
@@ -88,6 +98,11 @@ def highest_r(plan: Plan, variant: str) -> float:
 def can_grow(plan: Plan, variant: str) -> bool:
     """False only where a case infects at most one other on average, everywhere and always."""
     return math.isinf(highest_r(plan, variant))
+
+
+def can_grow_at_end(plan: Plan, variant: str) -> bool:
+    """Whether R is above 1 in some place under the last day's measures, with no trigger in force."""
+    return any(list(reproduction(own, variant))[-1].at_end.max() > 1 + 1e-9 for own in plausible_plans(plan))
 
 
 def e_foldings(plan: Plan, intervals: list[Reproduction], places: NDArray[np.bool_]) -> float:

@@ -42,7 +42,9 @@ def summarise(plan: Plan, ensemble: Ensemble) -> Summaries:
     for variant in plan.question.measures:  # the baseline is the first
         final_sizes, curves = ensemble.final_sizes(variant), ensemble.curves(variant)
         infections = ensemble.place_sums(variant)[0] / plan.question.runs
-        escape = Escape() if plan.question.is_deterministic else unseen_escape(plan, variant, infections, curves)
+        escape = Escape()
+        if not plan.question.is_deterministic:
+            escape = unseen_escape(plan, variant, infections, curves, final_sizes)
         own = VariantRuns(variant, final_sizes, took_off(plan, variant, final_sizes, curves), escape)
         rows, rare_runs = variant_effects(plan, own, baseline := baseline or own)
         effects.append(pd.DataFrame(rows))

@@ -1,17 +1,21 @@
 """What the runs themselves show that a reader must know before trusting their numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from epireach.scenarios.planning.conditions import consequence
+from epireach.scenarios.planning.growth import can_grow_at_end
 from epireach.scenarios.planning.plan import Plan
-from epireach.scenarios.planning.take_off import imports_until
+from epireach.scenarios.planning.take_off import imports_until, is_over_all_runs, take_off_cases
 from epireach.scenarios.summaries.escapes import FEW_CASES, seeded_by_a_fraction
 from epireach.theory.outbreak import reproduction_number
 
+UNDECIDED = "the run is too short to decide take-off"
+
+_UNDECIDED_SHARE = 0.05  # of the runs
 _LATE_SHARE = 0.02  # of an outcome, that may fall after the run's end without a warning
 _FRACTION = 0.5  # of a person
 
@@ -36,6 +40,25 @@ def _cut_off(plan: Plan, variant: str, final_sizes: pd.DataFrame, curves: pd.Dat
             f"In {variant}, {runs} cut off by `days` on day {question.days:g}, with people still infected. "
             f"{sizes}{places}."
         )
+
+
+def _undecided(plan: Plan, variant: str, curves: pd.DataFrame) -> Iterator[str]:
+    """Runs that count as not taking off only because they end too soon."""
+    if is_over_all_runs(plan):
+        return
+    size = take_off_cases(plan, variant)
+    is_open = (_by_run(plan, curves, "infected_now")[:, -1] > 0) & (_by_run(plan, curves, "infected")[:, -1] < size)
+    if is_open.mean() >= _UNDECIDED_SHARE and can_grow_at_end(plan, variant):
+        yield (
+            f"In {variant}, {UNDECIDED}: {is_open.sum():,} of {len(is_open):,} runs still have cases on day "
+            f"{plan.question.days:g}, but under {size:,.0f} infections. They count as not taking off, although the "
+            "outbreak can still grow, and figures for the runs that take off leave them out. Raise `days`, or lower "
+            "`take_off_cases`."
+        )
+
+
+def is_take_off_undecided(warnings: Iterable[str], variant: str) -> bool:
+    return any(warning.startswith(f"In {variant}, {UNDECIDED}") for warning in warnings)
 
 
 def _stopped_early(plan: Plan, variant: str, final_sizes: pd.DataFrame, curves: pd.DataFrame) -> Iterator[str]:
@@ -108,6 +131,7 @@ def run_warnings(
     plan: Plan, variant: str, final_sizes: pd.DataFrame, curves: pd.DataFrame, infections: NDArray[np.float64]
 ) -> Iterator[str]:
     """`infections` is the mean in each place."""
+    yield from _undecided(plan, variant, curves)
     yield from _cut_off(plan, variant, final_sizes, curves)
     yield from _stopped_early(plan, variant, final_sizes, curves)
     yield from _late_outcomes(plan, variant, curves)
