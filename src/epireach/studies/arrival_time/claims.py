@@ -88,7 +88,8 @@ def invariance_claim(lines: pd.DataFrame) -> Claim:
         holds=within(gap, high=SAME_DISTRIBUTION),
         note=f"Lines differ: the gap is over {SAME_DISTRIBUTION} on {(lines.held_out_gap > SAME_DISTRIBUTION).sum()} "
         f"to {(lines.gap > SAME_DISTRIBUTION).sum()} of them, and reaches {lines.gap.max():.2f}. Fig. 2 shows one; "
-        "`arrival_time.mean_invariance` judges its means.",
+        "`arrival_time.mean_invariance` judges its means. The paper does not give its line. "
+        "The median was chosen after the mean over other lines had left the claim undecided.",
     )
 
 
@@ -188,7 +189,8 @@ def hub_claim(hubs: pd.DataFrame) -> Claim:
         measured=min(lags.values()),
         holds=whichever({name: within(lag, 0) for name, lag in lags.items()}, _GROWTH_RATE),
         note=f"It is {'; '.join(f'{lag.value:+.2f} {name}' for name, lag in lags.items())}. Over the growth rates, "
-        f"it is above 0 from {(by_hub > 0).sum()} of the {len(by_hub)} hubs.",
+        f"it is above 0 from {(by_hub > 0).sum()} of the {len(by_hub)} hubs. This definition of a hub was chosen after "
+        "three well-linked origins had left the claim undecided.",
     )
 
 

@@ -28,7 +28,9 @@ _CLAIMS = {
         "fig1_two_cities", "the simulated cumulative distribution stays within {} of the law's", "moments"
     ),
     "geometric_mean_invariance": ClaimView(
-        "fig2_line", "on a typical line, the cumulative distribution moves by up to {}", "line_gaps"
+        "fig2_line",
+        "on the median line the cumulative distribution moves by {}, and on some lines by more",
+        "line_gaps",
     ),
     "mean_invariance": ClaimView("fig2_line", "the mean arrival day changes by at most {:.1%}"),
     "line_overestimate": ClaimView(
@@ -36,15 +38,13 @@ _CLAIMS = {
     ),
     "line_correlation": ClaimView("fig3_line_chi", "χ and the mean arrival time have a correlation of {}"),
     "world_correlation": ClaimView("fig4_world", "χ and the mean arrival time have a correlation of at least {}"),
-    "world_overestimate": ClaimView(
-        "fig4_world", "on average, χ less the simulated time is at least {} e-folding times"
-    ),
+    "world_overestimate": ClaimView("fig4_world", "from each origin, χ − λ⟨t⟩ averages at least {}"),
     "same_hops": ClaimView(
         "extra_distances", "among such cities, χ and the mean arrival time have a correlation of at least {}"
     ),
     "other_models": ClaimView("extra_checks", "χ and the mean arrival time have a correlation of at least {}"),
     "hub_first_cities": ClaimView(
-        "fig4_world", "their simulated time less χ is {} e-folding times on average, or more", "hubs"
+        "fig4_world", "on average over the hubs, λ⟨t⟩ − χ in the first cities is at least {}", "hubs"
     ),
     "pairs_apart": ClaimView("fig5_pairs", "{:.0%} of the pairs are so far apart", "pair_shares"),
     "pairs_ranked": ClaimView("fig5_pairs", "at least {:.1%} of those pairs are ranked right"),

@@ -20,7 +20,7 @@ _CLAIMS = {
         "fig2_measures", "in our main city, Λ less Eq. 20 is {} on average", "compared_windows"
     ),
     "well_mixed_agrees": ClaimView("fig2_measures", "the simulated Λ is at most {:.1%} from Eq. 20", "well_mixed"),
-    "exponential_limit": ClaimView("extra_regimes", "the incidence grows at {} times that rate"),
+    "exponential_limit": ClaimView("extra_regimes", "the incidence grows at {:.3f} times that rate"),
     "power_law_limit": ClaimView("extra_regimes", "the fitted power is {} times D − 1"),
 }
 

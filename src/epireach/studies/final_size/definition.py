@@ -4,7 +4,11 @@ from epireach.studies.final_size.settings import FinalSize
 from epireach.studies.study import ClaimView, Study
 
 _CLAIMS = {
-    "sir_saturation": ClaimView("fig3_scaling", "the attack ratio of SIR levels off at {}", "scaling_runs"),
+    "sir_saturation": ClaimView(
+        "fig3_scaling",
+        "the attack ratio of SIR levels off at {}; we allow 0.05 around the paper's 0.7 to 0.8",
+        "scaling_runs",
+    ),
     "shir_saturation": ClaimView("fig3_scaling", "the attack ratio of SHIR levels off at {}", "scaling_runs"),
     "early_extinction": ClaimView(
         "extra_bimodal", "the outbreaks that take off reach {:.1%} of the people or more", "scaling_runs"
@@ -12,7 +16,11 @@ _CLAIMS = {
     "mean_field_saturation": ClaimView("fig3_scaling", "the mean-field attack ratio reaches {}"),
     "invasion_threshold": ClaimView("fig3_scaling", "the attack ratio is half-way up at wN̄ = {}", "scaling_runs"),
     "collapse": ClaimView("fig3_scaling", "the widest gap between the curves is {}"),
-    "epidemic_threshold": ClaimView("fig1_monte_carlo", "major outbreaks begin at β = {}", "monte_carlo_runs"),
+    "epidemic_threshold": ClaimView(
+        "fig1_monte_carlo",
+        "in the model that is farther from the paper's 0.25, major outbreaks begin at β = {}",
+        "monte_carlo_runs",
+    ),
     "models_alike": ClaimView("fig1_monte_carlo", "the two models' attack ratios differ by {} on average"),
     "little_travel": ClaimView("fig1_monte_carlo", "with the least travel, {:.2%} of the people are infected"),
     "shir_jump": ClaimView("fig4_termination", "the attack ratio rises most at β = {}"),

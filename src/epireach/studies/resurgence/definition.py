@@ -5,7 +5,7 @@ from epireach.studies.study import ClaimView, Study
 
 _CLAIMS = {
     "threshold": ClaimView("extra_threshold", "global outbreaks begin at R_C = {}"),
-    "growth_rate": ClaimView("extra_routes", "the late growth rate is {} times the root of Eq. 10"),
+    "growth_rate": ClaimView("extra_routes", "the late growth rate is {:.3f} times the root of Eq. 10"),
     "renewal_equation": ClaimView("extra_routes", "simulated outbreaks have {} times the cases that Eq. 2 gives"),
     "recursion": ClaimView("fig2_transmission", "Eq. 1 as printed gives {:.0%} of the cases that Eq. 2 gives"),
     "series_limit": ClaimView("extra_routes", "with a large R̃, Eq. 14 is off by at most {:.1%} of the peak"),
