@@ -181,7 +181,7 @@ def condition_rows() -> Iterator[dict[str, str]]:
             "Error, days": " / ".join(f"{own.days:.1f}" for own in found),
             "Spread, days": " / ".join(f"{own.spread:.0f}" for own in found),
             "Coverage": " / ".join(f"{own.coverage:.0%}" for own in found),
-            "Error of chance": " / ".join(f"{own.chance:.3f}" for own in found),
+            "Error of chance": " / ".join(f"{own.probability:.3f}" for own in found),
         }
 
 

@@ -69,7 +69,7 @@ class Errors(NamedTuple):
 
     answered: int
     places: int
-    chance: float  # the mean absolute error
+    probability: float  # the mean absolute error
     days: float  # the same, of the mean day
     spread: float  # the mean standard deviation of a place's day in the ensemble
     coverage: float  # of the 5–95% interval

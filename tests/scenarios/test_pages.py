@@ -165,6 +165,8 @@ def test_a_page_for_a_network_of_the_worlds_size_is_under_5_mb(tmp_path):
 
 def test_a_page_with_outcomes_answers_on_its_first_screen(scenario_files, open_page):
     edit(scenario_files / "config.yaml", "r0: 1.8", "r0: {between: [1.6, 2.6]}")
+    # The largest town happens to be about as large as the others together, which would get a warning.
+    edit(scenario_files / "config.yaml", "places: places.csv", "places: {file: places.csv, exclude: {}}")
     config = (scenario_files / "config.yaml").read_text().partition("    variants:")[0]
     (scenario_files / "config.yaml").write_text(config + AGENCY_KEYS)
     epireach("run", cwd=scenario_files)

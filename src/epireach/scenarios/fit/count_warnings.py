@@ -95,7 +95,10 @@ def _look_cumulative(read: CaseRows, rows: pd.DataFrame, given: Given) -> Iterat
     is_telling = len(steps) >= 20 or (len(steps) >= 5 and (cells.last() < cells.max() / 2).all())
     is_telling |= any(re.search("cum", title, re.IGNORECASE) for title in read.used.get("count", ()))
     if is_telling and (steps >= 0).all() and (steps > 0).mean() > 0.5:
-        yield f"{file}: the counts never fall. For totals, give `kind: cumulative`."
+        yield (
+            f"{file}: the counts never fall. If they are totals so far, give `kind: cumulative`. If they are the new "
+            "counts of an outbreak that is still growing, change nothing."
+        )
 
 
 def question_starts(plan: Plan, read: CaseRows, rows: pd.DataFrame, kind: str, given: Given) -> Iterator[str]:

@@ -76,6 +76,7 @@ def _late_outcomes(plan: Plan, variant: str, curves: pd.DataFrame) -> Iterator[s
     days, last_day, layout = plan.curve_points[1], np.floor(plan.question.days), plan.disease.layout
     new = np.diff(_by_run(plan, curves, "infected").mean(axis=0), prepend=0)
     days_left = last_day - (days + np.append(0, days[:-1])) / 2
+    late_shares = []
     for name, keys in plan.fixed.outcomes.items():
         expected, late = 0.0, 0.0
         for group, people in zip(layout.groups, layout.shares, strict=True):
@@ -83,11 +84,12 @@ def _late_outcomes(plan: Plan, variant: str, curves: pd.DataFrame) -> Iterator[s
             is_over = np.interp(days_left, np.arange(last_day + 1), delay.over_by(int(last_day) + 1, False), left=0)
             expected, late = expected + people * share * new.sum(), late + people * share * new @ (1 - is_over)
         if late >= max(_LATE_SHARE * expected, 0.5):
-            yield (
-                f"In {variant}, about {late / expected:.0%} of the outcome {name!r} that the run's infections lead to "
-                f"falls after day {last_day:g}, when the run ends. It is not in the totals, the peaks or what is "
-                "averted. Raise `days` to include it."
-            )
+            late_shares.append(f"{late / expected:.0%} of the outcome {name!r}")
+    if late_shares:
+        yield (
+            f"In {variant}, about {' and '.join(late_shares)} falls after day {last_day:g}, when the run ends. That is "
+            "not in the totals, the peaks or what is averted. Raise `days` to include it."
+        )
 
 
 def _regrowth(infected: NDArray[np.float64], imported: NDArray[np.float64]) -> int | None:
