@@ -132,12 +132,16 @@ class SeriesChunk:
 
     def _keep(self, realisations: list[int], runs: list[NDArray[np.float64]]) -> None:
         """Add the first of these runs to each block's sample, as far as it has room."""
-        for block, cells in enumerate(self._layout.blocks):
-            if count := self._layout.more_kept(block, realisations, self._kept[block]):
+        counts = [self._layout.more_kept(block, realisations, kept) for block, kept in enumerate(self._kept)]
+        if not max(counts):
+            return
+        values = np.concatenate([narrowed(run).T for run in runs[: max(counts)]], axis=2)
+        for block, (cells, count) in enumerate(zip(self._layout.blocks, counts, strict=True)):
+            if count:
                 self._kept[block] += count
-                values = np.concatenate([narrowed(run[..., cells]).T for run in runs[:count]], axis=2)
                 lengths = [len(run) for run in runs[:count]]
-                self._rows.append((self._took_off, block, 0, realisations[:count], lengths, packed(values)))
+                data = packed(values[cells, :, : sum(lengths)])
+                self._rows.append((self._took_off, block, 0, realisations[:count], lengths, data))
 
     def table(self) -> pa.Table:
         """A row for each block of cells: its sums over the `summed` runs, or [cell, kind, day] of kept runs in turn."""
