@@ -110,3 +110,12 @@ def test_pasting_what_the_messages_offer_reads_a_real_network(tmp_path, folder, 
             network |= pasted(str(error))
     links = found.network.commuting if found.network.commuters else found.network
     assert (len(links), len(links.origin), round(links.travellers.sum())) == counts
+
+
+def test_a_population_column_with_no_title_is_offered_by_its_position(tmp_path):
+    (tmp_path / "places.csv").write_text("region,\nNorth,5000\nSouth,3000\n")
+    (tmp_path / "flows.csv").write_text("origin,destination,travellers\nNorth,South,10\nSouth,North,10\n")
+    network = {"places": str(tmp_path / "places.csv"), "flows": str(tmp_path / "flows.csv")}
+    with pytest.raises(InputError) as refusal:
+        read(tmp_path, network, "North")
+    assert read(tmp_path, network | pasted(str(refusal.value)), "North").network.population.tolist() == [5000, 3000]

@@ -62,8 +62,9 @@ class Options:
         return [*self.exclusions, {column: value}] if self.exclusions else {column: value}
 
 
-def listed(spec: str | Sequence[str]) -> list[str]:
-    return [spec] if isinstance(spec, str) else list(spec)
+def listed(spec: str | int | Sequence[str | int]) -> list[str]:
+    """Columns as text. A key that is tried before it is offered may give a column with no title by its position."""
+    return [str(spec)] if isinstance(spec, str | int) else [*map(str, spec)]
 
 
 class LeadingWarning(str):
