@@ -47,7 +47,9 @@ def _with_allocations(case, scenario):
             protected = keyed(probe, "totals").total.loc["baseline", 0, :, "vaccinated"][population.groups].to_numpy()
             there, efficacy = susceptible[:, population.named_places(measure)].sum(axis=1), measure.get("efficacy", 1)
             assert_close(protected.sum(), measure["vaccinate"] * efficacy * there.sum(), "doses", 1e-4 * there.sum())
-            shares[*path, "vaccinate"] = list(protected / np.maximum(there * efficacy, 1e-300))
+            found = protected / np.maximum(there * efficacy, 1e-300)
+            # The probe cannot see the share of a group that begins with no susceptibles. It is the even one.
+            shares[*path, "vaccinate"] = list(np.where(there > 0, found, measure["vaccinate"]))
     return replaced(scenario, shares)
 
 
