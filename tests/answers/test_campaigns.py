@@ -64,3 +64,12 @@ def test_the_arrival_forecast_follows_a_campaign_for_everybody(step_days):
     assert 0.2 < days.notna().mean() < 0.8
     assert_mean(days.notna(), forecast.probability)
     assert_mean(days.dropna(), forecast.mean_day)
+
+
+@pytest.mark.parametrize("engine", ["stochastic", "deterministic"])
+@pytest.mark.parametrize(("from_day", "duration"), [(0, 1e-6), (0, 1e-12), (2.3, 1e-9)])
+def test_a_very_short_campaign_gives_all_its_doses(engine, from_day, duration):
+    measure = [{"vaccinate": 1, "from_day": from_day, "to_day": from_day + duration}]
+    keys = {"model": SIR | {"r0": 0}, "initial_cases": {"A": 1}, "days": 5, "realisations": 3}
+    totals = campaign(measure, engine=engine, **keys).totals
+    assert totals.query("quantity == 'vaccinated'").total.to_numpy() == pytest.approx(999_999)

@@ -18,6 +18,8 @@ from epireach.networks.countries import country_places
 from epireach.networks.network import Network
 from epireach.theory.containment import app_factor, mask_factor
 
+_SHORTEST_CAMPAIGN_DAYS = 1e-3  # a shorter one would need steps that the engines take for rounding
+
 
 class Placed(NamedTuple):
     measure: Measure
@@ -75,6 +77,14 @@ def _has_effect(measure: Measure) -> bool:
     return protects or measure.travel not in (None, 1) or _transmission_factor(measure) != 1
 
 
+def _with_a_feasible_pace(held: Placed) -> Placed:
+    """In continuous time, a campaign lasts at least `_SHORTEST_CAMPAIGN_DAYS`."""
+    measure, earliest_end = held.measure, held.measure.from_day + _SHORTEST_CAMPAIGN_DAYS
+    if measure.vaccinate and measure.to_day and measure.to_day < earliest_end:
+        return held._replace(measure=measure.model_copy(update={"to_day": earliest_end}))
+    return held
+
+
 class Schedule:
     """`bounds` are the steps or, in continuous time, the days at which anything changes.
 
@@ -93,7 +103,7 @@ class Schedule:
     ) -> None:
         self._question, self._model, self._network, self._settings = question, model, network, settings
         self._allocate, self.triggered = allocate, [held for held in placed if held.measure.when]
-        self.placed = placed
+        self.placed = placed = placed if question.step_days else [*map(_with_a_feasible_pace, placed)]
         # A bound within a day divides a step, and so changes the random draws. A measure with no effect sets none.
         self._dated = [held for held in placed if not held.measure.when and _has_effect(held.measure)]
         bounds = {0, self._end, *(end for held in self._dated for end in self._window(held.measure))}

@@ -55,7 +55,7 @@ class Simulator:
         self._cells = {cell: number for number, cell in enumerate(watched or ())}
         shared: dict[str, Any] = {"conditions": plan.conditions}
         if watched is not None or self._schedule.triggered:
-            shared |= {"observer": self._observer(watched or ()), "lingers_until": self._last_change(variant)}
+            shared |= {"observer": self._observer(watched or ()), "lingers_until": self._last_change()}
         # People go on travelling in a run that lingers, so its attack ratios need the counts at its last case.
         self._keeps_last_case = bool(shared.get("lingers_until")) and plan.ever_infected(variant) is not None
         start, step_days = (self.model, network), question.step_days
@@ -99,12 +99,12 @@ class Simulator:
             quantity_of=[1 + compartments.index(name) for name in reported],
         )
 
-    def _last_change(self, variant: str) -> float:
+    def _last_change(self) -> float:
         """The day up to which the uninfected change their compartment."""
         model, question = self.model, self._plan.fixed
         if any(rate and not model.is_infected[model.index(source)] for source, _, rate in model.transitions):
             return np.inf
-        vaccinating = (measure for measure in question.measures[variant] if measure.vaccinate)
+        vaccinating = (held.measure for held in self._schedule.placed if held.measure.vaccinate)
         step = question.step_days or 0.0
         return max((np.inf if m.when else m.to_day or m.from_day + step + 2 * SAME_DAY for m in vaccinating), default=0)
 
